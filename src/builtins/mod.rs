@@ -1,0 +1,1 @@
+//! Built-in predicates, a file for each family.

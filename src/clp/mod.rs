@@ -1,0 +1,1 @@
+//! The bridge between Prolog terms and the solver.

@@ -1,0 +1,1 @@
+//! Constraints over reals, as functions of boxes: tapes, contractors and searches.

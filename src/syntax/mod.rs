@@ -1,0 +1,1 @@
+//! Reader, operator table and writer.

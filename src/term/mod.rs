@@ -1,0 +1,1 @@
+//! One-word tagged cells, atoms and numbers.
