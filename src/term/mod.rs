@@ -1,1 +1,13 @@
 //! One-word tagged cells, atoms and numbers.
+//!
+//! A [`Term`] is a copyable word that means something only beside its [`Heap`] and [`Atoms`].
+
+pub mod atom;
+mod cell;
+mod heap;
+mod number;
+
+pub use atom::{Atom, Atoms};
+pub use cell::{BoxKind, Functor, Tag, Term};
+pub use heap::{Heap, ListEnd, View};
+pub use number::Number;

@@ -1,0 +1,97 @@
+//! The atom table, and constants for the atoms that Rust code matches on.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use std::rc::Rc;
+
+/// An interned name. Its ordering is that of interning, not of the alphabet.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Atom(pub(super) u32);
+
+impl Atom {
+    /// A dense number, for tables indexed by atom.
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+macro_rules! well_known {
+    ($($name:ident $text:literal)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($name),* }
+        $(#[doc = concat!("`", $text, "`")] pub const $name: Atom = Atom(Position::$name as u32);)*
+        const WELL_KNOWN: &[&str] = &[$($text),*];
+    };
+}
+
+well_known! {
+    NIL "[]" DOT "." CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NOT "\\+" CUT "!"
+    NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" COLON ":" DOUBLE_COLON "::" EMPTY ""
+    TRUE "true" FALSE "false" FAIL "fail" CALL "call" ERROR "error" CONTEXT "context" END_OF_FILE "end_of_file"
+    USER "user" SYSTEM "system" CLPBNR "clpBNR" DOLLAR_VAR "$VAR" ATT "att"
+    EQUAL "=" NOT_EQUAL "\\=" IDENTICAL "==" NOT_IDENTICAL "\\==" IS "is"
+    LESS "<" GREATER ">" LESS_EQUAL "=<" GREATER_EQUAL ">=" ARITH_EQUAL "=:=" ARITH_NOT_EQUAL "=\\="
+    TERM_LESS "@<" TERM_GREATER "@>" TERM_LESS_EQUAL "@=<" TERM_GREATER_EQUAL "@>="
+    PLUS "+" MINUS "-" STAR "*" SLASH "/" DOUBLE_SLASH "//" POWER "**" CARET "^" MOD "mod" REM "rem" DIV "div"
+    MIN "min" MAX "max" ABS "abs" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
+    VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
+    FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
+}
+
+/// One engine's atoms.
+pub struct Atoms {
+    names: IndexSet<Rc<str>, FxBuildHasher>,
+    ascii: [Option<Atom>; 128],
+}
+
+impl Default for Atoms {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Atoms {
+    /// A table that holds the well-known atoms.
+    pub fn new() -> Self {
+        let mut names = IndexSet::with_capacity_and_hasher(448, FxBuildHasher);
+        names.extend(WELL_KNOWN.iter().map(|&name| Rc::from(name)));
+        Atoms { names, ascii: [None; 128] }
+    }
+
+    /// The atom with this name: one hash look-up.
+    pub fn intern(&mut self, name: &str) -> Atom {
+        self.find(name).unwrap_or_else(|| Atom(self.names.insert_full(Rc::from(name)).0 as u32))
+    }
+
+    /// The atom with this name, if there is one already.
+    pub fn find(&self, name: &str) -> Option<Atom> {
+        self.names.get_index_of(name).map(|index| Atom(index as u32))
+    }
+
+    /// The atom of one character.
+    pub fn of_char(&mut self, character: char) -> Atom {
+        if let Some(&Some(atom)) = self.ascii.get(character as usize) {
+            return atom;
+        }
+        let atom = self.intern(character.encode_utf8(&mut [0; 4]));
+        if let Some(cached) = self.ascii.get_mut(character as usize) {
+            *cached = Some(atom);
+        }
+        atom
+    }
+
+    /// The atom's name.
+    pub fn name(&self, atom: Atom) -> &str {
+        &self.names[atom.index()]
+    }
+
+    /// The atom's name, without borrowing the table.
+    pub fn shared_name(&self, atom: Atom) -> Rc<str> {
+        self.names[atom.index()].clone()
+    }
+
+    /// Every atom, oldest first.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Atom> + use<> {
+        (0..self.names.len() as u32).map(Atom)
+    }
+}
