@@ -3,11 +3,17 @@
 //! A function's result holds its value at every point of the operands where it is defined, as in IEEE 1788.
 
 mod arith;
+mod elementary;
+#[cfg(test)]
+mod itf1788;
+mod piecewise;
+mod reverse;
 #[cfg(any(test, not(feature = "inari")))]
 mod rounding;
 #[cfg(test)]
 pub mod samples;
 mod simd;
+mod trigonometry;
 
 use dashu_base::{Approximation, Sign};
 use dashu_ratio::RBig;

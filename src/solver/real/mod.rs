@@ -1,1 +1,8 @@
-//! Constraints over reals, as functions of boxes: tapes, contractors and searches.
+//! Narrowing and search on boxes of reals. Nothing here knows of the store or its trail.
+
+#[cfg(test)]
+pub mod notation;
+pub mod operator;
+pub mod tape;
+
+pub use tape::{Scratch, Tape};
