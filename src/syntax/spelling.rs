@@ -1,0 +1,60 @@
+//! The text of atoms, strings and numbers.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use super::chars::{is_layout, needs_quotes};
+use crate::term::Number;
+
+/// An atom as `writeq/1` writes it.
+pub fn atom_text(name: &str) -> Cow<'_, str> {
+    if needs_quotes(name) { quoted(name, '\'').into() } else { name.into() }
+}
+
+pub(super) fn quoted(text: &str, quote: char) -> String {
+    let mut out = String::with_capacity(text.len() + 2);
+    out.push(quote);
+    for c in text.chars() {
+        match c {
+            '\x07'..='\r' => out.extend(['\\', ['a', 'b', 't', 'n', 'v', 'f', 'r'][c as usize - 7]]),
+            _ if c == quote || c == '\\' => out.extend(['\\', c]),
+            _ if c.is_control() || (c != ' ' && is_layout(c)) => drop(write!(out, "\\x{:X}\\", u32::from(c))),
+            _ => out.push(c),
+        }
+    }
+    out.push(quote);
+    out
+}
+
+/// The shortest decimal that reads back as this float.
+pub fn float_text(value: f64) -> String {
+    if value.is_nan() {
+        return "1.5NaN".to_owned();
+    }
+    if value.is_infinite() {
+        return if value < 0.0 { "-1.0Inf" } else { "1.0Inf" }.to_owned();
+    }
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        return format!("{value:?}");
+    }
+    let text = format!("{value:e}");
+    let (mantissa, exponent) = text.split_once('e').expect("scientific notation has an exponent");
+    let point = if mantissa.contains('.') { "" } else { ".0" };
+    let (sign, digits) = exponent.strip_prefix('-').map_or(('+', exponent), |digits| ('-', digits));
+    format!("{mantissa}{point}e{sign}{digits:0>2}")
+}
+
+pub fn number_text(number: &Number) -> String {
+    match number {
+        Number::Int(value) => value.to_string(),
+        Number::Big(value) => value.to_string(),
+        Number::Rational(value) => format!("{}r{}", value.numerator(), value.denominator()),
+        Number::Float(value) => float_text(*value),
+    }
+}
+
+/// `A` to `Z`, then `A1` and so on.
+pub fn variable_name(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
+}
