@@ -112,3 +112,50 @@ pub struct Comparison {
     /// A 0/1 variable that is 1 just where the comparison holds. Without one, it must hold.
     pub truth: Option<VarId>,
 }
+
+impl Relation {
+    /// Whether the relation holds of a value that has this sign.
+    pub fn holds(self, sign: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Equal => sign.is_eq(),
+            Self::NotEqual => sign.is_ne(),
+            Self::Less => sign.is_lt(),
+            Self::LessOrEqual => sign.is_le(),
+        }
+    }
+
+    pub fn is_order(self) -> bool {
+        matches!(self, Self::Less | Self::LessOrEqual)
+    }
+
+    /// The relation that holds just where this one does not. That of an order applies to the negated expression.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::LessOrEqual,
+            Self::LessOrEqual => Self::Less,
+        }
+    }
+}
+
+impl From<Vec<Node>> for Expr {
+    fn from(nodes: Vec<Node>) -> Self {
+        Self { nodes }
+    }
+}
+
+impl Expr {
+    /// Every occurrence of a variable.
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.nodes.iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
+    }
+
+    pub fn rename(&mut self, mut new_name: impl FnMut(VarId) -> Node) {
+        for node in &mut self.nodes {
+            if let Node::Var(var) = node {
+                *node = new_name(*var);
+            }
+        }
+    }
+}

@@ -1,4 +1,260 @@
-//! The constraint solver. It knows nothing of Prolog.
+//! The constraint solver: variables, propagation and backtracking. It knows nothing of Prolog.
 
+mod coefficient;
+pub mod constraint;
+mod cycles;
+mod declare;
+mod exact;
 pub mod expr;
+pub mod formula;
+pub mod labeling;
+mod lasting;
+mod linear_form;
+mod merge;
+mod post;
+mod progress;
+mod propagate;
+mod propagators;
 pub mod real;
+mod rows;
+pub mod store;
+mod watch;
+
+#[cfg(test)]
+mod tests;
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub use declare::{Domain, Limit};
+use expr::VarId;
+use propagators::{PropagatorId, Slot, State};
+use store::{Empty, Store, StoreMark};
+use watch::{ListChange, Watches};
+
+/// Why the solver stopped. Either way the caller must undo to a mark before it goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// There is no solution.
+    Failed,
+    Interrupted,
+}
+
+impl From<Empty> for Stop {
+    fn from(_: Empty) -> Self {
+        Self::Failed
+    }
+}
+
+pub type Solved<T = ()> = Result<T, Stop>;
+
+/// A state to which the solver can return.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark(pub u32);
+
+/// Work done since the counters were last reset.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counters {
+    /// Propagator runs, and changed variables passed to their watchers.
+    pub narrowings: u64,
+    pub splits: u64,
+    pub backtracks: u64,
+    /// Propagations that emptied a domain.
+    pub failures: u64,
+    /// The most narrowings in one propagation.
+    pub longest_propagation: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Level {
+    store: StoreMark,
+    row_trail: u32,
+    trail: u32,
+    fixed: u32,
+    reported: u32,
+}
+
+/// The sizes of the parts of the network that grow when a constraint is posted.
+#[derive(Clone, Copy)]
+struct Sizes {
+    watches: u32,
+    rows: u32,
+    propagators: u32,
+    groups: u32,
+}
+
+enum Undo {
+    /// The first growth of the network at a level. It also holds the level of the growth before it.
+    Growth(Sizes, u32),
+    Watch(ListChange),
+    State(PropagatorId, State),
+    Merge(VarId),
+}
+
+pub struct Solver {
+    store: Store,
+    watches: Watches,
+    rows: rows::Rows,
+    propagators: Vec<Slot>,
+    /// The members of every `all_different`, end to end.
+    groups: Vec<VarId>,
+    /// Waiting propagators, the cheap ones first.
+    queues: [VecDeque<PropagatorId>; 2],
+    levels: Vec<Level>,
+    trail: Vec<Undo>,
+    grown_at: u32,
+    /// Visible variables in the order in which they became fixed. The user has seen the first `reported`.
+    fixed: Vec<VarId>,
+    reported: usize,
+    /// Observed variables that changed.
+    notices: Vec<VarId>,
+    merged: rustc_hash::FxHashMap<VarId, VarId>,
+    lasting: Vec<lasting::LastingBounds>,
+    progress: progress::Progress,
+    cycle_credit: usize,
+    scratch: Rc<RefCell<real::Scratch>>,
+    pub interrupt: Arc<AtomicBool>,
+    /// Applies to the constraints posted from now on.
+    pub consistency: real::Consistency,
+    pub counters: Counters,
+    /// Constraints ever posted, whether or not they were undone.
+    pub posted: u64,
+}
+
+impl Solver {
+    pub fn new(interrupt: Arc<AtomicBool>) -> Self {
+        Self {
+            store: Store::default(),
+            watches: Watches::default(),
+            rows: rows::Rows::default(),
+            propagators: Vec::new(),
+            groups: Vec::new(),
+            queues: Default::default(),
+            levels: Vec::new(),
+            trail: Vec::new(),
+            grown_at: 0,
+            fixed: Vec::new(),
+            reported: 0,
+            notices: Vec::new(),
+            merged: Default::default(),
+            lasting: Vec::new(),
+            progress: Default::default(),
+            cycle_credit: cycles::FIRST_CREDIT,
+            scratch: Default::default(),
+            interrupt,
+            consistency: Default::default(),
+            counters: Counters::default(),
+            posted: 0,
+        }
+    }
+
+    #[inline]
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.store.variable_count()
+    }
+
+    /// The constraints in the network, counting a pair of watches as one.
+    pub fn constraint_count(&self) -> usize {
+        self.propagators.len() + self.rows.len() + self.watches.inline_count() / 2
+    }
+
+    /// Roughly the bytes in use.
+    pub fn memory(&self) -> usize {
+        self.store.memory()
+            + self.watches.memory()
+            + self.rows.memory()
+            + self.propagators.len() * propagators::TYPICAL_BYTES
+            + size_of_val(&self.groups[..])
+            + size_of_val(&self.levels[..])
+            + size_of_val(&self.trail[..])
+    }
+
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        let mark = Mark(self.store.level());
+        self.levels.push(Level {
+            store: self.store.begin_level(),
+            row_trail: self.rows.trail_length(),
+            trail: self.trail.len() as u32,
+            fixed: self.fixed.len() as u32,
+            reported: self.reported as u32,
+        });
+        mark
+    }
+
+    /// Restores the domains and drops the variables and constraints made since `mark`.
+    #[inline]
+    pub fn undo(&mut self, mark: Mark) {
+        let Some(&level) = self.levels.get(mark.0 as usize) else { return };
+        self.levels.truncate(mark.0 as usize);
+        self.clear_queues();
+        self.rows.undo(level.row_trail);
+        if self.trail.len() > level.trail as usize {
+            self.undo_network(level.trail as usize);
+        }
+        self.store.undo(level.store, mark.0);
+        self.watches.keep_variables(self.store.variable_count());
+        self.fixed.truncate(level.fixed as usize);
+        self.reported = level.reported as usize;
+        self.notices.clear();
+        if !self.lasting.is_empty() {
+            self.drop_stale_lasting_bounds();
+        }
+    }
+
+    fn undo_network(&mut self, length: usize) {
+        for undo in self.trail.drain(length..).rev() {
+            match undo {
+                Undo::State(id, state) => self.propagators[id.index()].state = state,
+                Undo::Watch(change) => self.watches.undo(change),
+                Undo::Merge(var) => drop(self.merged.remove(&var)),
+                Undo::Growth(sizes, grown_at) => {
+                    self.watches.truncate(sizes.watches);
+                    self.rows.truncate(sizes.rows);
+                    self.propagators.truncate(sizes.propagators as usize);
+                    self.groups.truncate(sizes.groups as usize);
+                    self.grown_at = grown_at;
+                }
+            }
+        }
+    }
+
+    /// Must precede every addition to the network.
+    fn before_growth(&mut self) {
+        if self.grown_at != self.store.level() {
+            let sizes = Sizes {
+                watches: self.watches.size(),
+                rows: self.rows.len() as u32,
+                propagators: self.propagators.len() as u32,
+                groups: self.groups.len() as u32,
+            };
+            self.trail.push(Undo::Growth(sizes, self.grown_at));
+            self.grown_at = self.store.level();
+        }
+    }
+
+    /// The visible variables that became fixed and have not been reported.
+    #[inline]
+    pub fn unreported(&self) -> &[VarId] {
+        &self.fixed[self.reported..]
+    }
+
+    #[inline]
+    pub fn next_fixed(&mut self) -> Option<VarId> {
+        let var = *self.fixed.get(self.reported)?;
+        self.reported += 1;
+        Some(var)
+    }
+
+    /// The observed variables that changed since the last call.
+    pub fn take_notices(&mut self) -> Vec<VarId> {
+        std::mem::take(&mut self.notices)
+    }
+}

@@ -1,0 +1,189 @@
+//! Making variables, and narrowing them by declaration or by choice.
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::coefficient::Coefficient;
+use super::exact::{least_integer, narrow_side, side_bounds};
+use super::expr::{Relation, VarId};
+use super::linear_form::LinearForm;
+use super::store::{Bounds, Flag, Narrowed, UNBOUNDED};
+use super::{Solved, Solver};
+
+/// One end of a domain.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    pub value: RBig,
+    pub strict: bool,
+}
+
+impl Limit {
+    pub fn closed(value: impl Into<RBig>) -> Self {
+        Self { value: value.into(), strict: false }
+    }
+
+    fn of_float(bound: f64, strict: bool) -> Option<Self> {
+        RBig::try_from(bound).ok().map(|value| Self { value, strict })
+    }
+
+    fn word(&self) -> Option<i64> {
+        Coefficient::from(&self.value).word().filter(|word| !self.strict && word.abs() < UNBOUNDED)
+    }
+}
+
+/// A domain in exact terms. A missing limit is infinite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Domain {
+    pub integer: bool,
+    pub lower: Option<Limit>,
+    pub upper: Option<Limit>,
+}
+
+impl Domain {
+    pub fn integers(lo: i64, hi: i64) -> Self {
+        Self { integer: true, lower: Some(Limit::closed(lo)), upper: Some(Limit::closed(hi)) }
+    }
+
+    pub fn reals(bounds: Bounds) -> Self {
+        let lower = Limit::of_float(bounds.lo, bounds.lo_open);
+        Self { integer: false, lower, upper: Limit::of_float(bounds.hi, bounds.hi_open) }
+    }
+
+    /// Each finite limit, and whether it is the lower one.
+    fn limits(&self) -> impl Iterator<Item = (&Limit, bool)> {
+        [(&self.lower, true), (&self.upper, false)].into_iter().filter_map(|(end, side)| Some((end.as_ref()?, side)))
+    }
+
+    pub fn intersect_limits(&mut self, other: Self) {
+        let lowers = [self.lower.take(), other.lower].into_iter().flatten();
+        self.lower = lowers.max_by_key(|limit| (limit.value.clone(), limit.strict));
+        let uppers = [self.upper.take(), other.upper].into_iter().flatten();
+        self.upper = uppers.min_by_key(|limit| (limit.value.clone(), !limit.strict));
+    }
+}
+
+impl Solver {
+    /// An unbounded variable whose type the constraints may still decide.
+    pub fn new_variable(&mut self) -> VarId {
+        let var = self.store.new_real(Bounds::ENTIRE);
+        self.store.set(var, Flag::UNDECLARED, true);
+        var
+    }
+
+    pub fn new_boolean(&mut self) -> VarId {
+        self.store.new_integer(0, 1)
+    }
+
+    pub(super) fn new_unbounded_integer(&mut self) -> VarId {
+        self.store.new_integer(-UNBOUNDED, UNBOUNDED)
+    }
+
+    /// `bounds` must not be empty.
+    pub fn new_real(&mut self, bounds: Bounds) -> VarId {
+        self.store.new_real(bounds)
+    }
+
+    pub fn new_constant(&mut self, value: &RBig) -> Solved<VarId> {
+        let var = if value.is_int() { self.new_unbounded_integer() } else { self.store.new_real(Bounds::ENTIRE) };
+        self.fix(var, value).map(|()| var)
+    }
+
+    /// Makes a variable with `domain`. It is reported once fixed, which may be at once.
+    pub fn new_declared(&mut self, domain: &Domain) -> Solved<VarId> {
+        let word = |limit: &Option<Limit>| limit.as_ref().and_then(Limit::word);
+        let (var, is_complete) = match (word(&domain.lower), word(&domain.upper)) {
+            (Some(lo), Some(hi)) if domain.integer && lo < hi => (self.store.new_integer(lo, hi), true),
+            _ => (self.store.new_real(Bounds::ENTIRE), false),
+        };
+        self.set_flag(var, Flag::VISIBLE, true);
+        if !is_complete {
+            self.declare(var, domain)?;
+        }
+        Ok(var)
+    }
+
+    pub fn set_flag(&mut self, var: VarId, flag: Flag, on: bool) {
+        self.store.set(var, flag, on);
+    }
+
+    pub fn declare(&mut self, var: VarId, domain: &Domain) -> Solved {
+        if domain.integer || !self.store.is_integer(var) {
+            self.store.set(var, Flag::UNDECLARED, false);
+        }
+        if domain.integer {
+            self.make_integer(var)?;
+        }
+        for (limit, is_lower) in domain.limits() {
+            self.state_limit(var, limit, is_lower)?;
+        }
+        self.propagate()
+    }
+
+    /// Narrows to a limit. One that the domain cannot hold exactly is also kept as a constraint.
+    pub(super) fn state_limit(&mut self, var: VarId, limit: &Limit, is_lower: bool) -> Solved {
+        if !self.store.is_integer(var) {
+            self.store.state(var, side_bounds(&limit.value, is_lower, limit.strict))?;
+        }
+        if !narrow_side(&mut self.store, var, &limit.value, is_lower, limit.strict)? {
+            let mut form = LinearForm::of_words([(var, 1)], 0);
+            form.constant = -&Coefficient::from(&limit.value);
+            if is_lower {
+                form.scale(&Coefficient::Word(-1));
+            }
+            self.add_real_linear(form, if limit.strict { Relation::Less } else { Relation::LessOrEqual }, None);
+        }
+        Ok(())
+    }
+
+    pub(super) fn store_limits(&mut self, var: VarId, domain: &Domain) -> Narrowed {
+        for (limit, is_lower) in domain.limits() {
+            narrow_side(&mut self.store, var, &limit.value, is_lower, limit.strict)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn make_integer(&mut self, var: VarId) -> Solved {
+        if !self.store.is_integer(var) {
+            let stated = Domain::reals(self.store.stated(var));
+            self.store.make_integer(var)?;
+            for (limit, is_lower) in stated.limits() {
+                self.state_limit(var, limit, is_lower)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn make_boolean(&mut self, var: VarId) -> Solved {
+        self.make_integer(var)?;
+        Ok(self.store.set_range(var, 0, 1)?)
+    }
+
+    pub fn fix(&mut self, var: VarId, value: &RBig) -> Solved {
+        self.store.fix(var, value)?;
+        self.propagate()
+    }
+
+    /// Narrows by choice, as a split does. The caller propagates.
+    pub fn choose(&mut self, var: VarId, bounds: Bounds) -> Solved {
+        Ok(self.store.state(var, bounds)?)
+    }
+
+    /// Removes `first..=last` from an integer variable. The caller propagates.
+    pub fn remove_values(&mut self, var: VarId, first: i64, last: i64) -> Solved {
+        Ok(self.store.remove_range(var, first, last)?)
+    }
+
+    /// The least and greatest values of an integer variable, with the limits that lie beyond machine words.
+    pub fn integer_limits(&self, var: VarId) -> [Option<IBig>; 2] {
+        let mut lowers = self.store.both_lowers(var).map(|bound| (bound != -UNBOUNDED).then(|| IBig::from(bound)));
+        if !self.store.is_finite_integer(var) {
+            for (coefficient, limit, strict) in self.own_limits(var) {
+                let least = least_integer(&limit, strict);
+                let side = &mut lowers[usize::from(coefficient.sign().is_gt())];
+                *side = side.take().max(Some(least));
+            }
+        }
+        let [lower, negated_upper] = lowers;
+        [lower, negated_upper.map(|bound| -bound)]
+    }
+}

@@ -1,0 +1,103 @@
+//! Depth-first search over integer variables. It stops at each answer, and goes on from there when asked.
+
+use super::expr::VarId;
+use super::store::UNBOUNDED;
+use super::{Mark, Solved, Solver, Stop};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    AsListed,
+    SmallestDomain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    /// Every variable is fixed.
+    Answer,
+    /// The caller asked to pause here. Labeling the same variables afresh continues this branch.
+    Pause,
+    /// The next variable has no lower bound, or values beyond machine words. The caller must label it.
+    Unbounded(VarId),
+    /// No answer is left.
+    Nothing,
+}
+
+struct Choice {
+    mark: Mark,
+    var: VarId,
+    value: i64,
+    /// The variables before this position were fixed when the choice was made.
+    first_open: usize,
+}
+
+pub struct Labeling {
+    vars: Vec<VarId>,
+    order: Order,
+    choices: Vec<Choice>,
+    started: bool,
+}
+
+impl Labeling {
+    /// The variables must be integers.
+    pub fn new(vars: Vec<VarId>, order: Order) -> Self {
+        Self { vars, order, choices: Vec::new(), started: false }
+    }
+
+    /// Whether `next` can only give `Found::Nothing`.
+    pub fn is_exhausted(&self) -> bool {
+        self.started && self.choices.is_empty()
+    }
+
+    /// Leaves the solver at the next answer, or at the next node at which `pauses`. Fails only if interrupted.
+    pub fn next(&mut self, solver: &mut Solver, mut pauses: impl FnMut(&Solver) -> bool) -> Solved<Found> {
+        let mut first_open = 0;
+        let mut outcome = if std::mem::replace(&mut self.started, true) { Err(Stop::Failed) } else { solver.propagate() };
+        // After a value is refuted, the same variable takes its next one.
+        let mut retried = None;
+        loop {
+            solver.check_interrupt()?;
+            match outcome {
+                Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+                Err(Stop::Failed) => {
+                    let Some(choice) = self.choices.pop() else { return Ok(Found::Nothing) };
+                    solver.undo(choice.mark);
+                    solver.counters.backtracks += 1;
+                    (first_open, retried) = (choice.first_open, Some(choice.var));
+                    outcome = solver.store.set_min(choice.var, choice.value + 1).map_err(Stop::from).and_then(|()| solver.propagate());
+                    continue;
+                }
+                Ok(()) if pauses(solver) => return Ok(Found::Pause),
+                Ok(()) => {}
+            }
+            let retry = retried.take().filter(|&var| !solver.store.is_fixed(var));
+            let Some(var) = retry.or_else(|| self.select(solver, &mut first_open)) else { return Ok(Found::Answer) };
+            let (value, last) = solver.store.range(var);
+            if value == -UNBOUNDED || value == UNBOUNDED - 1 && last == UNBOUNDED {
+                return Ok(Found::Unbounded(var));
+            }
+            self.choices.push(Choice { mark: solver.mark(), var, value, first_open });
+            solver.counters.splits += 1;
+            outcome = solver.store.assign(var, value).map_err(Stop::from).and_then(|()| solver.propagate());
+        }
+    }
+
+    #[inline]
+    fn select(&self, solver: &Solver, first_open: &mut usize) -> Option<VarId> {
+        let store = &solver.store;
+        *first_open += self.vars[*first_open..].iter().position(|&var| !store.is_fixed(var))?;
+        let mut best = self.vars[*first_open];
+        if self.order == Order::SmallestDomain {
+            let mut least = store.size(best);
+            for &var in &self.vars[*first_open + 1..] {
+                if least == 2 {
+                    break;
+                }
+                let size = store.size(var);
+                if size < least && size > 1 {
+                    (best, least) = (var, size);
+                }
+            }
+        }
+        Some(best)
+    }
+}

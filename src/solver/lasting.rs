@@ -1,0 +1,38 @@
+//! Bounds that outlive backtracking, for branch and bound. They go only when their variable does.
+
+use super::expr::VarId;
+use super::store::Narrowed;
+use super::{Domain, Solved, Solver};
+
+pub struct LastingBounds {
+    var: VarId,
+    domain: Domain,
+}
+
+impl Solver {
+    /// Keeps `var` within the limits of `domain` from now on, whatever is undone.
+    pub fn narrow_lastingly(&mut self, var: VarId, domain: Domain) -> Solved {
+        self.store_limits(var, &domain)?;
+        match self.lasting.iter_mut().find(|lasting| lasting.var == var) {
+            Some(lasting) => lasting.domain.intersect_limits(domain),
+            None => self.lasting.push(LastingBounds { var, domain }),
+        }
+        self.propagate()
+    }
+
+    pub fn has_lasting_bounds(&self) -> bool {
+        !self.lasting.is_empty()
+    }
+
+    pub(super) fn apply_lasting_bounds(&mut self) -> Narrowed {
+        let lasting = std::mem::take(&mut self.lasting);
+        let outcome = lasting.iter().try_for_each(|bounds| self.store_limits(self.resolve(bounds.var), &bounds.domain));
+        self.lasting = lasting;
+        outcome
+    }
+
+    pub(super) fn drop_stale_lasting_bounds(&mut self) {
+        let count = self.store.variable_count();
+        self.lasting.retain(|bounds| bounds.var.index() < count);
+    }
+}

@@ -1,0 +1,221 @@
+//! The propagation loop: changed variables first, then rows, then cheap propagators, then costly ones.
+
+use std::sync::atomic::Ordering;
+
+use super::expr::VarId;
+use super::progress::Verdict;
+use super::propagators::{PropagatorId, State, Status};
+use super::store::{Change, Flag, Narrowed, Store, View};
+use super::watch::{List, Watch};
+use super::{Solved, Solver, Stop, Undo};
+
+/// Most propagations end within this many narrowings, and pay nothing for the watch on slow convergence.
+const QUICK_NARROWINGS: u64 = 256;
+
+impl Solver {
+    /// Narrows until the network is stable, or converges too slowly to go on.
+    #[inline]
+    pub fn propagate(&mut self) -> Solved {
+        let mut narrowings = 0;
+        let outcome = self.reach_fixpoint(&mut narrowings);
+        self.counters.narrowings += narrowings;
+        self.counters.longest_propagation = self.counters.longest_propagation.max(narrowings);
+        if narrowings >= QUICK_NARROWINGS {
+            self.progress.finish();
+        }
+        if outcome.is_err() {
+            self.counters.failures += 1;
+            self.clear_queues();
+            self.store.forget_changes();
+        }
+        outcome
+    }
+
+    fn reach_fixpoint(&mut self, narrowings: &mut u64) -> Solved {
+        if !self.lasting.is_empty() {
+            self.apply_lasting_bounds()?;
+        }
+        loop {
+            if let Some(change) = self.store.next_change() {
+                if *narrowings < QUICK_NARROWINGS {
+                    self.notify::<true>(change)?;
+                } else {
+                    self.notify_if_worthwhile(change, *narrowings)?;
+                }
+            } else if let Some(row) = self.rows.next_queued() {
+                self.rows.narrow(&mut self.store, row)?;
+            } else if let Some(id) = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front()) {
+                self.run(id)?;
+            } else {
+                return Ok(());
+            }
+            *narrowings += 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn clear_queues(&mut self) {
+        while self.rows.next_queued().is_some() {}
+        for queue in &mut self.queues {
+            while let Some(id) = queue.pop_front() {
+                self.propagators[id.index()].state = State::Idle;
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn check_interrupt(&self) -> Solved {
+        if self.interrupt.load(Ordering::Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn run(&mut self, id: PropagatorId) -> Solved {
+        let slot = &mut self.propagators[id.index()];
+        slot.state = State::Idle;
+        if slot.propagator.propagate(&mut self.store)? == Status::Entailed {
+            slot.state = State::Retired;
+            self.trail.push(Undo::State(id, State::Idle));
+        }
+        self.check_interrupt()
+    }
+
+    #[inline(never)]
+    fn notify_if_worthwhile(&mut self, change: Change, narrowings: u64) -> Solved {
+        self.check_interrupt()?;
+        self.store.compact_changes();
+        let verdict = self.progress.judge(&self.store, change.var);
+        if verdict == Verdict::Creeping {
+            self.refute_cycles(change.var, narrowings as usize)?;
+        }
+        if verdict == Verdict::Stalled {
+            self.store.set(change.var, Flag::MUTED, true);
+            Ok(self.notify::<false>(change)?)
+        } else {
+            Ok(self.notify::<true>(change)?)
+        }
+    }
+
+    /// Passes a change to its watchers. Unless `WAKE`, it only keeps the rows' slacks true.
+    #[inline(always)]
+    fn notify<const WAKE: bool>(&mut self, Change { var, seen }: Change) -> Narrowed {
+        let [raised, lowered, fixed, changed] = self.watches.lists(var);
+        let is_fixed = self.store.is_fixed(var);
+        if self.store.is_integer(var) {
+            let now = self.store.both_lowers(var);
+            // A fixed variable makes up for the changes that were withheld, so every constraint is checked.
+            let repeat = is_fixed && self.store.has(var, Flag::MUTED);
+            for (view, list) in [(View::of(var), raised), (-View::of(var), lowered)] {
+                let side = view.side();
+                if now[side] != seen[side] || repeat {
+                    self.notify_raised::<WAKE>(list, now[side], now[side].wrapping_sub(seen[side]))?;
+                }
+            }
+        }
+        if is_fixed {
+            if self.store.has(var, Flag::VISIBLE) {
+                self.fixed.push(var);
+            }
+            self.notify_fixed(var, fixed)?;
+        }
+        if WAKE {
+            if self.store.has(var, Flag::OBSERVED) && !self.notices.contains(&var) {
+                self.notices.push(var);
+            }
+            self.notify_changed(var, changed)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn notify_raised<const WAKE: bool>(&mut self, list: List, lower: i64, rise: i64) -> Narrowed {
+        let store = &mut self.store;
+        for &watch in self.watches.in_list(list) {
+            match watch {
+                Watch::Term { row, coefficient } => self.rows.spend(store, row, coefficient * rise, WAKE)?,
+                _ if !WAKE => {}
+                Watch::Precedes { later, gap } => store.raise(later, lower + gap)?,
+                Watch::PrecedesIf { later, guard, gap } => {
+                    let bound = lower + i64::from(gap);
+                    if bound > store.lower(later) {
+                        if store.is_true(guard) {
+                            store.raise(later, bound)?;
+                        } else if bound > store.upper(later) {
+                            store.make_true(-guard)?;
+                        }
+                    }
+                }
+                Watch::Triple { second, third, limit } => {
+                    let excess = lower - i64::from(limit);
+                    store.raise(-second, excess + store.lower(third))?;
+                    store.raise(-third, excess + store.lower(second))?;
+                }
+                Watch::Orders { earlier, later, gap } => order(store, earlier, later, gap.into())?,
+                Watch::Pins { var, value } => store.assign(var, value)?,
+                Watch::Bars { var, value } => store.remove(var, value)?,
+                Watch::Guard(row) => self.rows.wake(store, row),
+                Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
+                _ => unreachable!("not a watch on a bound"),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn notify_fixed(&mut self, var: VarId, list: List) -> Narrowed {
+        let store = &mut self.store;
+        let value = store.range(var).0;
+        for &watch in self.watches.in_list(list) {
+            match watch {
+                Watch::Differs { other, offset, set } => {
+                    store.remove_set(other, value + i64::from(offset), set.into())?;
+                }
+                Watch::Distinct { start, length } => {
+                    for &other in &self.groups[start as usize..][..length as usize] {
+                        if other != var {
+                            store.remove(other, value)?;
+                        }
+                    }
+                }
+                Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
+                _ => unreachable!("not a watch on fixing"),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn notify_changed(&mut self, var: VarId, list: List) -> Narrowed {
+        let store = &mut self.store;
+        for &watch in self.watches.in_list(list) {
+            match watch {
+                Watch::Equals { truth, value } => decide_equals(store, var, value, truth)?,
+                Watch::Mirror { other, offset } if store.may_have_holes(var) => {
+                    store.keep_shifted(other, var, offset)?;
+                }
+                Watch::Mirror { .. } => {}
+                Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
+                _ => unreachable!("not a watch on any change"),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Narrows to `earlier + gap <= later`.
+#[inline(always)]
+pub fn order(store: &mut Store, earlier: View, later: View, gap: i64) -> Narrowed {
+    store.raise(later, store.lower(earlier) + gap)?;
+    store.raise(-earlier, store.lower(-later) + gap)
+}
+
+/// Fixes `truth` if the domain of `var` decides `var == value`.
+#[inline(always)]
+pub fn decide_equals(store: &mut Store, var: VarId, value: i64, truth: View) -> Narrowed {
+    if !store.contains(var, value) {
+        store.make_true(-truth)
+    } else if store.value(var).is_some() {
+        store.make_true(truth)
+    } else {
+        Ok(())
+    }
+}

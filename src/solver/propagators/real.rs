@@ -1,0 +1,96 @@
+//! Any comparison, on a tape: intervals narrow it, and exact arithmetic settles it once its inputs are known.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Propagator, Signs, Status};
+use crate::interval::Interval;
+use crate::solver::constraint::Constraint;
+use crate::solver::exact::{Affine, NoValue, decide, required};
+use crate::solver::expr::{Comparison, Relation, VarId};
+use crate::solver::real::{Consistency, Scratch, Tape};
+use crate::solver::store::{Empty, Store};
+
+pub struct RealComparison {
+    comparison: Comparison,
+    tape: Tape,
+    uses_box: bool,
+    scratch: Rc<RefCell<Scratch>>,
+}
+
+impl RealComparison {
+    pub fn new(comparison: Comparison, consistency: Consistency, scratch: Rc<RefCell<Scratch>>) -> Self {
+        let tape = Tape::new(&comparison.expr);
+        let repeats = (0..tape.variables().len()).any(|position| tape.repeats(position));
+        Self { comparison, tape, uses_box: repeats && consistency != Consistency::Hull, scratch }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.tape.variables().iter().copied().chain(self.comparison.truth)
+    }
+
+    /// Tries exact arithmetic if at most one variable is not fixed.
+    fn settle(&self, store: &mut Store) -> Result<Status, Empty> {
+        let Comparison { expr, relation, truth } = &self.comparison;
+        let mut open = self.tape.variables().iter().copied().filter(|&var| !store.is_fixed(var));
+        let (unknown, None) = (open.next(), open.next()) else { return Ok(Status::Active) };
+        match Affine::of_nodes(store, expr.nodes()) {
+            Ok(affine) => affine.settle(store, unknown, *relation, *truth),
+            Err(NoValue::Undefined) => decide(store, *truth, false),
+            Err(NoValue::Inexact) => Ok(Status::Active),
+        }
+    }
+
+    /// Where the value must lie. A comparison also fails where it is undefined, so its failure says nothing there.
+    fn target(&self, wanted: bool, defined_everywhere: bool) -> Option<Interval> {
+        match (self.comparison.relation, wanted) {
+            (Relation::Equal, true) => Some(Interval::ZERO),
+            (Relation::NotEqual, true) => Some(Interval::ENTIRE),
+            (_, true) => Some(Interval::NON_POSITIVE),
+            (Relation::Equal, false) => None,
+            (Relation::NotEqual, false) => defined_everywhere.then_some(Interval::ZERO),
+            (_, false) => defined_everywhere.then_some(Interval::NON_NEGATIVE),
+        }
+    }
+}
+
+impl Propagator for RealComparison {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        if self.settle(store)? == Status::Entailed {
+            return Ok(Status::Entailed);
+        }
+        let Comparison { relation, truth, .. } = self.comparison;
+        let scratch = &mut *self.scratch.borrow_mut();
+        let mut domains: SmallVec<[Interval; 8]> = self.tape.variables().iter().map(|&var| store.interval(var)).collect();
+        let mut defined_everywhere = false;
+        // An equation that must hold is refuted by narrowing alone, and is hardly ever entailed.
+        if relation != Relation::Equal || truth.is_some() {
+            let value;
+            (value, defined_everywhere) = self.tape.evaluate(&domains, scratch);
+            let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
+            if let Some(holds) = signs.verdict(relation).filter(|&holds| defined_everywhere || !holds) {
+                return decide(store, truth, holds);
+            }
+        }
+        if let Some(target) = required(store, truth).and_then(|wanted| self.target(wanted, defined_everywhere)) {
+            let narrow = if self.uses_box { Tape::narrow_box } else { Tape::narrow_hull };
+            if !narrow(&self.tape, &mut domains, target, scratch) {
+                return Err(Empty);
+            }
+            for (&var, domain) in self.tape.variables().iter().zip(domains) {
+                store.narrow_to_interval(var, domain)?;
+            }
+        }
+        Ok(Status::Active)
+    }
+
+    fn constraint(&self) -> Constraint {
+        Constraint::Nonlinear(self.comparison.clone())
+    }
+
+    fn is_costly(&self) -> bool {
+        self.uses_box
+    }
+}

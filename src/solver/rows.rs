@@ -1,0 +1,160 @@
+//! Linear inequalities over small integers, kept incrementally. Clauses and cardinality constraints are rows too.
+//!
+//! A row is `sum(coefficient * view) <= limit` with positive coefficients. Its slack is the limit minus the sum at
+//! the lower bounds. A raised bound only subtracts from the slack, and the terms are read only once the slack is less
+//! than the widest of them, so an entailed row is never read again.
+
+use std::collections::VecDeque;
+
+use super::store::{Empty, Narrowed, Store, View};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RowId(u32);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub coefficient: i64,
+    pub view: View,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct State {
+    slack: i64,
+    /// No term can rise by more than this.
+    widest: i64,
+    /// The level at which this was made or last trailed.
+    level: u32,
+}
+
+#[derive(Debug)]
+struct Row {
+    state: State,
+    first: u32,
+    length: u32,
+    limit: i64,
+    /// The row holds if this literal is true.
+    guard: Option<View>,
+    queued: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Rows {
+    rows: Vec<Row>,
+    terms: Vec<Term>,
+    trail: Vec<(RowId, State)>,
+    queue: VecDeque<RowId>,
+}
+
+impl Rows {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.rows[..]) + size_of_val(&self.terms[..]) + size_of_val(&self.trail[..])
+    }
+
+    /// Adds and queues a row. The store must have no unseen change, or it would be subtracted twice.
+    pub fn add(&mut self, store: &Store, terms: &[Term], limit: i64, guard: Option<View>) -> RowId {
+        debug_assert!(!store.has_changes());
+        let least: i64 = terms.iter().map(|term| term.coefficient * store.lower(term.view)).sum();
+        let state = State { slack: limit - least, widest: i64::MAX, level: store.level() };
+        let (first, length) = (self.terms.len() as u32, terms.len() as u32);
+        let id = RowId(self.rows.len() as u32);
+        self.rows.push(Row { state, first, length, limit, guard, queued: true });
+        self.terms.extend(terms);
+        self.queue.push_back(id);
+        id
+    }
+
+    pub fn parts(&self, id: RowId) -> (&[Term], i64, Option<View>) {
+        let row = &self.rows[id.0 as usize];
+        (&self.terms[row.first as usize..][..row.length as usize], row.limit, row.guard)
+    }
+
+    #[inline(always)]
+    fn trailed(&mut self, id: RowId, level: u32) -> &mut Row {
+        let row = &mut self.rows[id.0 as usize];
+        if row.state.level != level {
+            self.trail.push((id, row.state));
+            row.state.level = level;
+        }
+        row
+    }
+
+    /// Takes account of a term that rose by `rise`. Unless `wake`, only a violation has any effect.
+    #[inline(always)]
+    pub fn spend(&mut self, store: &mut Store, id: RowId, rise: i64, wake: bool) -> Narrowed {
+        let row = self.trailed(id, store.level());
+        row.state.slack -= rise;
+        if row.state.slack < 0 {
+            return row.guard.map_or(Err(Empty), |guard| store.make_true(-guard));
+        }
+        if wake {
+            self.wake(store, id);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn wake(&mut self, store: &Store, id: RowId) {
+        let row = &mut self.rows[id.0 as usize];
+        if row.state.slack < row.state.widest && !row.queued && row.guard.is_none_or(|guard| store.is_true(guard)) {
+            row.queued = true;
+            self.queue.push_back(id);
+        }
+    }
+
+    #[inline(always)]
+    pub fn next_queued(&mut self) -> Option<RowId> {
+        let id = self.queue.pop_front()?;
+        self.rows[id.0 as usize].queued = false;
+        Some(id)
+    }
+
+    /// Lowers every upper bound to what the slack allows.
+    #[inline]
+    pub fn narrow(&mut self, store: &mut Store, id: RowId) -> Narrowed {
+        let (terms, _, guard) = self.parts(id);
+        let slack = self.rows[id.0 as usize].state.slack;
+        match guard {
+            Some(guard) if slack < 0 => return store.make_true(-guard),
+            Some(guard) if !store.is_true(guard) => return Ok(()),
+            None if slack < 0 => return Err(Empty),
+            _ => {}
+        }
+        let mut widest = 0;
+        for &Term { coefficient, view } in terms {
+            let lower = store.lower(view);
+            let mut width = coefficient * (store.upper(view) - lower);
+            if width > slack {
+                let room = if coefficient == 1 { slack } else { slack / coefficient };
+                store.raise(-view, -(lower + room))?;
+                width = coefficient * room;
+            }
+            widest = widest.max(width);
+        }
+        self.trailed(id, store.level()).state.widest = widest;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn trail_length(&self) -> u32 {
+        self.trail.len() as u32
+    }
+
+    #[inline]
+    pub fn undo(&mut self, trail_length: u32) {
+        for &(id, state) in self.trail[trail_length as usize..].iter().rev() {
+            self.rows[id.0 as usize].state = state;
+        }
+        self.trail.truncate(trail_length as usize);
+    }
+
+    pub fn truncate(&mut self, count: u32) {
+        if let Some(row) = self.rows.get(count as usize) {
+            self.terms.truncate(row.first as usize);
+            self.rows.truncate(count as usize);
+        }
+    }
+}

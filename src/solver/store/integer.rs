@@ -1,0 +1,393 @@
+//! Integer domains: machine-word bounds, with holes.
+
+use std::ops::Neg;
+
+use super::holes::Holes;
+use super::{Bounds, Empty, Form, Narrowed, Store, Undo};
+use crate::solver::expr::VarId;
+
+/// The upper bound of an integer that has none; negated, the lower bound. An integer too large for a word
+/// has the lower bound `UNBOUNDED - 1`, so saturating arithmetic on bounds is sound.
+pub const UNBOUNDED: i64 = i64::MAX;
+
+/// An integer variable or its negation. As a literal, a 0/1 variable is true at 1 and its negation at 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct View(u32);
+
+impl View {
+    #[inline(always)]
+    pub fn of(var: VarId) -> Self {
+        Self(var.0 << 1)
+    }
+
+    #[inline(always)]
+    pub fn signed(var: VarId, negated: bool) -> Self {
+        Self(var.0 << 1 | u32::from(negated))
+    }
+
+    #[inline(always)]
+    pub fn var(self) -> VarId {
+        VarId(self.0 >> 1)
+    }
+
+    #[inline(always)]
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn side(self) -> usize {
+        (self.0 & 1) as usize
+    }
+
+    pub fn sign(self) -> i64 {
+        if self.is_negated() { -1 } else { 1 }
+    }
+
+    /// The lower bound at which the view is a true literal.
+    #[inline(always)]
+    pub fn true_level(self) -> i64 {
+        i64::from(!self.0 & 1)
+    }
+}
+
+impl Neg for View {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// The bits `0..=span`.
+#[inline(always)]
+fn low_bits(span: i64) -> u64 {
+    !0 >> (63 - span)
+}
+
+/// `bits` moved up by `shift` places, or down if it is negative.
+#[inline(always)]
+fn shifted(bits: u64, shift: i64) -> u64 {
+    match shift {
+        0..64 => bits << shift,
+        -63..0 => bits >> -shift,
+        _ => 0,
+    }
+}
+
+impl Store {
+    /// `lo..=hi` must hold an integer.
+    pub fn new_integer(&mut self, lo: i64, hi: i64) -> VarId {
+        self.add([lo, -hi], Form::Range, Bounds::ENTIRE)
+    }
+
+    #[inline(always)]
+    pub fn lower(&self, view: View) -> i64 {
+        self.cell(view.var()).bounds[view.side()]
+    }
+
+    #[inline(always)]
+    pub fn upper(&self, view: View) -> i64 {
+        -self.lower(-view)
+    }
+
+    /// The lower bounds of a variable and of its negation.
+    #[inline(always)]
+    pub fn both_lowers(&self, var: VarId) -> [i64; 2] {
+        self.cell(var).bounds
+    }
+
+    #[inline(always)]
+    pub fn range(&self, var: VarId) -> (i64, i64) {
+        let [lo, negated_hi] = self.both_lowers(var);
+        (lo, -negated_hi)
+    }
+
+    /// The value of an integer variable that is fixed within a word.
+    #[inline(always)]
+    pub fn value(&self, var: VarId) -> Option<i64> {
+        let (lo, hi) = self.range(var);
+        (lo == hi).then_some(lo)
+    }
+
+    /// Whether this is an integer with both bounds.
+    pub fn is_finite_integer(&self, var: VarId) -> bool {
+        self.is_integer(var) && self.both_lowers(var).iter().all(|&bound| bound != -UNBOUNDED)
+    }
+
+    #[inline(always)]
+    pub fn is_true(&self, literal: View) -> bool {
+        self.lower(literal) == literal.true_level()
+    }
+
+    #[inline(always)]
+    pub fn make_true(&mut self, literal: View) -> Narrowed {
+        self.raise(literal, literal.true_level())
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, var: VarId, value: i64) -> bool {
+        let cell = self.cell(var);
+        value >= cell.bounds[0]
+            && value <= -cell.bounds[1]
+            && match cell.form {
+                Form::Range => true,
+                Form::Small => cell.detail >> (value - cell.bounds[0]) & 1 != 0,
+                Form::Holed => self.holes[cell.detail as usize].contains(value),
+                _ => false,
+            }
+    }
+
+    /// The number of values, or `u64::MAX` if a bound is missing.
+    #[inline(always)]
+    pub fn size(&self, var: VarId) -> u64 {
+        let cell = self.cell(var);
+        let (lo, hi) = (cell.bounds[0], -cell.bounds[1]);
+        match cell.form {
+            Form::Small => u64::from(cell.detail.count_ones()),
+            Form::BigInteger => 1,
+            _ if lo == -UNBOUNDED || hi == UNBOUNDED => u64::MAX,
+            Form::Holed => hi.abs_diff(lo) + 1 - self.holes[cell.detail as usize].missing(lo, hi),
+            _ => hi.abs_diff(lo) + 1,
+        }
+    }
+
+    #[inline(always)]
+    pub fn may_have_holes(&self, var: VarId) -> bool {
+        matches!(self.cell(var).form, Form::Small | Form::Holed)
+    }
+
+    /// The least value from `value` on.
+    #[inline]
+    pub fn at_or_above(&self, var: VarId, value: i64) -> Option<i64> {
+        let cell = self.cell(var);
+        let value = value.max(cell.bounds[0]);
+        (value <= -cell.bounds[1]).then(|| match cell.form {
+            Form::Small => value + i64::from((cell.detail >> (value - cell.bounds[0])).trailing_zeros()),
+            Form::Holed => self.holes[cell.detail as usize].at_or_above(value),
+            _ => value,
+        })
+    }
+
+    pub fn values(&self, var: VarId) -> impl Iterator<Item = i64> {
+        std::iter::successors(Some(self.range(var).0), move |value| self.at_or_above(var, value.checked_add(1)?))
+    }
+
+    /// The runs of missing values between the bounds, each as first and last, ascending.
+    pub fn gaps(&self, var: VarId) -> impl Iterator<Item = (i64, i64)> {
+        let cell = self.cell(var);
+        let (lo, hi) = self.range(var);
+        let mut present = lo;
+        std::iter::from_fn(move || {
+            let first = match cell.form {
+                Form::Small => {
+                    let run = (cell.detail >> (present - lo)).trailing_ones();
+                    present.checked_add(i64::from(run)).filter(|&first| first < hi)?
+                }
+                Form::Holed => self.holes[cell.detail as usize].next_missing(present, hi)?,
+                _ => return None,
+            };
+            present = self.at_or_above(var, first)?;
+            Some((first, present - 1))
+        })
+    }
+
+    /// The values as bits counted from the lower bound, if they span at most 64.
+    #[inline(always)]
+    pub fn small_set(&self, var: VarId) -> Option<u64> {
+        let cell = self.cell(var);
+        if cell.form == Form::Small {
+            return Some(cell.detail);
+        }
+        let (lo, hi) = self.range(var);
+        if hi.abs_diff(lo) >= 64 || lo == -UNBOUNDED || hi == UNBOUNDED {
+            return None;
+        }
+        Some(if cell.form == Form::Range { low_bits(hi - lo) } else { self.collect_small_set(var) })
+    }
+
+    fn collect_small_set(&self, var: VarId) -> u64 {
+        let lo = self.range(var).0;
+        self.values(var).fold(0, |set, value| set | 1 << (value - lo))
+    }
+
+    /// Narrows to `view >= bound`.
+    #[inline(always)]
+    pub fn raise(&mut self, view: View, bound: i64) -> Narrowed {
+        if bound <= self.lower(view) { Ok(()) } else { self.raise_past_lower(view, bound) }
+    }
+
+    #[inline]
+    fn raise_past_lower(&mut self, view: View, bound: i64) -> Narrowed {
+        let cell = self.cell(view.var());
+        if bound > -cell.bounds[1 - view.side()] {
+            return Err(Empty);
+        }
+        match cell.form {
+            Form::Range if bound != UNBOUNDED => self.changing(view.var()).bounds[view.side()] = bound,
+            Form::Small => {
+                let (lo, set) = (cell.bounds[0], cell.detail);
+                let kept = if view.is_negated() { low_bits(-bound - lo) } else { !0 << (bound - lo) };
+                self.store_small_set(view.var(), lo, set & kept);
+            }
+            _ => return self.raise_wide(view, bound),
+        }
+        Ok(())
+    }
+
+    fn raise_wide(&mut self, view: View, bound: i64) -> Narrowed {
+        let cell = self.cell(view.var());
+        let bound = bound.min(UNBOUNDED - 1);
+        let bound = match cell.form {
+            Form::Holed if view.is_negated() => -self.holes[cell.detail as usize].at_or_below(-bound),
+            Form::Holed => self.holes[cell.detail as usize].at_or_above(bound),
+            _ => bound,
+        };
+        if bound > cell.bounds[view.side()] {
+            if cell.form == Form::BigInteger {
+                return Err(Empty);
+            }
+            self.changing(view.var()).bounds[view.side()] = bound;
+        }
+        Ok(())
+    }
+
+    /// `set`, counted from `origin`, must not be empty.
+    #[inline(always)]
+    fn store_small_set(&mut self, var: VarId, origin: i64, set: u64) {
+        let cell = self.changing(var);
+        cell.bounds = [origin + i64::from(set.trailing_zeros()), -(origin + i64::from(set.ilog2()))];
+        cell.detail = set >> set.trailing_zeros();
+        cell.form = Form::Small;
+    }
+
+    #[inline(always)]
+    pub fn set_min(&mut self, var: VarId, lo: i64) -> Narrowed {
+        self.raise(View::of(var), lo)
+    }
+
+    #[inline(always)]
+    pub fn set_max(&mut self, var: VarId, hi: i64) -> Narrowed {
+        self.raise(-View::of(var), hi.saturating_neg())
+    }
+
+    #[inline(always)]
+    pub fn set_range(&mut self, var: VarId, lo: i64, hi: i64) -> Narrowed {
+        self.set_min(var, lo)?;
+        self.set_max(var, hi)
+    }
+
+    /// `value` must lie strictly between `-UNBOUNDED` and `UNBOUNDED`.
+    #[inline]
+    pub fn assign(&mut self, var: VarId, value: i64) -> Narrowed {
+        if self.value(var) == Some(value) {
+            return Ok(());
+        }
+        if !self.contains(var, value) {
+            return Err(Empty);
+        }
+        let cell = self.changing(var);
+        cell.bounds = [value, -value];
+        cell.form = Form::Range;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, var: VarId, value: i64) -> Narrowed {
+        if self.contains(var, value) { self.remove_present(var, value) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn remove_present(&mut self, var: VarId, value: i64) -> Narrowed {
+        let lo = self.range(var).0;
+        match self.small_set(var) {
+            Some(1) => return Err(Empty),
+            Some(set) => self.store_small_set(var, lo, set & !(1 << (value - lo))),
+            None => return self.remove_range(var, value, value),
+        }
+        Ok(())
+    }
+
+    /// Removes `origin + i` for each bit `i` of `set`. The variable's bounds must be far from overflow.
+    #[inline(always)]
+    pub fn remove_set(&mut self, var: VarId, origin: i64, set: u64) -> Narrowed {
+        let lo = self.range(var).0;
+        match self.small_set(var) {
+            Some(present) => self.keep_subset(var, lo, present, present & !shifted(set, origin - lo)),
+            None => self.remove_each(var, origin, set),
+        }
+    }
+
+    fn remove_each(&mut self, var: VarId, origin: i64, mut set: u64) -> Narrowed {
+        while set != 0 {
+            self.remove(var, origin + i64::from(set.trailing_zeros()))?;
+            set &= set - 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn keep_subset(&mut self, var: VarId, lo: i64, present: u64, kept: u64) -> Narrowed {
+        if kept != present {
+            if kept == 0 {
+                return Err(Empty);
+            }
+            self.store_small_set(var, lo, kept);
+        }
+        Ok(())
+    }
+
+    /// Keeps the values of `var` that are a value of `source` plus `offset`. Bounds must be far from overflow.
+    #[inline]
+    pub fn keep_shifted(&mut self, var: VarId, source: VarId, offset: i64) -> Narrowed {
+        let (source_lo, source_hi) = self.range(source);
+        if let (Some(allowed), Some(present)) = (self.small_set(source), self.small_set(var)) {
+            let lo = self.range(var).0;
+            return self.keep_subset(var, lo, present, present & shifted(allowed, source_lo + offset - lo));
+        }
+        self.set_range(var, source_lo + offset, source_hi + offset)?;
+        if self.may_have_holes(source) {
+            for (first, last) in self.gaps(source).collect::<Vec<_>>() {
+                self.remove_range(var, first + offset, last + offset)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps only `values`, which are ascending and lie strictly between `-UNBOUNDED` and `UNBOUNDED`.
+    pub fn keep_only(&mut self, var: VarId, values: &[i64]) -> Narrowed {
+        let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return Err(Empty) };
+        self.set_range(var, first, last)?;
+        values.windows(2).try_for_each(|pair| self.remove_range(var, pair[0] + 1, pair[1] - 1))
+    }
+
+    /// Removes `first..=last`. The last word on either side stays, since it also stands for larger integers.
+    pub fn remove_range(&mut self, var: VarId, first: i64, last: i64) -> Narrowed {
+        let (lo, hi) = self.range(var);
+        let first = first.max(if lo == -UNBOUNDED { 2 - UNBOUNDED } else { lo });
+        let last = last.min(if hi == UNBOUNDED { UNBOUNDED - 2 } else { hi });
+        if first > last || self.at_or_above(var, first).is_none_or(|present| present > last) {
+            return Ok(());
+        }
+        if first == lo {
+            return self.set_min(var, last + 1);
+        }
+        if last == hi {
+            return self.set_max(var, first - 1);
+        }
+        if let Some(present) = self.small_set(var) {
+            return self.keep_subset(var, lo, present, present & !(low_bits(last - first) << (first - lo)));
+        }
+        if self.cell(var).form == Form::Range {
+            let index = self.holes.len() as u64;
+            self.holes.push(Holes::none(lo, hi));
+            self.other_trail.push(Undo::NewHoles);
+            let cell = self.changing(var);
+            (cell.form, cell.detail) = (Form::Holed, index);
+        }
+        let owner = self.changing(var).detail as u32;
+        self.holes[owner as usize].remove(owner, first, last, |change| self.other_trail.push(Undo::Holes(change)));
+        Ok(())
+    }
+}

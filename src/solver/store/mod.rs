@@ -1,0 +1,261 @@
+//! The domains of the variables, the trail that restores them, and the queue of those that changed.
+
+mod holes;
+mod integer;
+mod real;
+
+use dashu_ratio::RBig;
+
+pub use integer::{UNBOUNDED, View};
+pub use real::Bounds;
+
+use super::expr::VarId;
+use holes::{HoleChange, Holes};
+
+/// A domain became empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Empty;
+
+pub type Narrowed = Result<(), Empty>;
+
+/// How a cell holds its domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Form {
+    /// Every integer between the bounds.
+    Range,
+    /// At most 64 integers: bit `i` of `detail` stands for the lower bound plus `i`.
+    Small,
+    /// `detail` is an index into `Store::holes`.
+    Holed,
+    /// An integer beyond machine words: `detail` is an index into `Store::exact`.
+    BigInteger,
+    /// The bounds are the bits of two floats.
+    Real,
+    /// A real that no float equals: `detail` is an index into `Store::exact`, and the bounds enclose it.
+    Rational,
+}
+
+/// A property of a variable, restored with its domain.
+#[derive(Clone, Copy, Debug)]
+pub struct Flag(u8);
+
+impl Flag {
+    const QUEUED: Self = Self(1);
+    const LOWER_OPEN: Self = Self(2);
+    const UPPER_OPEN: Self = Self(4);
+    /// The solver's user holds the variable, and is told when it becomes fixed.
+    pub const VISIBLE: Self = Self(8);
+    /// The solver's user is told of every change.
+    pub const OBSERVED: Self = Self(16);
+    /// A change was withheld from the watchers to cut off slow convergence.
+    pub const MUTED: Self = Self(32);
+    /// Another variable has taken this one's place.
+    pub const MERGED: Self = Self(64);
+    /// No declaration gave the type, so the solver may infer that it is an integer.
+    pub const UNDECLARED: Self = Self(128);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Cell {
+    /// For an integer, the lower bound and the negated upper bound, so that narrowing always raises one of them.
+    bounds: [i64; 2],
+    detail: u64,
+    /// The level at which the cell was made or last trailed.
+    level: u32,
+    form: Form,
+    flags: u8,
+}
+
+/// A variable that changed, with its bounds when its watchers last saw it.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub var: VarId,
+    pub seen: [i64; 2],
+}
+
+/// The rarer things to undo.
+#[derive(Debug)]
+enum Undo {
+    Holes(HoleChange),
+    NewHoles,
+    NewExact,
+    Stated(VarId, Bounds),
+}
+
+/// The sizes of the store when a level began.
+#[derive(Clone, Copy, Debug)]
+pub struct StoreMark {
+    pub variables: u32,
+    cell_trail: u32,
+    other_trail: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Store {
+    cells: Vec<Cell>,
+    holes: Vec<Holes>,
+    exact: Vec<RBig>,
+    /// For each variable, the bounds that were declared or chosen rather than deduced. Proofs need them.
+    stated: Vec<Bounds>,
+    cell_trail: Vec<(VarId, Cell)>,
+    other_trail: Vec<Undo>,
+    level: u32,
+    changes: Vec<Change>,
+    next_change: usize,
+}
+
+impl Store {
+    pub fn variable_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.cells[..])
+            + size_of_val(&self.stated[..])
+            + size_of_val(&self.cell_trail[..])
+            + size_of_val(&self.other_trail[..])
+            + size_of_val(&self.changes[..])
+            + (self.holes.len() + self.exact.len()) * 256
+    }
+
+    fn add(&mut self, bounds: [i64; 2], form: Form, stated: Bounds) -> VarId {
+        self.cells.push(Cell { bounds, detail: 0, level: self.level, form, flags: 0 });
+        self.stated.push(stated);
+        VarId(self.cells.len() as u32 - 1)
+    }
+
+    #[inline(always)]
+    fn cell(&self, var: VarId) -> &Cell {
+        &self.cells[var.index()]
+    }
+
+    /// The cell, trailed if this is its first change at this level.
+    #[inline(always)]
+    fn trailed(&mut self, var: VarId) -> &mut Cell {
+        let cell = &mut self.cells[var.index()];
+        if cell.level != self.level {
+            self.cell_trail.push((var, *cell));
+            cell.level = self.level;
+        }
+        cell
+    }
+
+    /// The cell, trailed and queued for its watchers.
+    #[inline(always)]
+    fn changing(&mut self, var: VarId) -> &mut Cell {
+        let cell = &mut self.cells[var.index()];
+        if cell.level != self.level {
+            self.cell_trail.push((var, *cell));
+            cell.level = self.level;
+        }
+        if cell.flags & Flag::QUEUED.0 == 0 {
+            cell.flags |= Flag::QUEUED.0;
+            self.changes.push(Change { var, seen: cell.bounds });
+        }
+        cell
+    }
+
+    #[inline(always)]
+    pub fn has(&self, var: VarId, flag: Flag) -> bool {
+        self.cell(var).flags & flag.0 != 0
+    }
+
+    pub fn set(&mut self, var: VarId, flag: Flag, on: bool) {
+        if self.has(var, flag) != on {
+            self.trailed(var).flags ^= flag.0;
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_integer(&self, var: VarId) -> bool {
+        !matches!(self.cell(var).form, Form::Real | Form::Rational)
+    }
+
+    #[inline(always)]
+    pub fn is_fixed(&self, var: VarId) -> bool {
+        let cell = self.cell(var);
+        match cell.form {
+            Form::Range | Form::Small | Form::Holed => cell.bounds[0] == -cell.bounds[1],
+            Form::Real => cell.bounds[0] == cell.bounds[1],
+            Form::BigInteger | Form::Rational => true,
+        }
+    }
+
+    /// The oldest change that the watchers have not seen.
+    #[inline(always)]
+    pub fn next_change(&mut self) -> Option<Change> {
+        let Some(&change) = self.changes.get(self.next_change) else {
+            self.changes.clear();
+            self.next_change = 0;
+            return None;
+        };
+        self.next_change += 1;
+        self.cells[change.var.index()].flags &= !Flag::QUEUED.0;
+        Some(change)
+    }
+
+    /// Frees the part of the queue that a long propagation has consumed.
+    pub fn compact_changes(&mut self) {
+        if self.next_change * 2 > self.changes.len() {
+            self.changes.drain(..self.next_change);
+            self.next_change = 0;
+        }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        self.next_change < self.changes.len()
+    }
+
+    pub fn forget_changes(&mut self) {
+        while self.next_change().is_some() {}
+    }
+
+    #[inline]
+    pub fn level(&self) -> u32 {
+        self.level
+    }
+
+    #[inline]
+    pub fn begin_level(&mut self) -> StoreMark {
+        debug_assert!(!self.has_changes());
+        self.level += 1;
+        StoreMark {
+            variables: self.cells.len() as u32,
+            cell_trail: self.cell_trail.len() as u32,
+            other_trail: self.other_trail.len() as u32,
+        }
+    }
+
+    /// Returns to `level`, whose successor began at `mark`.
+    #[inline]
+    pub fn undo(&mut self, mark: StoreMark, level: u32) {
+        self.forget_changes();
+        for &(var, cell) in self.cell_trail[mark.cell_trail as usize..].iter().rev() {
+            self.cells[var.index()] = cell;
+        }
+        self.cell_trail.truncate(mark.cell_trail as usize);
+        if self.other_trail.len() > mark.other_trail as usize {
+            self.undo_others(mark.other_trail as usize);
+        }
+        self.cells.truncate(mark.variables as usize);
+        self.stated.truncate(mark.variables as usize);
+        self.level = level;
+    }
+
+    fn undo_others(&mut self, length: usize) {
+        for undo in self.other_trail.drain(length..).rev() {
+            match undo {
+                Undo::Holes(change) => self.holes[change.owner()].undo(change),
+                Undo::NewHoles => drop(self.holes.pop()),
+                Undo::NewExact => drop(self.exact.pop()),
+                Undo::Stated(var, bounds) => self.stated[var.index()] = bounds,
+            }
+        }
+    }
+
+    /// Everything that backtracking must restore, as text.
+    #[cfg(test)]
+    pub fn snapshot(&self) -> String {
+        format!("{:?}", (&self.cells, &self.holes, &self.exact, &self.stated))
+    }
+}
