@@ -1,5 +1,6 @@
 //! Linear constraints over integers: inline watches where they fit, then rows, then the general propagator.
 
+use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 use crate::solver::coefficient::Coefficient;
@@ -45,7 +46,7 @@ impl Solver {
         if relation.is_order() {
             form.constant = match (&form.constant, relation == Relation::Less) {
                 (Coefficient::Word(_), strict) => &form.constant + &Coefficient::Word(strict.into()),
-                (constant, strict) => (&least_integer(&constant.exact(), strict).into()).into(),
+                (constant, strict) => (&RBig::from(least_integer(&constant.exact(), strict))).into(),
             };
             relation = Relation::LessOrEqual;
         } else if form.constant.word().is_none() && !form.constant.exact().is_int() {
