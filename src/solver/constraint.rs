@@ -153,7 +153,11 @@ impl Survey {
                     }
                     Watch::Term { row, .. } | Watch::Guard(row) if self.sources.insert(Source::Row(row)) => {
                         let (terms, limit, guard) = solver.rows.parts(row);
-                        words.extend(Words::at_most(terms.iter().map(|term| (term.view, term.coefficient)), limit, guard));
+                        words.extend(Words::at_most(
+                            terms.iter().map(|term| (term.view, term.coefficient)),
+                            limit,
+                            guard,
+                        ));
                     }
                     _ => words.extend(inline_constraints(this, watch)),
                 }
@@ -176,12 +180,15 @@ impl Survey {
 }
 
 fn inline_constraints(this: View, watch: Watch) -> SmallVec<[Words; 1]> {
-    let precedes = |earlier: View, later: View, gap: i64, guard| Words::at_most([(earlier, 1), (-later, 1)], -gap, guard);
+    let precedes =
+        |earlier: View, later: View, gap: i64, guard| Words::at_most([(earlier, 1), (-later, 1)], -gap, guard);
     let single = match watch {
         Watch::Precedes { later, gap } => precedes(this, later, gap, None),
         Watch::PrecedesIf { later, guard, gap } => precedes(this, later, gap.into(), Some(guard)),
         Watch::Orders { earlier, later, gap } => precedes(earlier, later, gap.into(), Some(this)),
-        Watch::Triple { second, third, limit } => Words::at_most([this, second, third].map(|x| (x, 1)), limit.into(), None),
+        Watch::Triple { second, third, limit } => {
+            Words::at_most([this, second, third].map(|x| (x, 1)), limit.into(), None)
+        }
         Watch::Pins { var, value } => Some(Words::equals(var, value, this)),
         Watch::Equals { truth, value } => Some(Words::equals(this.var(), value, truth)),
         Watch::Differs { other, offset, set } => {

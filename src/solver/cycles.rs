@@ -43,7 +43,8 @@ impl Solver {
     ) -> Solved {
         self.cycle_credit += CREDIT_PER_CONSTRAINT;
         let is_linked = |term: &&(VarId, Coefficient)| self.watches.count(term.0) > 0;
-        let may_close = truth.is_none() && form.terms.len() <= MOST_TERMS && form.terms.iter().filter(is_linked).count() >= 2;
+        let may_close =
+            truth.is_none() && form.terms.len() <= MOST_TERMS && form.terms.iter().filter(is_linked).count() >= 2;
         let head = |(var, coefficient): &(VarId, Coefficient)| View::signed(*var, coefficient.sign().is_gt());
         let heads: Vec<View> = if may_close { form.terms[1..].iter().map(head).collect() } else { Vec::new() };
         add(self, form);

@@ -51,7 +51,8 @@ impl Labeling {
     /// Leaves the solver at the next answer, or at the next node at which `pauses`. Fails only if interrupted.
     pub fn next(&mut self, solver: &mut Solver, mut pauses: impl FnMut(&Solver) -> bool) -> Solved<Found> {
         let mut first_open = 0;
-        let mut outcome = if std::mem::replace(&mut self.started, true) { Err(Stop::Failed) } else { solver.propagate() };
+        let mut outcome =
+            if std::mem::replace(&mut self.started, true) { Err(Stop::Failed) } else { solver.propagate() };
         // After a value is refuted, the same variable takes its next one.
         let mut retried = None;
         loop {
@@ -63,7 +64,11 @@ impl Labeling {
                     solver.undo(choice.mark);
                     solver.counters.backtracks += 1;
                     (first_open, retried) = (choice.first_open, Some(choice.var));
-                    outcome = solver.store.set_min(choice.var, choice.value + 1).map_err(Stop::from).and_then(|()| solver.propagate());
+                    outcome = solver
+                        .store
+                        .set_min(choice.var, choice.value + 1)
+                        .map_err(Stop::from)
+                        .and_then(|()| solver.propagate());
                     continue;
                 }
                 Ok(()) if pauses(solver) => return Ok(Found::Pause),

@@ -23,7 +23,9 @@ pub fn is_linear_node(nodes: &[Node], node: &Node) -> bool {
         _ => None,
     };
     match node {
-        Node::Var(_) | Node::Exact(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => true,
+        Node::Var(_) | Node::Exact(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => {
+            true
+        }
         Node::Binary(Binary::Mul, left, right) => constant(left).or(constant(right)).is_some(),
         Node::Binary(Binary::Div, _, right) => constant(right).is_some_and(|divisor| !divisor.is_zero()),
         _ => false,
@@ -113,7 +115,8 @@ impl LinearForm {
         let mut side = |sign: i64| {
             let terms = self.terms.iter().map(|(var, coefficient)| (Some(*var), coefficient));
             let mut sum = None;
-            for (var, coefficient) in terms.chain([(None, &self.constant)]).filter(|term| term.1.sign() as i64 == sign) {
+            for (var, coefficient) in terms.chain([(None, &self.constant)]).filter(|term| term.1.sign() as i64 == sign)
+            {
                 let factor = coefficient.exact() * RBig::from(sign);
                 let term = match var {
                     None => expr.push(Node::Exact(factor)),

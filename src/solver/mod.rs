@@ -1,6 +1,7 @@
 //! The constraint solver: variables, propagation and backtracking. It knows nothing of Prolog.
 
 mod coefficient;
+mod consistency;
 pub mod constraint;
 mod cycles;
 mod declare;
@@ -29,6 +30,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use consistency::Consistency;
 pub use declare::{Domain, Limit};
 use expr::VarId;
 use propagators::{PropagatorId, Slot, State};
@@ -118,7 +120,7 @@ pub struct Solver {
     scratch: Rc<RefCell<real::Scratch>>,
     pub interrupt: Arc<AtomicBool>,
     /// Applies to the constraints posted from now on.
-    pub consistency: real::Consistency,
+    pub consistency: Consistency,
     pub counters: Counters,
     /// Constraints ever posted, whether or not they were undone.
     pub posted: u64,

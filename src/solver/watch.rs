@@ -36,29 +36,66 @@ impl Event {
 pub enum Watch {
     Wake(PropagatorId),
     /// Raised: `coefficient * this` is a term of the row.
-    Term { row: RowId, coefficient: i64 },
+    Term {
+        row: RowId,
+        coefficient: i64,
+    },
     /// Raised: `this` is the literal that guards the row.
     Guard(RowId),
     /// Raised: `this + gap <= later`.
-    Precedes { later: View, gap: i64 },
+    Precedes {
+        later: View,
+        gap: i64,
+    },
     /// Raised: `this + gap <= later` if `guard`.
-    PrecedesIf { later: View, guard: View, gap: i32 },
+    PrecedesIf {
+        later: View,
+        guard: View,
+        gap: i32,
+    },
     /// Raised: `earlier + gap <= later` if `this`.
-    Orders { earlier: View, later: View, gap: i32 },
+    Orders {
+        earlier: View,
+        later: View,
+        gap: i32,
+    },
     /// Raised: `this + second + third <= limit`.
-    Triple { second: View, third: View, limit: i32 },
+    Triple {
+        second: View,
+        third: View,
+        limit: i32,
+    },
     /// Raised: `var == value` if `this`.
-    Pins { var: VarId, value: i64 },
+    Pins {
+        var: VarId,
+        value: i64,
+    },
     /// Raised: `var != value` if `this`.
-    Bars { var: VarId, value: i64 },
+    Bars {
+        var: VarId,
+        value: i64,
+    },
     /// Fixed: `other != this + offset + i` for each bit `i` of `set`.
-    Differs { other: VarId, offset: i32, set: u32 },
+    Differs {
+        other: VarId,
+        offset: i32,
+        set: u32,
+    },
     /// Fixed: `this` is one of the `length` different variables at `start` in the solver's groups.
-    Distinct { start: u32, length: u32 },
+    Distinct {
+        start: u32,
+        length: u32,
+    },
     /// Changed: `truth` is true just where `this == value`.
-    Equals { truth: View, value: i64 },
+    Equals {
+        truth: View,
+        value: i64,
+    },
     /// Changed: `other == this + offset`. It carries the holes, and `Precedes` the bounds.
-    Mirror { other: VarId, offset: i64 },
+    Mirror {
+        other: VarId,
+        offset: i64,
+    },
 }
 
 /// A stretch of the pool whose capacity is its length rounded up to a power of two.

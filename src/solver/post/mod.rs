@@ -105,7 +105,8 @@ impl Solver {
     pub(super) fn add_real_linear(&mut self, form: LinearForm, relation: Relation, truth: Option<VarId>) {
         let only_checks = form.terms.len() == 1 && relation.is_order() && truth.is_none();
         let event = if only_checks { Event::Fixed } else { Event::Changed };
-        let events: smallvec::SmallVec<[Event; 4]> = form.terms.iter().map(|term| term.0).chain(truth).map(event).collect();
+        let events: smallvec::SmallVec<[Event; 4]> =
+            form.terms.iter().map(|term| term.0).chain(truth).map(event).collect();
         self.add_propagator(RealLinear { form, relation, truth }, events);
     }
 }

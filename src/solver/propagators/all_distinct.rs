@@ -88,7 +88,8 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 impl Propagator for AllDistinct {
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
         let open: Vec<VarId> = self.vars.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
-        let (tight, loose): (Vec<VarId>, Vec<VarId>) = open.iter().partition(|&&var| store.size(var) < open.len() as u64);
+        let (tight, loose): (Vec<VarId>, Vec<VarId>) =
+            open.iter().partition(|&&var| store.size(var) < open.len() as u64);
         let domains: Vec<Vec<i64>> = tight.iter().map(|&var| store.values(var).collect()).collect();
         let matching = Matching::find(&domains).ok_or(Empty)?;
         // An edge leads from a variable to the holder of each of its values. One more node holds all the free values

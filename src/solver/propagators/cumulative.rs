@@ -70,7 +70,11 @@ impl Cumulative {
         let limit = store.interval(self.limit);
         let mut by_start: Vec<(f64, f64, f64)> = (tasks.iter().zip(uses))
             .map(|(task, &amount)| {
-                (task.earliest_start, task.latest_end(), (Interval::point(task.duration) * Interval::point(amount)).lo())
+                (
+                    task.earliest_start,
+                    task.latest_end(),
+                    (Interval::point(task.duration) * Interval::point(amount)).lo(),
+                )
             })
             .filter(|(start, end, _)| start.is_finite() && end.is_finite())
             .collect();

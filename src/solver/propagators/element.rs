@@ -32,7 +32,8 @@ impl Propagator for Element {
         store.keep_only(self.index, &indices)?;
         let items: Vec<VarId> = indices.iter().map(|&index| self.item(index)).collect();
         let first_value = store.exact_value(items[0]);
-        if items.len() == 1 || first_value.is_some() && items.iter().all(|&item| store.exact_value(item) == first_value) {
+        if items.len() == 1 || first_value.is_some() && items.iter().all(|&item| store.exact_value(item) == first_value)
+        {
             store.narrow_to_variable(self.value, items[0])?;
             store.narrow_to_variable(items[0], self.value)?;
             return Ok(Status::entailed_if(store.is_fixed(self.value)));

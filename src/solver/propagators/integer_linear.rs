@@ -82,7 +82,8 @@ impl IntegerLinear {
     /// With one variable left, the value at which the sum is zero, if that is whole. All bounds must be finite.
     fn root(&self, store: &Store, var: VarId, coefficient: i64) -> Option<i64> {
         let known = self.terms.iter().filter(|term| term.0 != var);
-        let rest = known.map(|&(var, times)| i128::from(times) * i128::from(store.range(var).0)).sum::<i128>() + self.constant;
+        let rest =
+            known.map(|&(var, times)| i128::from(times) * i128::from(store.range(var).0)).sum::<i128>() + self.constant;
         let coefficient = i128::from(coefficient);
         let root = if coefficient.abs() == 1 { -rest * coefficient } else { -rest / coefficient };
         i64::try_from(root).ok().filter(|_| root * coefficient == -rest)
@@ -97,16 +98,21 @@ impl Propagator for IntegerLinear {
         if !has_more && below.unbounded + above.unbounded > 0 {
             // Values beyond machine words may be involved.
             let unknown = first_open.map(|term| term.0);
-            if Affine::of_linear(store, &self.form()).settle(store, unknown, self.relation, self.truth)? == Status::Entailed {
+            if Affine::of_linear(store, &self.form()).settle(store, unknown, self.relation, self.truth)?
+                == Status::Entailed
+            {
                 return Ok(Status::Entailed);
             }
         }
         let reaches = |least: Least, limit: i128| least.unbounded > 0 || least.finite <= limit;
         let mut zero = reaches(below, 0) && reaches(above, 0);
-        let last = first_open.filter(|_| !has_more && !self.relation.is_order() && below.unbounded + above.unbounded == 0);
+        let last =
+            first_open.filter(|_| !has_more && !self.relation.is_order() && below.unbounded + above.unbounded == 0);
         let root = last.and_then(|(var, times)| self.root(store, var, times).filter(|&root| store.contains(var, root)));
         zero &= last.is_none() || root.is_some();
-        if let Some(holds) = (Signs { negative: reaches(below, -1), zero, positive: reaches(above, -1) }).verdict(self.relation) {
+        if let Some(holds) =
+            (Signs { negative: reaches(below, -1), zero, positive: reaches(above, -1) }).verdict(self.relation)
+        {
             return decide(store, self.truth, holds);
         }
         match (self.relation, required(store, self.truth)) {

@@ -94,7 +94,11 @@ impl Slot {
 
 impl Solver {
     /// Adds a propagator that wakes on `events`, and queues it.
-    pub(super) fn add_propagator(&mut self, propagator: impl Propagator + 'static, events: impl IntoIterator<Item = Event>) {
+    pub(super) fn add_propagator(
+        &mut self,
+        propagator: impl Propagator + 'static,
+        events: impl IntoIterator<Item = Event>,
+    ) {
         self.before_growth();
         let id = PropagatorId(self.propagators.len() as u32);
         let mut slot = Slot { is_costly: propagator.is_costly(), propagator: Box::new(propagator), state: State::Idle };
@@ -107,7 +111,10 @@ impl Solver {
 
     /// Adds a propagator that wakes when a bound of one of these integers moves.
     pub(super) fn add_on_bounds(&mut self, propagator: impl Propagator + 'static, vars: &[VarId]) {
-        self.add_propagator(propagator, vars.iter().flat_map(|&var| [View::of(var), -View::of(var)]).map(Event::Raised));
+        self.add_propagator(
+            propagator,
+            vars.iter().flat_map(|&var| [View::of(var), -View::of(var)]).map(Event::Raised),
+        );
     }
 
     pub(super) fn replace_propagator(&mut self, id: PropagatorId) {

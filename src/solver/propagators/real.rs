@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 
 use super::{Propagator, Signs, Status};
 use crate::interval::Interval;
+use crate::solver::Consistency;
 use crate::solver::constraint::Constraint;
 use crate::solver::exact::{Affine, NoValue, decide, required};
 use crate::solver::expr::{Comparison, Relation, VarId};
-use crate::solver::real::{Consistency, Scratch, Tape};
+use crate::solver::real::{Scratch, Tape};
 use crate::solver::store::{Empty, Store};
 
 pub struct RealComparison {
@@ -63,7 +64,8 @@ impl Propagator for RealComparison {
         }
         let Comparison { relation, truth, .. } = self.comparison;
         let scratch = &mut *self.scratch.borrow_mut();
-        let mut domains: SmallVec<[Interval; 8]> = self.tape.variables().iter().map(|&var| store.interval(var)).collect();
+        let mut domains: SmallVec<[Interval; 8]> =
+            self.tape.variables().iter().map(|&var| store.interval(var)).collect();
         let mut defined_everywhere = false;
         // An equation that must hold is refuted by narrowing alone, and is hardly ever entailed.
         if relation != Relation::Equal || truth.is_some() {

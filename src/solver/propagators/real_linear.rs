@@ -63,7 +63,8 @@ impl Propagator for RealLinear {
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
         let mut open = self.form.terms.iter().map(|term| term.0).filter(|&var| !store.is_fixed(var));
         if let (unknown, None) = (open.next(), open.next())
-            && Affine::of_linear(store, &self.form).settle(store, unknown, self.relation, self.truth)? == Status::Entailed
+            && Affine::of_linear(store, &self.form).settle(store, unknown, self.relation, self.truth)?
+                == Status::Entailed
         {
             return Ok(Status::Entailed);
         }

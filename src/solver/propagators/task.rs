@@ -28,7 +28,8 @@ impl Task {
     pub fn all(store: &Store, starts: &[VarId], durations: &[VarId], backward: bool) -> Vec<Self> {
         let task = |(&start, &duration): (&VarId, &VarId)| {
             let duration = store.interval(duration).lo();
-            let window = if backward { -(store.interval(start) + Interval::point(duration)) } else { store.interval(start) };
+            let window =
+                if backward { -(store.interval(start) + Interval::point(duration)) } else { store.interval(start) };
             Self { start, backward, duration, earliest_start: window.lo(), latest_start: window.hi() }
         };
         starts.iter().zip(durations).map(task).collect()
@@ -47,6 +48,9 @@ impl Task {
             return Ok(());
         }
         let window = Interval::new(time, f64::INFINITY);
-        store.narrow_to_interval(self.start, if self.backward { -(window + Interval::point(self.duration)) } else { window })
+        store.narrow_to_interval(
+            self.start,
+            if self.backward { -(window + Interval::point(self.duration)) } else { window },
+        )
     }
 }
