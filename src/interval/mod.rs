@@ -13,12 +13,15 @@ mod rounding;
 #[cfg(test)]
 pub mod samples;
 mod simd;
+mod sum;
 mod trigonometry;
 
 use dashu_base::{Approximation, Sign};
 use dashu_ratio::RBig;
 use simd::Lanes;
+pub use simd::with_wide_vectors;
 use std::fmt;
+pub use sum::RoughSum;
 
 /// A closed set of reals between two floats. An infinite bound is no member.
 ///

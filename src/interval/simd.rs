@@ -5,6 +5,22 @@ pub use portable::Lanes;
 #[cfg(target_arch = "x86_64")]
 pub use sse2::Lanes;
 
+/// Runs `work` compiled for AVX2 where the processor has it. Only what is inlined into the closure gains, and the
+/// results are the same either way.
+#[inline(always)]
+pub fn with_wide_vectors<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2")))]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        #[target_feature(enable = "avx2,fma")]
+        fn wide<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: both features were just detected.
+        return unsafe { wide(work) };
+    }
+    work()
+}
+
 impl Lanes {
     pub const ZERO: Self = Self::splat(0.0);
 

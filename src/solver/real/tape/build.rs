@@ -1,19 +1,14 @@
 //! Compiles an expression to a tape.
 
 use super::{Slot, Step, Tape};
-use crate::interval::Interval;
-use crate::solver::expr::{Binary, Expr, Node, NodeId, Unary, VarId};
+use crate::solver::expr::{Binary, Expr, Node, NodeId, VarId};
 use crate::solver::real::operator::Operator;
-use dashu_base::BitTest;
-use dashu_ratio::RBig;
+use crate::solver::real::translate::{Emit, binary_operator, enclose, unary_operator};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 /// Up to this many entries, a scan finds a duplicate faster than a hash table.
 const SCAN_LIMIT: usize = 24;
-
-/// A power with a denominator up to this is a root and a whole power, which keeps `8**(2/3)` exact.
-const ROOT_LIMIT: u32 = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Entry<'a> {
@@ -64,45 +59,6 @@ impl<'a> Builder<'a> {
             self.entries.push(entry);
         }
         slot
-    }
-
-    fn unary(&mut self, operator: Operator, x: Slot) -> Slot {
-        self.intern(Entry::Step(Step { operator, left: x, right: x }))
-    }
-
-    fn binary(&mut self, operator: Operator, left: Slot, right: Slot) -> Slot {
-        match operator {
-            Operator::Mul if left == right => self.unary(Operator::Sqr, left),
-            Operator::Add | Operator::Mul | Operator::Min | Operator::Max => {
-                self.intern(Entry::Step(Step { operator, left: left.min(right), right: left.max(right) }))
-            }
-            _ => self.intern(Entry::Step(Step { operator, left, right })),
-        }
-    }
-
-    fn power(&mut self, base: Slot, exponent: &RBig, exponent_slot: Slot) -> Slot {
-        let (numerator, denominator) = (exponent.numerator(), exponent.denominator());
-        if let (Ok(power), Ok(degree)) = (i16::try_from(numerator), u16::try_from(denominator).map(u32::from))
-            && (degree <= ROOT_LIMIT || power.unsigned_abs() == 1)
-        {
-            let root = if degree == 1 { base } else { self.unary(Operator::Root(degree), base) };
-            return match power {
-                1 => root,
-                2 => self.unary(Operator::Sqr, root),
-                _ => self.unary(Operator::Powi(power.into()), root),
-            };
-        }
-        if !denominator.bit(0) || (exponent.is_int() && i32::try_from(numerator).is_ok()) {
-            return self.binary(Operator::Pow, base, exponent_slot);
-        }
-        // An odd denominator lets the base be negative.
-        let size = self.unary(Operator::Abs, base);
-        let power = self.binary(Operator::Pow, size, exponent_slot);
-        if !numerator.bit(0) {
-            return power;
-        }
-        let sign = self.unary(Operator::Sign, base);
-        self.binary(Operator::Mul, sign, power)
     }
 
     /// Lays out the entries that `root` reaches.
@@ -158,45 +114,20 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn enclose(constant: &Node) -> Interval {
-    match constant {
-        Node::Exact(value) => Interval::from_rational(value),
-        Node::Pi => Interval::PI,
-        Node::E => Interval::E,
-        _ => Interval::new(f64::MAX, f64::INFINITY),
-    }
-}
+impl Emit for Builder<'_> {
+    type Value = Slot;
 
-fn unary_operator(operator: Unary) -> Operator {
-    match operator {
-        Unary::Neg => Operator::Neg,
-        Unary::Abs => Operator::Abs,
-        Unary::Sqrt => Operator::Root(2),
-        Unary::Exp => Operator::Exp,
-        Unary::Log => Operator::Log,
-        Unary::Sin => Operator::Sin,
-        Unary::Cos => Operator::Cos,
-        Unary::Tan => Operator::Tan,
-        Unary::Asin => Operator::Asin,
-        Unary::Acos => Operator::Acos,
-        Unary::Atan => Operator::Atan,
-        Unary::Sign => Operator::Sign,
-        Unary::Integer => Operator::Integer,
+    fn unary(&mut self, operator: Operator, x: Slot) -> Slot {
+        self.intern(Entry::Step(Step { operator, left: x, right: x }))
     }
-}
 
-fn binary_operator(operator: Binary) -> Operator {
-    match operator {
-        Binary::Add => Operator::Add,
-        Binary::Sub => Operator::Sub,
-        Binary::Mul => Operator::Mul,
-        Binary::Div => Operator::Div,
-        Binary::Pow => Operator::Pow,
-        Binary::Min => Operator::Min,
-        Binary::Max => Operator::Max,
-        Binary::Quotient => Operator::Quotient,
-        Binary::FloorDiv => Operator::FloorDiv,
-        Binary::Mod => Operator::Mod,
-        Binary::Rem => Operator::Rem,
+    fn binary(&mut self, operator: Operator, left: Slot, right: Slot) -> Slot {
+        match operator {
+            Operator::Mul if left == right => self.unary(Operator::Sqr, left),
+            Operator::Add | Operator::Mul | Operator::Min | Operator::Max => {
+                self.intern(Entry::Step(Step { operator, left: left.min(right), right: left.max(right) }))
+            }
+            _ => self.intern(Entry::Step(Step { operator, left, right })),
+        }
     }
 }

@@ -1,0 +1,26 @@
+//! Contractors: each shrinks the intervals of a model's nodes without losing a solution.
+
+mod agenda;
+mod impact;
+mod linearize;
+mod propagate;
+mod relax;
+mod shave;
+mod strategy;
+
+pub use propagate::Propagation;
+pub use relax::Relaxation;
+pub use shave::Shaving;
+pub use strategy::{Policy, Pruner};
+
+use super::effort::Effort;
+use super::model::Model;
+use crate::interval::Interval;
+
+/// The proof that a box holds no solution. The intervals are then left in no particular state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Empty;
+
+pub trait Contractor {
+    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty>;
+}

@@ -1,0 +1,60 @@
+//! Shaving: a slice at the bound of a variable is cut off when propagation refutes it.
+
+use super::{Empty, Propagation};
+use crate::interval::Interval;
+use crate::solver::real::effort::Effort;
+use crate::solver::real::knob;
+use crate::solver::real::model::Model;
+
+#[derive(Clone, Default)]
+pub struct Shaving {
+    trial: Vec<Interval>,
+    kept: Vec<Interval>,
+}
+
+impl Shaving {
+    /// Tries slices from each end until one survives, and then what lies between. Every node keeps the hull of its
+    /// values in those trials, so the other variables gain too (constructive disjunction).
+    pub fn shave(
+        &mut self,
+        model: &Model,
+        values: &mut [Interval],
+        variable: usize,
+        propagation: &mut Propagation,
+        effort: &mut Effort,
+    ) -> Result<(), Empty> {
+        let domain = values[variable];
+        if !domain.width().is_finite() || domain.width() <= 1e-12 * domain.mag() + 1e-200 {
+            return Ok(());
+        }
+        let slices = knob(5, 4.0) as usize;
+        let edge = |slice: usize| {
+            if slice == slices { domain.hi() } else { domain.lo() + domain.width() * (slice as f64 / slices as f64) }
+        };
+        self.kept.clear();
+        let mut survives = |from: usize, to: usize| {
+            self.trial.clear();
+            self.trial.extend_from_slice(values);
+            self.trial[variable] = Interval::new(edge(from), edge(to));
+            propagation.wake(model, variable);
+            effort.spend(4 + values.len() / 8);
+            if propagation.resume(model, &mut self.trial, effort).is_err() {
+                return false;
+            }
+            if self.kept.is_empty() {
+                std::mem::swap(&mut self.kept, &mut self.trial);
+            } else {
+                self.kept.iter_mut().zip(&self.trial).for_each(|(kept, &trial)| *kept = trial.hull(*kept));
+            }
+            true
+        };
+        let first = (0..slices).find(|&slice| survives(slice, slice + 1)).ok_or(Empty)?;
+        if let Some(last) = (first + 1..slices).rev().find(|&slice| survives(slice, slice + 1))
+            && first + 1 < last
+        {
+            survives(first + 1, last);
+        }
+        values.copy_from_slice(&self.kept);
+        Ok(())
+    }
+}

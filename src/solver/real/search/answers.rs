@@ -1,0 +1,116 @@
+//! Turns leaves into answers: a root that is found twice counts once, and undecided leaves that touch are joined.
+
+use super::explore::{Kind, Leaf, scale};
+use super::problem::Problem;
+use super::{Answer, Status};
+use crate::interval::Interval;
+use std::collections::{BTreeMap, VecDeque};
+
+/// A blur that spreads beyond this relative width is a singular continuum, and is reported in several answers.
+const BLUR_LIMIT: f64 = 0.1;
+
+/// An answer that later leaves may still join, if they touch `reach`.
+struct Group {
+    answer: Answer,
+    reach: Option<Vec<Interval>>,
+}
+
+#[derive(Default)]
+pub struct Answers {
+    groups: Vec<Group>,
+    pub ready: VecDeque<Answer>,
+    /// The roots so far, by the lower end of their `projection`, and the widest of those.
+    roots: BTreeMap<(i64, usize), Vec<Interval>>,
+    widest: f64,
+}
+
+fn overlap(a: &[Interval], b: &[Interval]) -> bool {
+    a.iter().zip(b).all(|(a, &b)| a.overlaps(b))
+}
+
+fn hull(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
+    a.iter().zip(b).map(|(a, &b)| a.hull(b)).collect()
+}
+
+/// A sum with irregular weights, in which boxes that overlap still do and others seldom.
+fn projection(domains: &[Interval]) -> Interval {
+    domains
+        .iter()
+        .zip(2u32..)
+        .fold(Interval::ZERO, |sum, (&x, index)| sum + x * Interval::point(1.0 / f64::from(index).sqrt()))
+}
+
+/// An integer that sorts as the float does.
+fn rank(value: f64) -> i64 {
+    let size = value.abs().to_bits() as i64;
+    if value < 0.0 { -size } else { size }
+}
+
+impl Answers {
+    /// `has_one_root` tries to prove that a box holds at most one solution.
+    pub fn add(
+        &mut self,
+        problem: &Problem,
+        Leaf { mut answer, kind }: Leaf,
+        mut has_one_root: impl FnMut(Vec<Interval>) -> bool,
+    ) {
+        match kind {
+            Kind::Tile => self.groups.push(Group { answer, reach: None }),
+            Kind::Piece | Kind::Blur => self.join(problem, answer, kind),
+            Kind::Root => {
+                let place = projection(&answer.domains);
+                let from = (place - Interval::new(0.0, self.widest.next_up())).lo();
+                for (_, known) in self.roots.range((rank(from), 0)..=(rank(place.hi()), usize::MAX)) {
+                    if overlap(known, &answer.domains) {
+                        if has_one_root(hull(known, &answer.domains)) {
+                            return;
+                        }
+                        answer.status = Status::Unknown;
+                    }
+                }
+                self.widest = self.widest.max(place.width());
+                self.roots.insert((rank(place.lo()), self.roots.len()), answer.domains.clone());
+                self.groups.push(Group { answer, reach: None });
+            }
+        }
+    }
+
+    fn join(&mut self, problem: &Problem, mut answer: Answer, kind: Kind) {
+        let is_blur = kind == Kind::Blur;
+        let spread = |domains: &[Interval]| domains.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
+        let reach = |domains: &[Interval]| -> Vec<Interval> {
+            let gap = problem.precision.min(1e-7) + if is_blur { spread(domains).min(0.01) } else { 0.0 };
+            let widened = |(&x, variable): (&Interval, &super::Unknown)| {
+                let margin = if variable.integer { 0.0 } else { gap * scale(x) };
+                x + Interval::new(-margin, margin)
+            };
+            domains.iter().zip(&problem.variables).map(widened).collect()
+        };
+        let mut place = self.groups.len();
+        loop {
+            let own = reach(&answer.domains);
+            let joins = |group: &Group| {
+                group
+                    .reach
+                    .as_ref()
+                    .is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &group.answer.domains))
+                    && !(is_blur && own.len() > 1 && spread(&hull(&group.answer.domains, &answer.domains)) > BLUR_LIMIT)
+            };
+            let Some(position) = self.groups.iter().rposition(joins) else {
+                return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own) });
+            };
+            let other = self.groups.remove(position).answer;
+            answer.domains = hull(&answer.domains, &other.domains);
+            answer.status = if other.status == Status::Exists { other.status } else { answer.status };
+            place = place.min(position);
+        }
+    }
+
+    /// Makes ready the answers that no box still to be searched can join.
+    pub fn release<'a>(&mut self, pending: impl Iterator<Item = &'a [Interval]> + Clone) {
+        let closed = |group: &mut Group| {
+            group.reach.as_ref().is_none_or(|reach| !pending.clone().any(|domains| overlap(reach, domains)))
+        };
+        self.ready.extend(self.groups.extract_if(.., closed).map(|group| group.answer));
+    }
+}

@@ -1,0 +1,383 @@
+//! Branch and prune, depth first, in tasks of bounded effort.
+
+use super::narrow::Narrower;
+use super::problem::Problem;
+use super::prove::Prover;
+use super::shape::{Role, Shape};
+use super::split::halves;
+use super::{Answer, Counters, Interrupted, Status};
+use crate::interval::Interval;
+use crate::solver::real::Consistency;
+use crate::solver::real::contract::{Empty, Policy, Pruner};
+use crate::solver::real::effort::Effort;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// A task hands back its remaining boxes after this much effort, which takes a few milliseconds.
+const TASK_EFFORT: u64 = 1_500_000;
+
+/// An integer with at most this many values is split before any real.
+const FEW_VALUES: f64 = 64.0;
+
+/// A box that is still to be searched.
+#[derive(Clone)]
+pub struct Cell {
+    /// An interval for each node of the model, the variables first.
+    pub values: Vec<Interval>,
+    split: Option<usize>,
+    pub depth: u32,
+}
+
+/// A box and all that its search depends on, so that the outcome is the same on any thread and at any time.
+#[derive(Clone)]
+pub struct Task {
+    pub cell: Cell,
+    memory: Memory,
+}
+
+impl Task {
+    pub fn root(values: Vec<Interval>) -> Self {
+        Self { cell: Cell { values, split: None, depth: 0 }, memory: Memory::default() }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Memory {
+    policy: Policy,
+    /// The hull of the latest run of undecided leaves that touch, and their number.
+    run: Vec<Interval>,
+    run_length: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Holds at most one solution, which another leaf may also hold.
+    Root,
+    /// An answer as it stands.
+    Tile,
+    /// Part of a connected set of solutions.
+    Piece,
+    /// Near a singular solution, where rounding leaves gaps between such leaves.
+    Blur,
+}
+
+pub struct Leaf {
+    pub answer: Answer,
+    pub kind: Kind,
+}
+
+pub struct Outcome {
+    pub leaves: Vec<Leaf>,
+    /// In the order of search.
+    pub rest: Vec<Task>,
+    pub counters: Counters,
+}
+
+enum Visit {
+    Leaf(Leaf),
+    Split(usize, [Interval; 2]),
+}
+
+/// The working memory of one thread.
+#[derive(Clone)]
+pub struct Explorer {
+    pruner: Pruner,
+    narrower: Narrower,
+    shape: Shape,
+    effort: Effort,
+    /// Whether the model alone does the pruning.
+    plain: bool,
+    widths: Vec<f64>,
+}
+
+/// The size against which a width is measured.
+pub fn scale(x: Interval) -> f64 {
+    x.mig().max(1.0)
+}
+
+fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
+    Visit::Leaf(Leaf { answer: Answer { domains: domains.to_vec(), status }, kind })
+}
+
+impl Explorer {
+    pub fn new(problem: &Problem, interrupt: Arc<AtomicBool>) -> Self {
+        let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
+        Self {
+            pruner: Pruner::new(&problem.model),
+            narrower: Narrower::default(),
+            shape: Shape::new(problem, Shape::equations_in(problem, &domains)),
+            effort: Effort::new(interrupt),
+            plain: problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.modelled),
+            widths: Vec::new(),
+        }
+    }
+
+    pub fn run(&mut self, problem: &Problem, task: &Task) -> Result<Outcome, Interrupted> {
+        let Task { cell, mut memory } = task.clone();
+        let (mut stack, mut leaves, mut counters) = (vec![cell], Vec::new(), Counters::default());
+        self.effort.spent = 0;
+        while let Some(mut cell) = stack.pop_if(|_| self.effort.spent < TASK_EFFORT || counters.nodes < 16) {
+            counters.nodes += 1;
+            self.effort.spend(20 + cell.values.len() / 4);
+            match self.visit(problem, &mut cell, &mut memory) {
+                // The contractors may have stopped early, so the outcome could differ from that of another run.
+                _ if self.effort.is_interrupted() => return Err(Interrupted),
+                Err(Empty) => {}
+                Ok(Visit::Leaf(leaf)) => leaves.push(leaf),
+                Ok(Visit::Split(variable, [lower, upper])) => {
+                    counters.splits += 1;
+                    (cell.split, cell.depth, cell.values[variable]) = (Some(variable), cell.depth + 1, upper);
+                    stack.push(cell.clone());
+                    cell.values[variable] = lower;
+                    stack.push(cell);
+                }
+            }
+        }
+        counters.operations = self.effort.spent;
+        let rest = stack.into_iter().rev().map(|cell| Task { cell, memory: memory.clone() }).collect();
+        Ok(Outcome { leaves, rest, counters })
+    }
+
+    fn prover<'a>(&'a mut self, problem: &'a Problem) -> Prover<'a> {
+        Prover { problem, shape: &self.shape, evaluator: &mut self.narrower.evaluator, effort: &mut self.effort }
+    }
+
+    fn update_shape(&mut self, problem: &Problem, domains: &[Interval]) {
+        if !problem.integers.is_empty() {
+            let equations = Shape::equations_in(problem, domains);
+            if equations != self.shape.equations {
+                self.shape = Shape::new(problem, equations);
+            }
+        }
+    }
+
+    /// Whether the box is proved to hold at most one solution.
+    pub fn has_one_root(&mut self, problem: &Problem, mut domains: Vec<Interval>) -> bool {
+        self.update_shape(problem, &domains);
+        !matches!(self.prover(problem).isolate(&mut domains), Ok(None))
+    }
+
+    fn prune(&mut self, problem: &Problem, cell: &mut Cell, policy: &mut Policy) -> Result<(), Empty> {
+        let (model, count, effort) = (&problem.model, problem.variables.len(), &mut self.effort);
+        if problem.consistency != Consistency::Auto {
+            self.narrower.narrow(problem, &mut cell.values[..count], |_| true, effort)?;
+            if problem.consistency == Consistency::Relational {
+                self.narrower.cut_slices(problem, &mut cell.values[..count], effort)?;
+            }
+            return Ok(());
+        }
+        if self.plain {
+            return self.pruner.prune(model, &mut cell.values, cell.split, policy, effort);
+        }
+        self.narrower.narrow(problem, &mut cell.values[..count], |constraint| !constraint.modelled, effort)?;
+        self.pruner.prune(model, &mut cell.values, None, policy, effort)?;
+        self.narrower.narrow(problem, &mut cell.values[..count], |constraint| !constraint.modelled, effort)
+    }
+
+    fn visit(&mut self, problem: &Problem, cell: &mut Cell, memory: &mut Memory) -> Result<Visit, Empty> {
+        let count = problem.variables.len();
+        self.widths.clear();
+        self.widths.extend(cell.values[..count].iter().map(|x| x.width()));
+        self.prune(problem, cell, &mut memory.policy)?;
+        let domains = &mut cell.values[..count];
+        let integer = self.open_integer(problem, domains);
+        if let Some((variable, parts)) = integer.filter(|&(variable, _)| domains[variable].width() < FEW_VALUES) {
+            return Ok(Visit::Split(variable, parts));
+        }
+        self.update_shape(problem, domains);
+        if integer.is_none()
+            && let Some(visit) = self.settle(problem, domains, cell.depth)?
+        {
+            return Ok(visit);
+        }
+        let coarse = memory.is_within_run(domains, &self.shape, problem.precision);
+        let real = if coarse { None } else { self.real_to_split(problem, cell) };
+        match (integer, real) {
+            (Some((variable, parts)), real) if real.is_none() || cell.depth.is_multiple_of(2) => {
+                Ok(Visit::Split(variable, parts))
+            }
+            (_, Some((variable, parts))) => Ok(Visit::Split(variable, parts)),
+            _ => self.give_up(problem, &mut cell.values[..count], memory),
+        }
+    }
+
+    /// The integer with the fewest values among those that are listed or have a constraint still open.
+    fn open_integer(&mut self, problem: &Problem, domains: &[Interval]) -> Option<(usize, [Interval; 2])> {
+        let mut open: Vec<usize> =
+            problem.integers.iter().copied().filter(|&integer| !domains[integer].is_point()).collect();
+        open.sort_by(|&a, &b| domains[a].width().total_cmp(&domains[b].width()));
+        let mut prover = self.prover(problem);
+        open.into_iter().find_map(|integer| {
+            let matters = problem.variables[integer].listed
+                || problem.occurrences[integer]
+                    .iter()
+                    .any(|&constraint| prover.is_met(constraint, domains) != Some(true));
+            Some((integer, halves(domains[integer], true).filter(|_| matters)?))
+        })
+    }
+
+    /// Tries the proofs that suit the box, and makes it a leaf if one succeeds.
+    fn settle(&mut self, problem: &Problem, domains: &mut [Interval], depth: u32) -> Result<Option<Visit>, Empty> {
+        let piece = if self.shape.is_paved { Kind::Tile } else { Kind::Piece };
+        if self.shape.matching.is_empty() && !self.shape.is_determined() {
+            let mut prover = self.prover(problem);
+            if prover.others_hold(&[], domains)? || (prover.shape.has_parameters && prover.is_blurred(domains)) {
+                let status = if prover.witness(domains) == Some(true) { Status::Exists } else { Status::Unknown };
+                return Ok(Some(leaf(domains, status, piece)));
+            }
+            return Ok(None);
+        }
+        let small = domains.iter().all(|x| x.width() <= 1e-3 * scale(*x));
+        let collapsed =
+            domains.iter().zip(&self.widths).all(|(x, &before)| x.width() <= 0.05 * before + 1e-12 * scale(*x));
+        let due = match problem.consistency {
+            _ if self.shape.has_parameters => true,
+            _ if self.shape.has_axes => false,
+            Consistency::Auto if !self.plain || self.pruner.relaxation.is_none() => true,
+            Consistency::Auto if depth == 0 => true,
+            _ => small && (collapsed || depth.is_multiple_of(4)),
+        };
+        if !due {
+            return Ok(None);
+        }
+        if let Some(visit) = self.try_newton(problem, domains)? {
+            return Ok(Some(visit));
+        }
+        if (small || self.shape.has_parameters) && self.prover(problem).is_blurred(domains) {
+            let kind = if self.shape.has_parameters { piece } else { Kind::Blur };
+            return self.undecided(problem, domains, kind).map(Some);
+        }
+        Ok(None)
+    }
+
+    fn try_newton(&mut self, problem: &Problem, domains: &mut [Interval]) -> Result<Option<Visit>, Empty> {
+        let integers_fixed = problem.integers.iter().all(|&integer| domains[integer].is_point());
+        let mut prover = self.prover(problem);
+        if prover.shape.has_axes {
+            return Ok(None);
+        }
+        let Some((mut enclosure, basis)) = prover.isolate(domains)? else { return Ok(None) };
+        if prover.shape.has_parameters || !integers_fixed {
+            domains.iter_mut().zip(enclosure).for_each(|(domain, x)| *domain = domain.intersect(x));
+            if domains.iter().any(|domain| domain.is_empty()) {
+                return Err(Empty);
+            }
+            // An inequality may still cut this branch of solutions in two.
+            let whole = prover.others_hold(&basis, domains)?
+                || domains
+                    .iter()
+                    .zip(&prover.shape.roles)
+                    .all(|(x, &role)| role != Role::Determined || x.width() <= problem.precision * scale(*x));
+            return if whole { self.undecided(problem, domains, Kind::Piece).map(Some) } else { Ok(None) };
+        }
+        let status = prover.judge(&mut enclosure, &basis)?;
+        Ok(Some(leaf(&enclosure, status, Kind::Root)))
+    }
+
+    /// A leaf for a box with no proof of uniqueness, after a last narrowing and a search for a witness.
+    fn undecided(&mut self, problem: &Problem, domains: &mut [Interval], kind: Kind) -> Result<Visit, Empty> {
+        self.narrower.narrow(problem, domains, |_| true, &mut self.effort)?;
+        let mut prover = self.prover(problem);
+        if kind == Kind::Blur && prover.shape.is_determined() {
+            return Ok(leaf(domains, Status::Unknown, kind));
+        }
+        Ok(match prover.witness(domains) {
+            Some(true) => leaf(domains, Status::Exists, kind),
+            None if kind == Kind::Tile => leaf(domains, Status::Unknown, Kind::Blur),
+            _ => leaf(domains, Status::Unknown, kind),
+        })
+    }
+
+    /// Makes a leaf of a box that is to be split no further.
+    fn give_up(&mut self, problem: &Problem, domains: &mut [Interval], memory: &mut Memory) -> Result<Visit, Empty> {
+        if let Some(visit) = self.try_newton(problem, domains)? {
+            return Ok(visit);
+        }
+        let kind = match () {
+            _ if self.shape.is_paved => Kind::Tile,
+            _ if self.shape.is_determined() => Kind::Blur,
+            _ => Kind::Piece,
+        };
+        let visit = self.undecided(problem, domains, kind)?;
+        if !matches!(visit, Visit::Leaf(Leaf { kind: Kind::Tile, .. })) {
+            memory.extend_run(domains, problem.precision);
+        }
+        Ok(visit)
+    }
+
+    fn real_to_split(&mut self, problem: &Problem, cell: &Cell) -> Option<(usize, [Interval; 2])> {
+        let (roles, count) = (&self.shape.roles, problem.variables.len());
+        let parts = |variable: usize| {
+            let x = cell.values[variable];
+            let wide = match roles[variable] {
+                Role::Given | Role::Parameter => false,
+                _ if self.shape.is_paved => x.width() > problem.precision * scale(x),
+                // Close roots can be told apart well beyond the digits that are asked for, and tiny ones too.
+                _ => x.width() > (1e-4 * problem.precision).clamp(1e-15, 1e-11) * x.mig().max(1e-12),
+            };
+            Some((variable, halves(x, false).filter(|_| wide)?))
+        };
+        if self.shape.is_paved
+            && (0..count).all(|variable| !problem.variables[variable].listed || parts(variable).is_none())
+        {
+            return None;
+        }
+        if problem.consistency != Consistency::Auto {
+            let next = cell.split.map_or(0, |last| last + 1);
+            return (next..count).chain(0..next).find_map(parts);
+        }
+        let guided = self.plain && self.shape.is_determined();
+        let impacts = if guided { self.pruner.impacts(&problem.model, &cell.values, &mut self.effort) } else { &[] };
+        let score = |variable: usize| {
+            let x = cell.values[variable];
+            // Nothing is learnt of a box with an unbounded side.
+            (!x.is_bounded(), impacts.get(variable).copied().unwrap_or(0.0), x.width() / scale(x))
+        };
+        (0..count)
+            .rev()
+            .filter_map(parts)
+            .max_by(|a, b| score(a.0).partial_cmp(&score(b.0)).unwrap_or(std::cmp::Ordering::Equal))
+    }
+}
+
+/// Around a singular solution no proof ends the splitting, and the leaves could be countless. So the longer a run
+/// of undecided leaves grows, the wider the next one may be.
+impl Memory {
+    const RUN_STEP: u32 = 8;
+
+    fn tolerance(&self, x: Interval, precision: f64) -> f64 {
+        let extent = self.run.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
+        let grown = 1e-15 * 4f64.powi((self.run_length / Self::RUN_STEP).min(30) as i32);
+        // Only in many dimensions does a run grow long without spreading.
+        let share = 0.125 * f64::from(1 + self.run_length / 1024);
+        grown.min(share * extent).max(1e-4 * precision.min(1e-7)) * scale(x)
+    }
+
+    fn touches_run(&self, domains: &[Interval], precision: f64) -> bool {
+        let near = |(&x, &run): (&Interval, &Interval)| {
+            x.overlaps(
+                run + Interval::new(-4.0, 4.0)
+                    * Interval::point(self.tolerance(run, precision).max(precision.min(1e-7) * scale(run)).min(1e300)),
+            )
+        };
+        self.run_length > 0 && domains.iter().zip(&self.run).all(near)
+    }
+
+    fn is_within_run(&self, domains: &[Interval], shape: &Shape, precision: f64) -> bool {
+        let narrow = |(&x, &role): (&Interval, &Role)| {
+            matches!(role, Role::Given | Role::Parameter) || x.width() <= self.tolerance(x, precision)
+        };
+        self.run_length >= Self::RUN_STEP
+            && domains.iter().zip(&shape.roles).all(narrow)
+            && self.touches_run(domains, precision)
+    }
+
+    fn extend_run(&mut self, domains: &[Interval], precision: f64) {
+        if self.touches_run(domains, precision) {
+            self.run.iter_mut().zip(domains).for_each(|(run, &x)| *run = run.hull(x));
+            self.run_length += 1;
+        } else {
+            (self.run, self.run_length) = (domains.to_vec(), 1);
+        }
+    }
+}

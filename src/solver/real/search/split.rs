@@ -1,0 +1,34 @@
+//! Where to cut an interval in two.
+
+use crate::interval::Interval;
+use crate::solver::real::knob;
+
+/// Two parts that cover the interval, the lower first, unless it has no float to cut at.
+pub fn halves(x: Interval, integer: bool) -> Option<[Interval; 2]> {
+    let cut = if x.lo() + x.hi() < 0.0 { -cut_point(-x) } else { cut_point(x) };
+    if integer {
+        let below = cut.floor().min(x.hi() - 1.0).max(x.lo());
+        return (below < x.hi() && below.abs() < 9e15)
+            .then(|| [Interval::new(x.lo(), below), Interval::new(below + 1.0, x.hi())]);
+    }
+    (x.lo() < cut && cut < x.hi()).then(|| [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())])
+}
+
+/// For an interval that reaches at least as far up as down.
+fn cut_point(x: Interval) -> f64 {
+    let (lo, hi) = (x.lo(), x.hi());
+    let near = lo.abs().max(1.0);
+    if hi == f64::INFINITY {
+        return if lo < 0.0 { 0.0 } else { (16.0 * near * near).min(f64::MAX) };
+    }
+    if lo < 0.0 && -lo > knob(14, 2.0) * hi {
+        return 0.0;
+    }
+    // Across many orders of magnitude, halve their number.
+    if hi > knob(12, 1e3) * near {
+        return near.sqrt() * hi.sqrt();
+    }
+    // Just off the middle, since roots are often round numbers and one on the cut is found twice.
+    let f = knob(15, 0.49);
+    (1.0 - f) * lo + f * hi
+}
