@@ -74,7 +74,7 @@ impl Clause<'_> {
         for token in &self.tokens[..self.at] {
             match token.kind {
                 Kind::Punctuation(b'(' | b'[' | b'{') => open.push(token),
-                Kind::Punctuation(b')' | b']' | b'}') => drop(open.pop()),
+                Kind::Punctuation(b')' | b']' | b'}') => _ = open.pop(),
                 _ => {}
             }
         }

@@ -21,13 +21,18 @@ pub(super) enum Lexeme<'a> {
     EndOfText,
 }
 
-#[derive(Clone)]
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
     pub offset: usize,
+    /// Knows only ISO's numbers and escapes.
+    pub iso: bool,
 }
 
 impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Lexer { text, offset: 0, iso: false }
+    }
+
     /// Scans one token. After an error the offset is past the offending text, so that scanning can go on.
     #[inline]
     pub fn next(&mut self) -> Result<(Lexeme<'a>, Span), SyntaxError> {
@@ -114,18 +119,21 @@ impl<'a> Lexer<'a> {
     /// Scans to the closing quote even past a bad escape, so that the text after it is not taken for a quotation.
     fn quoted(&mut self, quote: char) -> Result<Cow<'a, str>, SyntaxError> {
         let opening = Span { start: self.offset - 1, end: self.offset };
-        let mut text = Cow::Borrowed(self.take_while(self.offset, |c| c != quote && c != '\\'));
-        let mut bad_escape = None;
+        let mut text = Cow::Borrowed(self.take_while(self.offset, |c| c != quote && c != '\\' && c >= ' '));
+        let mut mistake = None;
         loop {
             match self.bump() {
                 None => return Err(SyntaxError::new(Problem::UnclosedQuote, opening)),
                 Some('\\') => match self.escape() {
                     Ok(c) => text.to_mut().extend(c),
-                    Err(error) => bad_escape = bad_escape.or(Some(error)),
+                    Err(error) => mistake = mistake.or(Some(error)),
                 },
+                Some(c) if self.iso && c.is_ascii_control() => {
+                    mistake = mistake.or(Some(self.error(Problem::IllegalCharacter, self.offset - 1)));
+                }
                 Some(c) if c != quote => text.to_mut().push(c),
                 Some(_) if self.peek() == Some(quote) => text.to_mut().extend(self.bump()),
-                Some(_) => return bad_escape.map_or(Ok(text), Err),
+                Some(_) => return mistake.map_or(Ok(text), Err),
             }
         }
     }
@@ -135,6 +143,7 @@ impl<'a> Lexer<'a> {
         let start = self.offset - 1;
         let character = match self.bump() {
             Some('\n') => return Ok(None),
+            Some('c' | 'e' | 's' | 'u' | 'U') if self.iso => None,
             Some('c') => {
                 self.take_while(start, is_layout);
                 return Ok(None);
@@ -167,16 +176,15 @@ impl<'a> Lexer<'a> {
 
     fn delimited_code(&mut self, start: usize, radix: u32) -> Option<char> {
         let digits = self.take_while(start, |c| c.is_digit(radix));
-        if self.peek() == Some('\\') {
-            self.offset += 1;
-        }
-        char::from_u32(u32::from_str_radix(digits, radix).ok()?)
+        let is_closed = self.peek() == Some('\\');
+        self.offset += usize::from(is_closed);
+        char::from_u32(u32::from_str_radix(digits, radix).ok().filter(|_| is_closed || !self.iso)?)
     }
 }
 
 /// The length of the first clause of `text`, through its full stop, or `None` if the text ends before one.
 pub fn clause_length(text: &str) -> Option<usize> {
-    let mut lexer = Lexer { text, offset: 0 };
+    let mut lexer = Lexer::new(text);
     loop {
         match lexer.next() {
             Ok((Lexeme::End, span)) => return Some(span.end),
@@ -188,5 +196,5 @@ pub fn clause_length(text: &str) -> Option<usize> {
 
 /// Whether `text` holds nothing but white space and complete comments.
 pub fn is_blank(text: &str) -> bool {
-    matches!(Lexer { text, offset: 0 }.next(), Ok((Lexeme::EndOfText, _)))
+    matches!(Lexer::new(text).next(), Ok((Lexeme::EndOfText, _)))
 }

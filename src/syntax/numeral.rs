@@ -12,7 +12,7 @@ use crate::term::Number;
 
 /// Reads text that is one number, as `number_codes/2` does: layout and a sign may come first, and nothing after.
 pub fn parse_number(text: &str) -> Option<Number> {
-    let mut lexer = Lexer { text, offset: 0 };
+    let mut lexer = Lexer::new(text);
     lexer.skip_layout().ok()?;
     let sign = lexer.peek().filter(|sign| matches!(sign, '-' | '+'));
     lexer.offset += usize::from(sign.is_some());
@@ -36,15 +36,17 @@ pub(super) fn scan_numeral(lexer: &mut Lexer) -> Result<Number, SyntaxError> {
     let whole = digits(lexer, 10);
     let radix_follows = |lexer: &Lexer, radix| lexer.rest()[1..].starts_with(|c: char| c.is_digit(radix));
     let radix = match (&*whole, lexer.rest().as_bytes()) {
-        (_, [b'.', b'0'..=b'9', ..] | [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]) => {
-            return float(lexer, start, &whole);
-        }
-        (_, [b'r', b'0'..=b'9', ..]) => return rational(lexer, start, &whole),
+        (_, [b'.', b'0'..=b'9', ..]) => return float(lexer, start, &whole),
+        (_, rest) if starts_exponent(rest) && !lexer.iso => return float(lexer, start, &whole),
+        (_, [b'r', b'0'..=b'9', ..]) if !lexer.iso => return rational(lexer, start, &whole),
+        // A continuation line is no character, so here the quote opens an atom.
+        ("0", [b'\'', b'\\', b'\n', ..]) => None,
+        ("0", [b'\'', b'\'', next, ..]) if lexer.iso && *next != b'\'' => None,
         ("0", [b'\'', ..]) => return character_code(lexer, start),
         ("0", [b'x', ..]) => Some(16),
         ("0", [b'o', ..]) => Some(8),
         ("0", [b'b', ..]) => Some(2),
-        (_, [b'\'', ..]) => whole.parse().ok().filter(|radix| (2..=36).contains(radix)),
+        (_, [b'\'', ..]) if !lexer.iso => whole.parse().ok().filter(|radix| (2..=36).contains(radix)),
         _ => None,
     };
     Ok(match radix.filter(|&radix| radix_follows(lexer, radix)) {
@@ -61,7 +63,7 @@ pub(super) fn scan_numeral(lexer: &mut Lexer) -> Result<Number, SyntaxError> {
 fn digits<'a>(lexer: &mut Lexer<'a>, radix: u32) -> Cow<'a, str> {
     let is_digit = |c: char| c.is_digit(radix);
     let mut digits = Cow::Borrowed(lexer.take_while(lexer.offset, is_digit));
-    while lexer.peek() == Some('_') && lexer.rest()[1..].starts_with(is_digit) {
+    while lexer.peek() == Some('_') && !lexer.iso && lexer.rest()[1..].starts_with(is_digit) {
         lexer.offset += 1;
         digits.to_mut().push_str(lexer.take_while(lexer.offset, is_digit));
     }
@@ -86,6 +88,10 @@ fn rational(lexer: &mut Lexer, start: usize, numerator: &str) -> Result<Number, 
     Ok(RBig::from_parts(natural(numerator, 10).into(), denominator).into())
 }
 
+fn starts_exponent(text: &[u8]) -> bool {
+    matches!(text, [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..])
+}
+
 fn float(lexer: &mut Lexer, start: usize, whole: &str) -> Result<Number, SyntaxError> {
     let fraction_start = lexer.offset;
     if lexer.peek() == Some('.') {
@@ -98,7 +104,7 @@ fn float(lexer: &mut Lexer, start: usize, whole: &str) -> Result<Number, SyntaxE
             return Ok(Number::Float(value));
         }
     }
-    if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = lexer.rest().as_bytes() {
+    if starts_exponent(lexer.rest().as_bytes()) {
         lexer.offset += 2;
         lexer.take_while(start, |c| c.is_ascii_digit());
     }
@@ -113,10 +119,6 @@ fn float(lexer: &mut Lexer, start: usize, whole: &str) -> Result<Number, SyntaxE
 
 /// Scans `0'c`. The lexer stands at the quote.
 fn character_code(lexer: &mut Lexer, start: usize) -> Result<Number, SyntaxError> {
-    // A continuation line is no character, so here the quote opens an atom.
-    if lexer.rest().starts_with("'\\\n") {
-        return Ok(Number::Int(0));
-    }
     lexer.offset += 1;
     let character = match lexer.bump() {
         Some('\\') => lexer.escape()?,

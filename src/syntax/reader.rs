@@ -101,7 +101,14 @@ impl<'a> Reader<'a> {
     /// Goes on from the [`offset`](Self::offset) and [`line`](Self::line) of an earlier reader.
     pub fn resume(text: &'a str, offset: usize, line: usize) -> Self {
         let (tokens, variables, stacks) = Default::default();
-        Reader { lexer: Lexer { text, offset }, line, tokens, variables, stacks, full_stop_optional: false }
+        Reader {
+            lexer: Lexer { offset, ..Lexer::new(text) },
+            line,
+            tokens,
+            variables,
+            stacks,
+            full_stop_optional: false,
+        }
     }
 
     /// The number of bytes that have been read.
@@ -142,14 +149,11 @@ impl<'a> Reader<'a> {
     fn tokenize(&mut self, heap: &mut Heap, atoms: &mut Atoms, options: ReadOptions) -> Result<(), SyntaxError> {
         self.tokens.clear();
         self.variables.clear();
+        self.lexer.iso = options.iso;
         loop {
             let (lexeme, span) = self.lexer.next().inspect_err(|_| self.skip_clause())?;
             let kind = match lexeme {
                 Lexeme::Name(name) => Kind::Name(atoms.intern(name)),
-                Lexeme::Quoted(..) if options.iso && has_raw_control(&self.lexer.text[span.start..span.end]) => {
-                    self.skip_clause();
-                    return Err(SyntaxError::new(Problem::IllegalCharacter, span));
-                }
                 Lexeme::Quoted(b'\'', name) => Kind::Name(atoms.intern(&name)),
                 Lexeme::Quoted(b'"', text) => Kind::Text(options.double_quotes.term(&text, heap, atoms)),
                 Lexeme::Quoted(_, text) => Kind::Text(options.back_quotes.term(&text, heap, atoms)),
@@ -214,10 +218,6 @@ impl<'a> Reader<'a> {
         self.lexer.offset = text[opening..].find(".\n").map_or(text.len(), |stop| opening + stop + 1);
         Some(SyntaxError::new(Problem::UnclosedQuote, Span { start: opening, end: opening + 1 }))
     }
-}
-
-fn has_raw_control(quotation: &str) -> bool {
-    quotation.as_bytes().windows(2).any(|pair| pair[1].is_ascii_control() && pair != b"\\\n")
 }
 
 /// Reads text that holds exactly one term, with or without a full stop.

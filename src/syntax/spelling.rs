@@ -17,8 +17,9 @@ pub(super) fn quoted(text: &str, quote: char) -> String {
     for c in text.chars() {
         match c {
             '\x07'..='\r' => out.extend(['\\', ['a', 'b', 't', 'n', 'v', 'f', 'r'][c as usize - 7]]),
+            '\0'..' ' | '\x7f' => _ = write!(out, "\\{:o}\\", u32::from(c)),
             _ if c == quote || c == '\\' => out.extend(['\\', c]),
-            _ if c.is_control() || (c != ' ' && is_layout(c)) => drop(write!(out, "\\x{:X}\\", u32::from(c))),
+            _ if c.is_control() || (c != ' ' && is_layout(c)) => _ = write!(out, "\\x{:X}\\", u32::from(c)),
             _ => out.push(c),
         }
     }

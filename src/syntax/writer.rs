@@ -159,7 +159,7 @@ impl Pen<'_, '_> {
             Task::Term(term, place) => {
                 let term = self.heap.deref(term);
                 match self.writer.names.get(&term).cloned() {
-                    Some(name) => drop(self.token(&name)),
+                    Some(name) => _ = self.token(&name),
                     None => self.term(term, place),
                 }
             }
@@ -167,13 +167,13 @@ impl Pen<'_, '_> {
             Task::Definition(term, place) => self.term(term, place),
             Task::Punctuation(text) => self.punctuation(text),
             Task::Infix(atom::COMMA) => self.comma(),
-            Task::Infix(atom::BAR) => self.punctuation("|"),
+            Task::Infix(atom::BAR) => self.punctuation(if self.writer.options.iso { " | " } else { "|" }),
             Task::Infix(name) => {
                 if self.name(name) && is_alphanumeric(self.writer.last) {
                     self.punctuation(" ");
                 }
             }
-            Task::Postfix(name) => drop(self.name(name)),
+            Task::Postfix(name) => _ = self.name(name),
             Task::Arguments { term, next, depth } => self.arguments(term, next, depth),
             Task::Tail { tail, depth } => self.tail(self.heap.deref(tail), depth),
         }
@@ -235,7 +235,8 @@ impl Pen<'_, '_> {
         } else if let Some((name, args)) = self.heap.as_compound(term) {
             self.compound(term, name, args, place);
         } else if let Some(number) = self.heap.as_number(term) {
-            self.token(&number_text(&number));
+            let text = number_text(&number);
+            self.token(&if self.writer.options.iso { text.replace("e+", "e").replace("e-0", "e-") } else { text });
         } else if let Some(text) = self.heap.as_string(term) {
             self.token(&if self.writer.options.quoted { Cow::Owned(quoted(text, '"')) } else { text.into() });
         } else {
