@@ -8,6 +8,7 @@ mod relax;
 mod shave;
 mod strategy;
 
+pub use linearize::Slab;
 pub use propagate::Propagation;
 pub use relax::Relaxation;
 pub use shave::Shaving;

@@ -3,12 +3,14 @@
 //! The simplex method runs in plain floating point and only proposes multipliers for the rows. A bound is then
 //! derived from those with every rounding error counted (Neumaier and Shcherbina), so it holds whatever they are.
 
+mod sensitivity;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
 use super::effort::Effort;
 use crate::interval::{Interval, with_wide_vectors};
+use sensitivity::Proof;
 use simplex::{Block, End, LANES, Tableau};
 
 /// What to bound: a column, or the value of a row.
@@ -44,10 +46,11 @@ pub struct LinearProgram {
     scales: Vec<Scale>,
     ranges: Vec<[f64; 2]>,
     infeasible: bool,
-    /// Whether `tableau` stands for the present rows.
+    /// Whether `tableau` stands for these columns. It takes in later rows at the next `bound`.
     started: bool,
     tableau: Tableau,
     residual: Vec<Block>,
+    proof: Option<Proof>,
 }
 
 impl LinearProgram {
@@ -64,7 +67,7 @@ impl LinearProgram {
         self.ranges.clear();
         self.ranges.resize(self.columns, [-1.0, 1.0]);
         self.matrix.clear();
-        (self.infeasible, self.started) = (false, false);
+        (self.infeasible, self.started, self.proof) = (false, false, None);
     }
 
     pub fn rows(&self) -> usize {
@@ -111,7 +114,6 @@ impl LinearProgram {
         let scaled = offset / Interval::point(radius);
         self.ranges.push([scaled.lo().max(-1.5), scaled.hi().min(1.5)]);
         self.scales.push(Scale { centre, radius });
-        self.started = false;
         Some(Quantity::Row(self.rows() - 1))
     }
 
@@ -137,10 +139,15 @@ impl LinearProgram {
                 || self.optimize(index, sign, effort),
             );
         }
+        self.range(quantity)
+    }
+
+    /// Encloses the quantity on all feasible points, by what is proved so far.
+    pub fn range(&self, quantity: Quantity) -> Interval {
         if self.infeasible {
             return Interval::EMPTY;
         }
-        let [lo, hi] = self.ranges[index];
+        let (scale, [lo, hi]) = (self.scales[self.index(quantity)], self.ranges[self.index(quantity)]);
         scale.centre + Interval::new(lo, hi) * Interval::new(scale.radius.min(f64::MAX), scale.radius)
     }
 
@@ -149,6 +156,8 @@ impl LinearProgram {
         if !std::mem::replace(&mut self.started, true) {
             self.tableau.load(&self.matrix, self.stride, self.columns);
         }
+        self.tableau.extend(&self.matrix);
+        self.proof = None;
         let (row, index, sign) = match self.tableau.minimize(index, sign, &self.ranges, effort) {
             End::Unconstrained => return,
             End::Bounded { row } => (row, index, sign),
@@ -157,6 +166,7 @@ impl LinearProgram {
         let least = self.least(row, index, sign);
         effort.spend(4 + self.matrix.len() / 8);
         let [lo, hi] = &mut self.ranges[index];
+        self.proof = Some(Proof { row, index, room: if sign > 0.0 { *hi } else { -*lo } - least });
         // `max` and `min` drop the NaN that an overflow gives.
         if sign > 0.0 {
             *lo = lo.max(least);

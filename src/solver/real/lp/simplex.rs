@@ -29,6 +29,8 @@ pub struct Tableau {
     basic: Vec<usize>,
     nonbasic: Vec<usize>,
     basic_values: Vec<f64>,
+    /// For `extend`: the row of each column that is basic.
+    rows_of: Vec<usize>,
     /// Each nonbasic variable's value, which is one end of its range, and the signed distance to the other end.
     values: Vec<Block>,
     travel: Vec<Block>,
@@ -69,6 +71,35 @@ impl Tableau {
         for buffer in [&mut self.values, &mut self.travel, &mut self.pivot_row, &mut self.ratios] {
             buffer.clear();
             buffer.resize(stride, [0.0; LANES]);
+        }
+    }
+
+    /// Takes in the rows that the matrix has gained, each with a basic variable, so that the basis is kept.
+    #[inline(always)]
+    pub fn extend(&mut self, matrix: &[Block]) {
+        let (stride, columns) = (self.stride, self.nonbasic.len());
+        if matrix.len() == self.entries.len() {
+            return;
+        }
+        self.rows_of.clear();
+        self.rows_of.resize(columns, usize::MAX);
+        for (row, &index) in self.basic.iter().enumerate().filter(|(_, index)| **index < columns) {
+            self.rows_of[index] = row;
+        }
+        for new in matrix[self.entries.len()..].chunks_exact(stride).map(<[Block]>::as_flattened) {
+            let start = self.entries.len();
+            self.entries.resize(start + stride, [0.0; LANES]);
+            let (old, row) = self.entries.split_at_mut(start);
+            for (entry, &index) in row.as_flattened_mut().iter_mut().zip(&self.nonbasic) {
+                *entry = new.get(index).copied().filter(|_| index < columns).unwrap_or(0.0);
+            }
+            for (&factor, &other) in
+                new.iter().zip(&self.rows_of).filter(|&(&factor, &other)| factor != 0.0 && other != usize::MAX)
+            {
+                add_multiple(row, factor, &old[other * stride..]);
+            }
+            self.basic.push(columns + self.basic.len());
+            self.basic_values.push(0.0);
         }
     }
 

@@ -2,11 +2,11 @@
 
 mod answers;
 mod explore;
-mod narrow;
-mod problem;
+pub mod narrow;
+pub mod problem;
 mod prove;
 mod shape;
-mod split;
+pub mod split;
 mod tasks;
 #[cfg(test)]
 mod tests;
