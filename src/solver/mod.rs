@@ -12,6 +12,7 @@ pub mod labeling;
 mod lasting;
 mod linear_form;
 mod merge;
+pub mod optimise;
 mod post;
 mod progress;
 mod propagate;

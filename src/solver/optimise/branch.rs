@@ -1,0 +1,139 @@
+//! Which variable to split, and where.
+
+use super::envelope::Function;
+use super::knob;
+use super::polytope::Polytope;
+use super::program::Program;
+use crate::interval::Interval;
+use crate::solver::real::model::Node;
+use crate::solver::real::operator::Operator;
+use crate::solver::real::search::split::halves;
+
+pub type Split = (usize, [Interval; 2]);
+
+#[derive(Clone, Default)]
+pub struct Brancher {
+    /// For each node, how much of the relaxation's error is put down to its width.
+    pub blame: Vec<f64>,
+    /// For each variable, its value at the relaxation's optimum.
+    point: Vec<f64>,
+    /// Each node's width in the first box.
+    first_widths: Vec<f64>,
+}
+
+impl Brancher {
+    pub fn forget(&mut self, values: &[Interval]) {
+        self.blame.clear();
+        self.blame.resize(values.len(), 0.0);
+        self.point.clear();
+        if self.first_widths.is_empty() {
+            self.first_widths.extend(values.iter().map(|value| value.width()));
+        }
+    }
+
+    /// The width of a node, as a share of its first width or of its size.
+    fn spread(&self, values: &[Interval], node: usize) -> f64 {
+        let x = values[node];
+        (x.width() / (self.first_widths[node].min(knob(26, 100.0) * x.mig().max(1.0)) + f64::MIN_POSITIVE)).min(1e30)
+    }
+
+    /// Prices each term's error at the relaxation's optimum, and passes it down to the variables.
+    pub fn observe(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
+        let model = program.model();
+        self.forget(values);
+        self.point.extend(&polytope.point[..program.count]);
+        let gap = values[program.count].width();
+        for term in &polytope.terms {
+            let [value, x, y] = term.nodes.map(|node| polytope.point[node]);
+            let (node, width) = (term.nodes[0], values[term.nodes[0]].width());
+            let error = ((value - term.function.estimate(x, y)).abs().min(width) - 1e-13 * value.abs()).max(0.0);
+            self.blame[node] = if width.is_finite() {
+                error * (polytope.prices[node] / gap + knob(27, 0.01) / (width + f64::MIN_POSITIVE))
+            } else {
+                1e30
+            };
+        }
+        let mut terms = polytope.terms.iter().rev().peekable();
+        for node in (model.variables()..values.len()).rev() {
+            let (blame, term) = (self.blame[node], terms.next_if(|term| term.nodes[0] == node));
+            match (model.nodes()[node], term) {
+                _ if blame == 0.0 => {}
+                (Node::Sum { start, end, .. }, _) => {
+                    let smear = |term: &crate::solver::real::model::Weighted| {
+                        (term.weight.abs() * values[term.node.index()].width()).min(1e100)
+                    };
+                    let total = model.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
+                    model
+                        .terms(start, end)
+                        .iter()
+                        .for_each(|term| self.blame[term.node.index()] += blame * (smear(term) / total));
+                }
+                (_, Some(term)) => {
+                    let [_, x, y] = term.nodes;
+                    let (left, right) = match term.function {
+                        Function::Operator(Operator::Min | Operator::Max) => {
+                            (values[x].width().min(1e100), values[y].width().min(1e100))
+                        }
+                        _ => (self.spread(values, x).powf(knob(28, 1.0)), self.spread(values, y).powf(knob(28, 1.0))),
+                    };
+                    let total = left + right + f64::MIN_POSITIVE;
+                    self.blame[x] += blame * (left / total);
+                    self.blame[y] += blame * (right / total);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Gives `None` if no variable can be split.
+    pub fn choose(&self, program: &Program, values: &[Interval], depth: u32) -> Option<Split> {
+        let best = |score: &dyn Fn(usize) -> f64| {
+            let scored = (0..program.count).map(|variable| (score(variable), variable)).filter(|pair| pair.0 > 0.0);
+            let splits = scored
+                .filter_map(|(score, variable)| Some((score, (variable, self.parts(program, values, variable)?))));
+            splits.min_by(|a, b| b.0.total_cmp(&a.0)).map(|pair| pair.1)
+        };
+        let total = self.blame[..program.count].iter().sum::<f64>();
+        let fraction = |variable: usize| match self.point.get(variable) {
+            Some(&at) if program.variables()[variable].integer && values[variable].contains(at) => {
+                (at - at.round()).abs() - 1e-6
+            }
+            _ => 0.0,
+        };
+        let guided = || {
+            best(&|variable| fraction(variable) * (0.1 + self.blame[variable] / (total + f64::MIN_POSITIVE)))
+                .or_else(|| best(&|variable| self.blame[variable] - knob(29, 1e-6)))
+        };
+        // Turning now and then to the widest variable makes every box shrink, whatever the relaxation overlooks.
+        (depth % knob(30, 16.0) as u32 != knob(30, 16.0) as u32 - 1).then(guided).flatten().or_else(|| {
+            best(&|variable| {
+                self.spread(values, variable) * if program.variables()[variable].integer { 4.0 } else { 1.0 }
+            })
+        })
+    }
+
+    fn parts(&self, program: &Program, values: &[Interval], variable: usize) -> Option<[Interval; 2]> {
+        let (x, integer) = (values[variable], program.variables()[variable].integer);
+        if !integer && x.width() <= 1e-15 * x.mig() + 1e-280 {
+            return None;
+        }
+        let [below, above] = halves(x, integer)?;
+        let at = self.point.get(variable).copied().filter(|&at| x.contains(at));
+        let is_wide = !x.is_bounded() || x.width() > 1e3 * x.mig().max(1.0);
+        let parts = match at {
+            Some(at) if integer && (at - at.round()).abs() > 1e-6 && x.width() < 1e3 => {
+                [Interval::new(x.lo(), at.floor()), Interval::new(at.ceil(), x.hi())]
+            }
+            Some(at) if !integer && !is_wide => {
+                let cut = below.hi() + knob(31, 0.5) * (at - below.hi());
+                if x.lo() < cut && cut < x.hi() {
+                    [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())]
+                } else {
+                    [below, above]
+                }
+            }
+            _ => [below, above],
+        };
+        Some(parts)
+    }
+}

@@ -1,0 +1,172 @@
+//! Global minimization with proofs at both ends, and paving of solution sets.
+//!
+//! The lower bound comes from branch and bound, and the upper from a point that is proved to be a solution.
+
+mod branch;
+mod envelope;
+mod local;
+mod monotone;
+mod polytope;
+mod program;
+mod prune;
+mod scout;
+mod search;
+mod separate;
+mod tree;
+mod witness;
+mod worker;
+
+use super::expr::Expr;
+use super::real::effort::Effort;
+use super::real::{Interrupted, System};
+use crate::interval::Interval;
+use program::Program;
+use search::Search;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+const ALARM_TICK: Duration = Duration::from_millis(20);
+
+/// Floats cannot be relied on for more digits than this, after a few hundred roundings.
+const MOST_DIGITS: u32 = 12;
+
+/// A solution with a value below minus this is taken to show that there is no least.
+const UNBOUNDED: f64 = 1e100;
+
+/// The constraints that a `System` leaves out. Boxes give the system's variables in order.
+pub trait Network {
+    /// Narrows the box, and returns false if it holds no solution.
+    fn narrow(&mut self, domains: &mut [Interval]) -> bool;
+
+    /// Whether those constraints surely hold at every point of the box.
+    fn accepts(&mut self, domains: &[Interval]) -> bool;
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The gap must come down to `10^-digits` times the size of the minimum, or times 1 if that is smaller.
+    pub digits: u32,
+    pub threads: usize,
+    pub time_limit: Option<Duration>,
+    /// Roughly the most bytes that waiting boxes may take.
+    pub memory: usize,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { digits: 7, threads: 1, time_limit: None, memory: 1 << 28, interrupt: Arc::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// A solution is proved, and the enclosure is as narrow as was asked.
+    Optimal,
+    /// A solution is proved, but the enclosure is wider.
+    Feasible,
+    /// No lower bound was found, and a solution is proved whose value is hugely negative.
+    Unbounded,
+    /// No solution is proved, nor that there is none.
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct Minimum {
+    /// Encloses the greatest lower bound of the objective over the solutions, if there is a solution.
+    pub value: Interval,
+    pub status: Status,
+    /// A tiny box that holds a solution whose value is within `value`.
+    pub witness: Option<Vec<Interval>>,
+    pub nodes: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub value: Interval,
+    pub nodes: u64,
+}
+
+/// The minimum of the objective over the system's solutions at which it is defined, or `None` if there is none.
+pub fn minimize(
+    system: System,
+    objective: &Expr,
+    mut network: Option<&mut dyn Network>,
+    options: &Options,
+    report: &mut dyn FnMut(Progress),
+) -> Result<Option<Minimum>, Interrupted> {
+    let count = system.variables.len();
+    let parts = match network {
+        Some(_) => vec![separate::Part { places: (0..count).collect(), system, objective: objective.clone() }],
+        None => separate::independent_parts(system, objective),
+    };
+    let (places, programs): (Vec<_>, Vec<_>) =
+        parts.into_iter().map(|part| (part.places, Program::new(part.system, part.objective))).unzip();
+    let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
+    let effort = Effort::new(Arc::clone(&stop));
+    let threads = if network.is_some() { 1 } else { options.threads };
+    let mut searches: Vec<Search> = programs
+        .iter()
+        .map(|program| Search::new(program, threads, options.memory / programs.len(), &effort))
+        .collect();
+    let precision = 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32);
+    let tolerance = |value: Interval| precision * value.mig().max(1.0);
+    let progress = |searches: &[Search]| Progress {
+        value: searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure()),
+        nodes: searches.iter().map(Search::nodes).sum(),
+    };
+    with_alarm(options, &stop, || {
+        while searches.iter().any(|search| !search.is_finished()) && !effort.is_interrupted() {
+            let known = progress(&searches);
+            if known.value.is_empty() {
+                break;
+            }
+            report(known);
+            let share = 0.9 * tolerance(known.value) / searches.len() as f64;
+            searches.iter_mut().for_each(|search| search.advance(share, &mut network));
+        }
+    });
+    if options.interrupt.load(Ordering::Relaxed) {
+        return Err(Interrupted);
+    }
+    let Progress { value, nodes } = progress(&searches);
+    let witness = searches.iter().zip(&places).try_fold(vec![Interval::EMPTY; count], |mut whole, (search, places)| {
+        places.iter().zip(search.witness()?).for_each(|(&place, &x)| whole[place] = x);
+        Some(whole)
+    });
+    let status = match witness {
+        None => Status::Unknown,
+        Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
+        Some(_) if value.width() <= tolerance(value) => Status::Optimal,
+        Some(_) => Status::Feasible,
+    };
+    Ok((!value.is_empty()).then_some(Minimum { value, status, witness, nodes }))
+}
+
+/// Does the work. If there is a time limit, sets `stop` once that passes or the interrupt comes.
+fn with_alarm(options: &Options, stop: &AtomicBool, work: impl FnOnce()) {
+    let Some(limit) = options.time_limit else { return work() };
+    let start = Instant::now();
+    std::thread::scope(|scope| {
+        let (_working, done) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while done.recv_timeout(limit.saturating_sub(start.elapsed()).min(ALARM_TICK))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                if start.elapsed() >= limit || options.interrupt.load(Ordering::Relaxed) {
+                    return stop.store(true, Ordering::Relaxed);
+                }
+            }
+        });
+        work();
+    });
+}
+
+#[inline]
+fn knob(i: usize, default: f64) -> f64 {
+    static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
+        (0..60).map(|i| std::env::var(format!("O{i}")).ok().map(|v| v.parse().unwrap())).collect()
+    });
+    K[i].unwrap_or(default)
+}

@@ -1,0 +1,230 @@
+//! Branch and bound: what is done to each box.
+
+use super::Network;
+use super::branch::Brancher;
+use super::knob;
+use super::monotone::Monotonicity;
+use super::polytope::Polytope;
+use super::program::Program;
+use super::prune::Pruner;
+use super::scout::Scout;
+use super::tree::{Cell, Tree};
+use crate::interval::Interval;
+use crate::solver::real::contract::{Empty, Shaving};
+use crate::solver::real::effort::Effort;
+use crate::solver::real::lp::Side;
+
+/// What one thread needs to search one program.
+pub struct Worker<'a> {
+    program: &'a Program,
+    pruner: Pruner,
+    monotonicity: Monotonicity,
+    polytope: Polytope,
+    shaving: Shaving,
+    scout: Scout,
+    brancher: Brancher,
+    pub effort: Effort,
+    /// The gap between the bounds that is good enough.
+    tolerance: f64,
+    widths: Vec<f64>,
+    /// For each variable, whether a program may still move its lower and its upper bound.
+    open: Vec<[bool; 2]>,
+}
+
+/// Boxes whose values are no lower than this are of no interest.
+pub fn cutoff(program: &Program, tree: &Tree, tolerance: f64) -> f64 {
+    let Some(incumbent) = &tree.incumbent else { return f64::INFINITY };
+    let value = incumbent.witness.value;
+    // No bound can be expected to come nearer than the rounding at a single point.
+    let cutoff = value.hi() - tolerance.max(16.0 * value.width()).max(2e-14 * value.mag());
+    if cutoff.is_nan() {
+        f64::INFINITY
+    } else if program.has_whole_values() {
+        cutoff.ceil()
+    } else {
+        cutoff
+    }
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(program: &'a Program, seed: u64, effort: Effort) -> Self {
+        Self {
+            program,
+            pruner: Pruner::new(program),
+            monotonicity: Monotonicity::new(program),
+            polytope: Polytope::new(program.model()),
+            shaving: Shaving::default(),
+            scout: Scout::new(seed),
+            brancher: Brancher::default(),
+            effort,
+            tolerance: 0.0,
+            widths: Vec::new(),
+            open: Vec::new(),
+        }
+    }
+
+    /// Visits cells until the tree is empty or this much effort is spent.
+    pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<&mut dyn Network>) {
+        let deadline = self.effort.spent + quantum;
+        self.tolerance = tolerance;
+        while self.effort.spent < deadline && !self.effort.is_interrupted() {
+            let Some(cell) = tree.pop(cutoff(self.program, tree, tolerance)) else { break };
+            tree.nodes += 1;
+            self.effort.spend(50);
+            self.visit(cell, tree, network);
+        }
+    }
+
+    fn visit(&mut self, mut cell: Cell, tree: &mut Tree, network: &mut Option<&mut dyn Network>) {
+        let program = self.program;
+        let contracted = self.contract(&mut cell, tree, network);
+        // Whatever the cutoff removed from this box was no lower than the box.
+        let cutoff = cutoff(program, tree, self.tolerance);
+        tree.set_aside = tree.set_aside.min(cutoff.max(cell.lower));
+        if contracted.is_err() {
+            return;
+        }
+        let Cell { mut values, depth, .. } = cell;
+        let lower = values[program.count].lo().max(cell.lower);
+        let Some((variable, [first, second])) = self.brancher.choose(program, &values, depth) else {
+            self.scout.explore(program, (&values, None), true, tree, network, &mut self.effort);
+            tree.stuck = tree.stuck.min(lower);
+            return;
+        };
+        if knob(39, 0.0) > 0.0 {
+            eprintln!(
+                "d{depth} t={:?} up={} est={} split {variable} {:?} {:?}",
+                values[program.count],
+                tree.upper(),
+                tree.estimate,
+                values[variable],
+                if knob(39, 0.0) > 1.0 { &values[..program.count] } else { &[] }
+            );
+        }
+        let mut other = values.clone();
+        (values[variable], other[variable]) = (first, second);
+        for values in [values, other] {
+            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1 });
+        }
+    }
+
+    /// The whole recipe: propagate, test slopes, bound by the relaxation, hunt for an incumbent, tighten the
+    /// variables, and start again while that shrinks the box well.
+    fn contract(
+        &mut self,
+        cell: &mut Cell,
+        tree: &mut Tree,
+        network: &mut Option<&mut dyn Network>,
+    ) -> Result<(), Empty> {
+        let (program, values) = (self.program, &mut cell.values[..]);
+        self.pruner.wake(program, values, cell.split, &mut self.effort)?;
+        self.settle(values, tree, network)?;
+        cell.lower = cell.lower.max(values[program.count].lo());
+        if cell.split.is_none() {
+            self.scout.explore(program, (values, None), false, tree, network, &mut self.effort);
+            self.settle(values, tree, network)?;
+        }
+        for round in 0..knob(32, 8.0) as usize {
+            self.widths.clear();
+            self.widths.extend(values[..=program.count].iter().map(|value| value.width()));
+            // The network's other constraints might forbid a move that the comparisons allow.
+            if network.is_none()
+                && knob(33, 1.0) > 0.0
+                && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)?
+            {
+                self.settle(values, tree, network)?;
+            }
+            if knob(34, 0.0) > 0.0 && round == 0 {
+                for variable in 0..program.count {
+                    self.shaving.shave(
+                        program.model(),
+                        values,
+                        variable,
+                        &mut self.pruner.propagation,
+                        &mut self.effort,
+                    )?;
+                }
+            }
+            self.brancher.forget(values);
+            let is_relaxed = self.relax(values, tree)?;
+            if round == 0 {
+                let hint = is_relaxed.then_some(&self.polytope.point[..]);
+                self.scout.explore(program, (values, hint), false, tree, network, &mut self.effort);
+            }
+            if is_relaxed {
+                if knob(35, 1.0) > 0.0 {
+                    self.tighten(values)?;
+                }
+                for (node, range) in self.polytope.ranges() {
+                    self.pruner.propagation.narrow(program.model(), values, node, range)?;
+                }
+            }
+            self.settle(values, tree, network)?;
+            let gain = |(value, &before): (&Interval, &f64)| {
+                if value.width() < before { 1.0 - value.width() / before } else { 0.0 }
+            };
+            let gain = values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64;
+            if gain < knob(36, 0.2) || self.effort.is_interrupted() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Imposes the cutoff and propagates.
+    fn settle(
+        &mut self,
+        values: &mut [Interval],
+        tree: &Tree,
+        network: &mut Option<&mut dyn Network>,
+    ) -> Result<(), Empty> {
+        let (program, cutoff) = (self.program, cutoff(self.program, tree, self.tolerance));
+        let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
+        self.pruner.propagation.narrow(program.model(), values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.effort)
+    }
+
+    /// Bounds the objective by the polytope, and says whether there is one.
+    fn relax(&mut self, values: &[Interval], tree: &Tree) -> Result<bool, Empty> {
+        let (model, objective) = (self.program.model(), self.program.count);
+        if !self.polytope.build(model, values, &mut self.effort) || !self.polytope.has_column(objective) {
+            return Ok(false);
+        }
+        if let Some(incumbent) = tree.incumbent.as_ref().filter(|_| knob(37, 1.0) > 0.0) {
+            self.polytope.support(model, values, &incumbent.point, &mut self.effort);
+        }
+        self.polytope.bound(model, values, (objective, Side::Lower), knob(38, 12.0) as usize, &mut self.effort)?;
+        self.polytope.price();
+        self.brancher.observe(self.program, values, &self.polytope);
+        Ok(true)
+    }
+
+    /// Bounds from both sides the variables whose width causes error.
+    fn tighten(&mut self, values: &[Interval]) -> Result<(), Empty> {
+        let count = self.program.count;
+        let total: f64 = self.brancher.blame[..count].iter().sum();
+        self.open.clear();
+        self.open.extend((0..count).map(|variable| {
+            [self.polytope.has_column(variable) && self.brancher.blame[variable] > knob(19, 0.01) * total; 2]
+        }));
+        for variable in 0..count {
+            for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
+                // A feasible point near a bound shows that no program will move it far.
+                for ((open, x), &at) in self.open.iter_mut().zip(values).zip(&self.polytope.point).skip(variable) {
+                    let margin = knob(18, 0.05) * x.width();
+                    *open = [open[0] && at > x.lo() + margin, open[1] && at < x.hi() - margin];
+                }
+                if self.open[variable][end] && !self.effort.is_interrupted() {
+                    self.polytope.bound(
+                        self.program.model(),
+                        values,
+                        (variable, side),
+                        knob(17, 1.0) as usize,
+                        &mut self.effort,
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
