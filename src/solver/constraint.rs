@@ -2,14 +2,11 @@
 
 use std::rc::Rc;
 
-use dashu_base::Abs;
-use dashu_ratio::RBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Solver;
-use super::coefficient::Coefficient;
 use super::expr::{Comparison, Node, Relation, VarId};
 use super::linear_form::LinearForm;
 use super::propagators::PropagatorId;
@@ -220,16 +217,5 @@ impl Solver {
             next += 1;
         }
         (vars, constraints)
-    }
-
-    /// The inequalities in `var` alone, each as its coefficient and a lower limit on `var` times the opposite sign.
-    pub(super) fn own_limits(&self, var: VarId) -> Vec<(Coefficient, RBig, bool)> {
-        let limit = |constraint| {
-            let Constraint::Linear { mut form, relation, truth: None } = constraint else { return None };
-            form.simplify(&self.store);
-            let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };
-            Some((coefficient.clone(), form.constant.exact() / coefficient.exact().abs(), relation == Relation::Less))
-        };
-        self.constraints_on(var).into_iter().filter_map(limit).collect()
     }
 }

@@ -1,9 +1,10 @@
 //! Making variables, and narrowing them by declaration or by choice.
 
-use dashu_int::IBig;
+use dashu_base::Abs;
 use dashu_ratio::RBig;
 
 use super::coefficient::Coefficient;
+use super::constraint::Constraint;
 use super::exact::{least_integer, narrow_side, side_bounds};
 use super::expr::{Relation, VarId};
 use super::linear_form::LinearForm;
@@ -128,7 +129,7 @@ impl Solver {
             let mut form = LinearForm::of_words([(var, 1)], 0);
             form.constant = -&Coefficient::from(&limit.value);
             if is_lower {
-                form.scale(&Coefficient::Word(-1));
+                form = form.negated();
             }
             self.add_real_linear(form, if limit.strict { Relation::Less } else { Relation::LessOrEqual }, None);
         }
@@ -173,17 +174,39 @@ impl Solver {
         Ok(self.store.remove_range(var, first, last)?)
     }
 
-    /// The least and greatest values of an integer variable, with the limits that lie beyond machine words.
-    pub fn integer_limits(&self, var: VarId) -> [Option<IBig>; 2] {
-        let mut lowers = self.store.both_lowers(var).map(|bound| (bound != -UNBOUNDED).then(|| IBig::from(bound)));
-        if !self.store.is_finite_integer(var) {
-            for (coefficient, limit, strict) in self.own_limits(var) {
-                let least = least_integer(&limit, strict);
-                let side = &mut lowers[usize::from(coefficient.sign().is_gt())];
-                *side = side.take().max(Some(least));
-            }
+    /// The domain, apart from its holes. Where the store had to round a stated limit, this has the exact one.
+    pub fn domain(&self, var: VarId) -> Domain {
+        let (integer, bounds) = (self.store.is_integer(var), self.store.bounds(var));
+        if let Some(value) = self.store.exact_value(var) {
+            return Domain { integer, lower: Some(Limit::closed(value.clone())), upper: Some(Limit::closed(value)) };
         }
-        let [lower, negated_upper] = lowers;
-        [lower, negated_upper.map(|bound| -bound)]
+        let (mut domain, may_be_rounded) = if integer {
+            let (lo, hi) = self.store.range(var);
+            let [lower, upper] = [lo, hi].map(|bound| (bound.abs() != UNBOUNDED).then(|| Limit::closed(bound)));
+            (Domain { integer, lower, upper }, !self.store.is_finite_integer(var))
+        } else {
+            (Domain::reals(bounds), bounds.lo_open || bounds.hi_open)
+        };
+        if may_be_rounded {
+            self.constraints_on(var)
+                .into_iter()
+                .filter_map(|one| self.as_limit(one, integer))
+                .for_each(|limit| domain.intersect_limits(limit));
+        }
+        domain
+    }
+
+    /// The limit that a constraint sets, if it is an inequality in one variable.
+    fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
+        let Constraint::Linear { mut form, relation, truth: None } = constraint else { return None };
+        form.simplify(&self.store);
+        let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };
+        // A lower limit on the variable, or on its negation.
+        let (least, strict) = (form.constant.exact() / coefficient.exact().abs(), relation == Relation::Less);
+        let limit = if integer { Limit::closed(least_integer(&least, strict)) } else { Limit { value: least, strict } };
+        Some(match coefficient.sign().is_lt() {
+            true => Domain { lower: Some(limit), ..Domain::default() },
+            false => Domain { upper: Some(Limit { value: -limit.value, ..limit }), ..Domain::default() },
+        })
     }
 }

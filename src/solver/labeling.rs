@@ -4,10 +4,14 @@ use super::expr::VarId;
 use super::store::UNBOUNDED;
 use super::{Mark, Solved, Solver, Stop};
 
+const WIDEST_ENUMERATED: u64 = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
     AsListed,
     SmallestDomain,
+    /// As listed, but a wide domain is halved, so that propagation can refute many values at once.
+    Halves,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +29,7 @@ pub enum Found {
 struct Choice {
     mark: Mark,
     var: VarId,
+    /// The first branch has the values up to this one.
     value: i64,
     /// The variables before this position were fixed when the choice was made.
     first_open: usize,
@@ -76,14 +81,22 @@ impl Labeling {
             }
             let retry = retried.take().filter(|&var| !solver.store.is_fixed(var));
             let Some(var) = retry.or_else(|| self.select(solver, &mut first_open)) else { return Ok(Found::Answer) };
-            let (value, last) = solver.store.range(var);
-            if value == -UNBOUNDED || value == UNBOUNDED - 1 && last == UNBOUNDED {
-                return Ok(Found::Unbounded(var));
-            }
+            let Some(value) = self.split_point(solver.store.range(var)) else { return Ok(Found::Unbounded(var)) };
             self.choices.push(Choice { mark: solver.mark(), var, value, first_open });
             solver.counters.splits += 1;
-            outcome = solver.store.assign(var, value).map_err(Stop::from).and_then(|()| solver.propagate());
+            outcome = solver.store.set_max(var, value).map_err(Stop::from).and_then(|()| solver.propagate());
         }
+    }
+
+    #[inline]
+    fn split_point(&self, (lo, hi): (i64, i64)) -> Option<i64> {
+        let point = match (self.order, lo == -UNBOUNDED, hi == UNBOUNDED) {
+            (Order::Halves, true, _) => hi.min(0).saturating_mul(2).saturating_sub(1).max(1 - UNBOUNDED),
+            (Order::Halves, _, true) => lo.max(0).saturating_mul(2).min(UNBOUNDED - 2).max(lo),
+            (Order::Halves, ..) if hi.abs_diff(lo) > WIDEST_ENUMERATED => lo.midpoint(hi),
+            _ => lo,
+        };
+        (point != -UNBOUNDED && point < hi && point < UNBOUNDED - 1).then_some(point)
     }
 
     #[inline]

@@ -12,7 +12,6 @@ pub struct LastingBounds {
 impl Solver {
     /// Keeps `var` within the limits of `domain` from now on, whatever is undone.
     pub fn narrow_lastingly(&mut self, var: VarId, domain: Domain) -> Solved {
-        self.store_limits(var, &domain)?;
         match self.lasting.iter_mut().find(|lasting| lasting.var == var) {
             Some(lasting) => lasting.domain.intersect_limits(domain),
             None => self.lasting.push(LastingBounds { var, domain }),

@@ -94,6 +94,11 @@ impl LinearForm {
         }
     }
 
+    pub fn negated(mut self) -> Self {
+        self.scale(&Coefficient::Word(-1));
+        self
+    }
+
     /// Scales by a positive number, so that the coefficients of the variables are whole and share no divisor.
     pub fn make_primitive(&mut self) {
         let words = self.terms.iter().map(|term| term.1.word().map(i64::unsigned_abs));

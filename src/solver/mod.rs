@@ -7,6 +7,7 @@ mod cycles;
 mod declare;
 mod exact;
 pub mod expr;
+pub mod extract;
 pub mod formula;
 pub mod labeling;
 mod lasting;
@@ -95,6 +96,7 @@ enum Undo {
     Watch(ListChange),
     State(PropagatorId, State),
     Merge(VarId),
+    Doubt,
 }
 
 pub struct Solver {
@@ -115,6 +117,8 @@ pub struct Solver {
     /// Observed variables that changed.
     notices: Vec<VarId>,
     merged: rustc_hash::FxHashMap<VarId, VarId>,
+    /// Constraints on fixed variables that could be neither proved nor refuted. No proof stands while there is one.
+    doubts: usize,
     lasting: Vec<lasting::LastingBounds>,
     progress: progress::Progress,
     cycle_credit: usize,
@@ -143,6 +147,7 @@ impl Solver {
             reported: 0,
             notices: Vec::new(),
             merged: Default::default(),
+            doubts: 0,
             lasting: Vec::new(),
             progress: Default::default(),
             cycle_credit: cycles::FIRST_CREDIT,
@@ -217,6 +222,7 @@ impl Solver {
             match undo {
                 Undo::State(id, state) => self.propagators[id.index()].state = state,
                 Undo::Watch(change) => self.watches.undo(change),
+                Undo::Doubt => self.doubts -= 1,
                 Undo::Merge(var) => drop(self.merged.remove(&var)),
                 Undo::Growth(sizes, grown_at) => {
                     self.watches.truncate(sizes.watches);
@@ -254,6 +260,11 @@ impl Solver {
         let var = *self.fixed.get(self.reported)?;
         self.reported += 1;
         Some(var)
+    }
+
+    #[inline]
+    pub fn has_notices(&self) -> bool {
+        !self.notices.is_empty()
     }
 
     /// The observed variables that changed since the last call.

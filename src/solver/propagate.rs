@@ -72,9 +72,14 @@ impl Solver {
     fn run(&mut self, id: PropagatorId) -> Solved {
         let slot = &mut self.propagators[id.index()];
         slot.state = State::Idle;
-        if slot.propagator.propagate(&mut self.store)? == Status::Entailed {
+        let status = slot.propagator.propagate(&mut self.store)?;
+        if status != Status::Active {
             slot.state = State::Retired;
             self.trail.push(Undo::State(id, State::Idle));
+            if status == Status::Undecidable {
+                self.doubts += 1;
+                self.trail.push(Undo::Doubt);
+            }
         }
         self.check_interrupt()
     }

@@ -66,7 +66,7 @@ impl Solver {
             truth = None;
             if !wanted {
                 relation = relation.opposite();
-                form.scale(&Coefficient::Word(-1));
+                form = form.negated();
             }
         }
         if form.terms.is_empty() {

@@ -31,6 +31,8 @@ pub enum Status {
     Active,
     /// The constraint holds throughout the domains, so the propagator need not run again on this branch.
     Entailed,
+    /// The variables are fixed, but rounding hides whether the constraint holds.
+    Undecidable,
 }
 
 impl Status {

@@ -63,6 +63,7 @@ impl Propagator for RealComparison {
             return Ok(Status::Entailed);
         }
         let Comparison { relation, truth, .. } = self.comparison;
+        let was_ground = self.tape.variables().iter().all(|&var| store.is_fixed(var));
         let scratch = &mut *self.scratch.borrow_mut();
         let mut domains: SmallVec<[Interval; 8]> =
             self.tape.variables().iter().map(|&var| store.interval(var)).collect();
@@ -85,7 +86,7 @@ impl Propagator for RealComparison {
                 store.narrow_to_interval(var, domain)?;
             }
         }
-        Ok(Status::Active)
+        Ok(if was_ground { Status::Undecidable } else { Status::Active })
     }
 
     fn constraint(&self) -> Constraint {
