@@ -35,6 +35,7 @@ well_known! {
     PLUS "+" MINUS "-" STAR "*" SLASH "/" DOUBLE_SLASH "//" POWER "**" CARET "^" MOD "mod" REM "rem" DIV "div"
     MIN "min" MAX "max" ABS "abs" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
     VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
+    ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all" STRING "string" RATIONAL "rational"
     FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
 }
 

@@ -1,0 +1,293 @@
+//! Hash indexes on a predicate's clauses, each made when a call first needs it.
+
+use super::clauses::{Clause, Cursor, Sequence};
+use crate::term::{Functor, Tag, Term};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hasher};
+use std::rc::Rc;
+
+/// So few clauses are as quickly scanned as looked up.
+const FEW: usize = 8;
+const MAX_INDEXES: usize = 12;
+/// A deep key covers this many nodes of an argument, breadth first.
+const DEEP_NODES: usize = 8;
+
+/// The principal functor or constant of a term. Terms with different keys do not unify.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Key(pub u64);
+
+impl Key {
+    /// The key of a variable.
+    pub const ANY: Key = Key(0);
+    pub const LIST: Key = Key(Functor::LIST.cell().bits());
+    /// The coarse key of all floats, big numbers and strings.
+    pub const BOXED: Key = Key(Tag::Boxed as u64);
+
+    /// The key of a dereferenced term, given the cells of its heap or record.
+    #[inline]
+    pub fn of(cells: &[Term], term: Term) -> Key {
+        let at = term.index();
+        match term.tag() {
+            Tag::Ref | Tag::Attributed => Key::ANY,
+            Tag::List => Key::LIST,
+            Tag::Struct => Key(cells[at].bits()),
+            Tag::Boxed => Key(FxBuildHasher.hash_one(&cells[at..at + cells[at].box_cells()]) << 3 | Key::BOXED.0),
+            Tag::Atom | Tag::Int | Tag::Header => Key(term.bits()),
+        }
+    }
+
+    /// The key that compiled code tells terms apart by.
+    pub fn coarse(self) -> Key {
+        if self.0 & 7 == Key::BOXED.0 { Key::BOXED } else { self }
+    }
+
+    #[inline]
+    pub(super) fn fits(self, other: Key) -> bool {
+        self == other || self == Key::ANY || other == Key::ANY
+    }
+}
+
+/// What an index looks at.
+#[derive(Clone, Copy, PartialEq)]
+struct Shape {
+    /// A bit for each argument.
+    args: u64,
+    /// Whether it looks inside compound arguments.
+    deep: bool,
+}
+
+impl Shape {
+    /// The hash of some arguments, unless there is a variable where this index looks.
+    #[inline]
+    fn hash(self, cells: &[Term], arg: impl Fn(usize) -> Term) -> Option<u64> {
+        let (mut hasher, mut remaining) = (FxHasher::default(), self.args);
+        while remaining != 0 {
+            let term = arg(remaining.trailing_zeros() as usize);
+            remaining &= remaining - 1;
+            if self.deep {
+                hash_deeply(cells, term, &mut hasher)?;
+            } else {
+                hasher.write_u64(Some(Key::of(cells, term)).filter(|&key| key != Key::ANY)?.0);
+            }
+        }
+        Some(hasher.finish())
+    }
+
+    fn hash_clause(self, clause: &Clause) -> Option<u64> {
+        self.hash(clause.record.cells(), |position| clause.arg(position))
+    }
+}
+
+fn hash_deeply(cells: &[Term], term: Term, hasher: &mut FxHasher) -> Option<()> {
+    let mut nodes = SmallVec::<[Term; DEEP_NODES]>::from_slice(&[term]);
+    let mut next = 0;
+    while let Some(&(mut node)) = nodes.get(next) {
+        while node.is_var() {
+            node = Some(cells[node.index()]).filter(|&value| value != node)?;
+        }
+        hasher.write_u64(Key::of(cells, node).0);
+        let args = match node.tag() {
+            Tag::List => &cells[node.index()..][..2],
+            Tag::Struct => &cells[node.index() + 1..][..Functor::from_cell(cells[node.index()]).arity()],
+            _ => &[],
+        };
+        nodes.extend_from_slice(&args[..args.len().min(DEEP_NODES - nodes.len())]);
+        next += 1;
+    }
+    Some(())
+}
+
+enum Bucket {
+    One(Rc<Clause>),
+    Many(Rc<Sequence>),
+}
+
+impl Bucket {
+    fn len(&self) -> usize {
+        match self {
+            Bucket::One(_) => 1,
+            Bucket::Many(sequence) => sequence.len(),
+        }
+    }
+
+    fn insert(&mut self, clause: Rc<Clause>, at_front: bool) {
+        if let Bucket::One(only) = self {
+            *self = Bucket::Many(Sequence::of([only.clone()]));
+        }
+        if let Bucket::Many(sequence) = self {
+            sequence.insert(clause, at_front);
+        }
+    }
+}
+
+struct Index {
+    shape: Shape,
+    /// Each bucket also holds the open clauses.
+    buckets: FxHashMap<u64, Bucket>,
+    /// The clauses that have a variable where this index looks.
+    open: Rc<Sequence>,
+    /// If set, the index is empty: it had too many open clauses, and is not tried again below this size.
+    useless_below: Option<usize>,
+}
+
+impl Index {
+    fn build(shape: Shape, all: &Sequence) -> Index {
+        let mut index = Index { shape, buckets: FxHashMap::default(), open: Rc::default(), useless_below: None };
+        for clause in all.to_vec() {
+            if !index.insert(&clause, false, all.len()) {
+                break;
+            }
+        }
+        index
+    }
+
+    /// Adds a clause. False if the index is useless, because the buckets would hold too many copies of open clauses.
+    fn insert(&mut self, clause: &Rc<Clause>, at_front: bool, size: usize) -> bool {
+        if self.useless_below.is_some() {
+            return false;
+        }
+        match self.shape.hash_clause(clause).map(|hash| self.buckets.entry(hash)) {
+            Some(Entry::Occupied(bucket)) => bucket.into_mut().insert(clause.clone(), at_front),
+            Some(Entry::Vacant(place)) if self.open.len() == 0 => _ = place.insert(Bucket::One(clause.clone())),
+            Some(Entry::Vacant(place)) => {
+                place.insert(Bucket::Many(Sequence::of(self.open.to_vec()))).insert(clause.clone(), at_front);
+            }
+            None => {
+                self.open.insert(clause.clone(), at_front);
+                self.buckets.values_mut().for_each(|bucket| bucket.insert(clause.clone(), at_front));
+            }
+        }
+        if self.open.len() * self.buckets.len() > 8 * size + 64 {
+            (self.buckets, self.open, self.useless_below) = (FxHashMap::default(), Rc::default(), Some(2 * size));
+        }
+        self.useless_below.is_none()
+    }
+
+    fn note_erased(&mut self, clause: &Clause) {
+        if self.useless_below.is_some() {
+            return;
+        }
+        let is_spent = |bucket: &mut Bucket| match bucket {
+            Bucket::One(_) => true,
+            Bucket::Many(sequence) => {
+                sequence.note_erased();
+                sequence.len() == 0
+            }
+        };
+        match self.shape.hash_clause(clause).map(|hash| self.buckets.entry(hash)) {
+            Some(Entry::Occupied(mut bucket)) => {
+                if is_spent(bucket.get_mut()) {
+                    bucket.remove();
+                }
+            }
+            Some(Entry::Vacant(_)) => {}
+            None => {
+                self.open.note_erased();
+                self.buckets.retain(|_, bucket| !is_spent(bucket));
+            }
+        }
+    }
+}
+
+/// A predicate's clauses with their indexes.
+#[derive(Default)]
+pub(super) struct ClauseTable {
+    all: Option<Rc<Sequence>>,
+    indexes: Vec<Index>,
+}
+
+/// The arguments of a call.
+pub(super) struct Call<'a> {
+    pub cells: &'a [Term],
+    /// Dereferenced.
+    pub args: &'a [Term],
+    pub keys: &'a [Key],
+    pub generation: u64,
+}
+
+impl ClauseTable {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.all.as_ref().map_or(0, |all| all.len())
+    }
+
+    pub fn to_vec(&self) -> Vec<Rc<Clause>> {
+        self.all.as_ref().map_or(Vec::new(), |all| all.to_vec())
+    }
+
+    pub fn insert(&mut self, clause: &Rc<Clause>, at_front: bool) {
+        self.all.get_or_insert_default().insert(clause.clone(), at_front);
+        let size = self.len();
+        self.indexes.retain_mut(|index| index.insert(clause, at_front, size) || index.useless_below > Some(size));
+    }
+
+    pub fn note_erased(&mut self, clause: &Clause) {
+        self.all.iter_mut().for_each(Sequence::note_erased);
+        if self.len() == 0 {
+            self.indexes.clear();
+        }
+        self.indexes.iter_mut().for_each(|index| index.note_erased(clause));
+    }
+
+    /// The clauses that may match a call, from the index that leaves the fewest.
+    #[inline]
+    pub fn select(&mut self, call: &Call) -> Cursor {
+        let chosen = if self.len() > FEW { self.choose_index(call) } else { None };
+        let sequence = match chosen {
+            None => self.all.as_mut(),
+            Some((position, hash)) => {
+                let index = &mut self.indexes[position];
+                match index.buckets.get_mut(&hash) {
+                    Some(Bucket::One(clause)) => return Cursor::single(clause, call.keys),
+                    Some(Bucket::Many(sequence)) => Some(sequence),
+                    None => Some(&mut index.open),
+                }
+            }
+        };
+        sequence.map_or_else(Cursor::default, |sequence| {
+            sequence.compact_if_wasteful();
+            sequence.cursor(call.generation, call.keys)
+        })
+    }
+
+    /// Tries each bound argument, then all of them together, then their insides, until few clauses are left.
+    fn choose_index(&mut self, call: &Call) -> Option<(usize, u64)> {
+        let (mut best, mut fewest) = (None, self.len());
+        let mut settles = |args: u64, deep: bool| {
+            if let Some((choice, size)) = self.look_up(Shape { args, deep }, call)
+                && size < fewest
+            {
+                (best, fewest) = (Some(choice), size);
+            }
+            fewest <= FEW
+        };
+        let args = || call.args.iter().take(64).enumerate().map(|(position, arg)| (1_u64 << position, arg));
+        let bound = || args().filter(|(_, arg)| !arg.is_var()).map(|(bit, _)| bit);
+        let compound = || args().filter(|(_, arg)| arg.is_compound()).map(|(bit, _)| bit);
+        let several = || bound().count() > 1;
+        let _ = bound().any(|bit| settles(bit, false))
+            || several() && settles(bound().sum(), false)
+            || compound().any(|bit| settles(bit, true))
+            || several() && compound().count() > 0 && settles(bound().sum(), true);
+        best
+    }
+
+    /// The index and the bucket for a call, and the number of clauses there.
+    #[inline]
+    fn look_up(&mut self, shape: Shape, call: &Call) -> Option<((usize, u64), usize)> {
+        let hash = shape.hash(call.cells, |position| call.args[position])?;
+        let position = match self.indexes.iter().position(|index| index.shape == shape) {
+            Some(position) => position,
+            None if self.indexes.len() == MAX_INDEXES => return None,
+            None => {
+                self.indexes.push(Index::build(shape, self.all.as_ref()?));
+                self.indexes.len() - 1
+            }
+        };
+        let index = &self.indexes[position];
+        let size = index.buckets.get(&hash).map_or_else(|| index.open.len(), Bucket::len);
+        index.useless_below.is_none().then_some(((position, hash), size))
+    }
+}

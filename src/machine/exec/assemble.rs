@@ -1,0 +1,261 @@
+//! From instructions to threaded code. Each handler's comment gives the layout that is written here.
+
+use super::code::{Code, Entry, Pc, Word};
+use super::operands::{Family, encode, specialize, specialize_pair};
+use super::{Handler, arithmetic, calls, choices, switches, unification};
+use crate::machine::frames::slot_offset;
+use crate::machine::instr::{Branch, Instr, Label, Operand, Pattern, Program, Slot};
+use crate::machine::{Key, Machine, PredId, Record};
+use crate::term::{BoxKind, Functor, Term};
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// An address that is known only once the code has its place in memory.
+enum Address {
+    Label(Label),
+    Branch(Branch),
+    Literal(usize),
+    Code,
+}
+
+struct Assembler<'a> {
+    machine: &'a Machine,
+    frame_size: u64,
+    words: Vec<Word>,
+    addresses: Vec<(usize, Address)>,
+    labels: Vec<usize>,
+    literals: Vec<Record>,
+    /// The number of each instruction that a frame can resume at or after, with the position where it resumes.
+    resumptions: Vec<(usize, usize)>,
+    /// Bounds on the cells that the code makes and on the slots of its own and its callees' frames.
+    heap_cells: usize,
+    widest_frame: usize,
+}
+
+impl Machine {
+    pub(in crate::machine) fn assemble(&mut self, pred: Option<PredId>, program: Program) -> Rc<Code> {
+        let Program { instrs, live, branches } = program;
+        let mut assembler = Assembler {
+            machine: self,
+            frame_size: 0,
+            words: Vec::with_capacity(6 * instrs.len()),
+            addresses: Vec::new(),
+            labels: Vec::new(),
+            literals: Vec::new(),
+            resumptions: Vec::new(),
+            heap_cells: 0,
+            widest_frame: 0,
+        };
+        for (number, instr) in instrs.into_iter().enumerate() {
+            assembler.instr(number, instr);
+        }
+        let first_branch = assembler.words.len();
+        for branch in 0..branches.len() {
+            assembler.op(calls::expand).bits(branch as u64).address(Address::Code);
+        }
+        let Assembler { mut words, addresses, labels, literals, resumptions, heap_cells, widest_frame, .. } = assembler;
+
+        let mut far_slots = Vec::new();
+        for (Slot(slot), range) in live {
+            let first = resumptions.partition_point(|(number, _)| number < range.start());
+            let end = resumptions.partition_point(|(number, _)| number <= range.end());
+            if slot < 64 {
+                for &(_, position) in resumptions.get(first..end).unwrap_or_default() {
+                    words[position - 2] = Word { bits: Pc(words.as_ptr()).bits(position - 2) | 1 << slot };
+                }
+            } else if first < end {
+                far_slots.push((slot, resumptions[first].1..=resumptions[end - 1].1));
+            }
+        }
+
+        let words = words.into_iter().map(Cell::new).collect();
+        let code = Rc::new(Code { words, pred, far_slots, literals, branches });
+        for (position, address) in addresses {
+            code.words[position].set(match address {
+                Address::Label(Label::FAIL) => Word::pointing_to(Pc::fail().0),
+                Address::Label(label) => Word::pointing_to(code.start().skip(labels[label.0]).0),
+                Address::Branch(branch) => Word::pointing_to(code.start().skip(first_branch + 3 * branch.0).0),
+                Address::Literal(number) => Word::pointing_to(&code.literals[number]),
+                Address::Code => Word::pointing_to(Rc::as_ptr(&code)),
+            });
+        }
+        self.code.push(code.clone());
+        self.allow_frame_size(widest_frame);
+        self.memory.heap_margin = self.memory.heap_margin.max(heap_cells);
+        self.update_heap_limit();
+        code
+    }
+}
+
+impl Assembler<'_> {
+    fn op(&mut self, handler: Handler) -> &mut Self {
+        self.words.push(Word { handler });
+        self
+    }
+
+    fn bits(&mut self, bits: u64) -> &mut Self {
+        self.words.push(Word { bits });
+        self
+    }
+
+    fn slot(&mut self, slot: Slot) -> &mut Self {
+        self.bits(slot_offset(slot.0))
+    }
+
+    fn operand(&mut self, operand: Operand) -> &mut Self {
+        self.bits(encode(operand))
+    }
+
+    fn operands(&mut self, operands: &[Operand]) -> &mut Self {
+        self.heap_cells += operands.len() + 1;
+        self.words.extend(operands.iter().map(|&operand| Word { bits: encode(operand) }));
+        self
+    }
+
+    fn address(&mut self, address: Address) -> &mut Self {
+        self.addresses.push((self.words.len(), address));
+        self.bits(0)
+    }
+
+    fn label(&mut self, label: Label) -> &mut Self {
+        self.address(Address::Label(label))
+    }
+
+    fn size(&mut self) -> &mut Self {
+        self.bits(self.frame_size)
+    }
+
+    fn place(&mut self, label: Label) -> &mut Self {
+        self.labels.resize(self.labels.len().max(label.0 + 1), 0);
+        self.labels[label.0] = self.words.len();
+        self
+    }
+
+    fn resumption(&mut self, number: usize) -> &mut Self {
+        self.bits(0).address(Address::Code);
+        self.resumptions.push((number, self.words.len()));
+        self
+    }
+
+    fn call<F: Family>(&mut self, pred: PredId, args: &[Operand]) -> &mut Self {
+        let entry: &Entry = &self.machine.predicate(pred).entry;
+        self.widest_frame = self.widest_frame.max(args.len());
+        self.op(specialize::<F>(args)).words.push(Word::pointing_to(entry));
+        self.bits(args.len() as u64).size().operands(args)
+    }
+
+    fn compound<List: Family, Struct: Family>(&mut self, slot: Slot, functor: Functor, args: &[Operand]) -> &mut Self {
+        let handler = if functor == Functor::LIST { specialize_pair::<List>(args) } else { specialize::<Struct>(args) };
+        self.op(handler).slot(slot).bits(functor.cell().bits()).operands(args)
+    }
+
+    fn literal(&mut self, to: Slot, value: Record) -> &mut Self {
+        if let &[_, header, bits] = value.cells()
+            && header == Term::box_header(BoxKind::Float, 8)
+        {
+            return self.op(unification::float).slot(to).bits(header.bits()).bits(bits.bits());
+        }
+        self.literals.push(value);
+        let number = self.literals.len() - 1;
+        self.op(unification::literal).slot(to).address(Address::Literal(number))
+    }
+
+    fn instr(&mut self, number: usize, instr: Instr) {
+        use unification::{Get, Put};
+        let is_const = |operand| matches!(operand, Operand::Const(_));
+        // Enough for a variable or a float.
+        self.heap_cells += 2;
+        match instr {
+            Instr::Frame(slots) => {
+                (self.frame_size, self.widest_frame) = (slot_offset(slots), self.widest_frame.max(slots));
+                self
+            }
+            Instr::Label(label) => self.place(label),
+            Instr::Alternative(label) => self.resumption(number).place(label),
+            Instr::Jump(Label::FAIL) => self.op(choices::fail),
+            Instr::Jump(label) => self.op(calls::jump).label(label),
+            Instr::Move { to, from } => {
+                let handler = match from {
+                    Operand::Slot(_) => unification::move_to::<0>,
+                    Operand::Fresh(_) => unification::move_to::<1>,
+                    Operand::Const(_) => unification::move_to::<2>,
+                };
+                self.op(handler).slot(to).operand(from)
+            }
+            Instr::Literal { to, value } => self.literal(to, value),
+            Instr::Put { to, functor, args } => self.compound::<Put<true>, Put<false>>(to, functor, &args),
+            Instr::Get { from, functor, args } => self.compound::<Get<true>, Get<false>>(from, functor, &args),
+            Instr::Unify { left, right } => {
+                let handler = if is_const(right) { unification::unify::<true> } else { unification::unify::<false> };
+                self.op(handler).slot(left).operand(right)
+            }
+            Instr::Call { pred, args } => self.call::<calls::Call>(pred, &args).resumption(number),
+            Instr::Execute { pred, args } => self.call::<calls::Execute>(pred, &args),
+            Instr::Proceed => self.op(calls::proceed),
+            Instr::Wake => self.op(calls::wake).size().resumption(number),
+            Instr::Try { alternative, mark: None } => self.op(choices::try_else::<false>).label(alternative).size(),
+            Instr::Try { alternative, mark: Some(mark) } => {
+                self.op(choices::try_else::<true>).label(alternative).size().slot(mark)
+            }
+            Instr::Cut => self.op(choices::cut),
+            Instr::CutTo { mark, keep } => {
+                self.op(if keep { choices::cut_to::<true> } else { choices::cut_to::<false> }).slot(mark)
+            }
+            Instr::SoftCut { mark } => self.op(choices::soft_cut).slot(mark),
+            Instr::Arith { operation, to, left, right } => {
+                let handler = arithmetic::arith_handler(operation, is_const(right));
+                self.op(handler).slot(to).slot(left).operand(right).bits(operation as u64)
+            }
+            Instr::Apply { functor, to, args } => {
+                self.op(arithmetic::apply).slot(to).bits(functor.cell().bits()).operands(&args)
+            }
+            Instr::Eval { to, from } => self.op(arithmetic::eval).slot(to).slot(from),
+            Instr::Compare { comparison, left, right, otherwise } => {
+                let (handler, _) = arithmetic::comparison_handlers(comparison, is_const(right));
+                self.op(handler).slot(left).operand(right).label(otherwise).bits(comparison as u64)
+            }
+            Instr::Guard { comparison, left, right, holds, fails, unknown } => {
+                let (_, handler) = arithmetic::comparison_handlers(comparison, is_const(right));
+                self.op(handler).slot(left).operand(right).label(holds).label(fails).label(unknown)
+            }
+            Instr::Probe { arg, pattern, succeeds, fails, unknown } => {
+                match pattern {
+                    Pattern::Key(key) => self.op(switches::probe_key).slot(arg).bits(key.0),
+                    Pattern::Slot(other) => self.op(switches::probe_slot).slot(arg).slot(other),
+                };
+                self.label(succeeds).label(fails).label(unknown)
+            }
+            Instr::Test { slot, kinds, otherwise } => {
+                self.op(switches::test).slot(slot).bits(kinds.0.into()).label(otherwise)
+            }
+            Instr::Identical { left, right, expected, otherwise } => {
+                let handler = if expected { switches::identical::<true> } else { switches::identical::<false> };
+                self.op(handler).slot(left).operand(right).label(otherwise)
+            }
+            Instr::Switch { arg, unbound, cases, default } => self.switch(arg, unbound, cases, default),
+        };
+    }
+
+    fn switch(&mut self, arg: Slot, unbound: Branch, mut cases: Vec<(Key, Branch)>, default: Branch) -> &mut Self {
+        let list = cases.iter().position(|&(key, _)| key == Key::LIST).map_or(default, |at| cases.remove(at).1);
+        let hashed = cases.len() > switches::MAX_LINEAR_KEYS;
+        // An empty place ends every search.
+        let size = if hashed { (2 * cases.len()).next_power_of_two() } else { cases.len() + 1 };
+        let mut table = vec![(Key::ANY, default); size];
+        for case in cases {
+            let start = if hashed { switches::home(case.0, size) } else { 0 };
+            if let Some(free) = (start..size).chain(0..start).find(|&position| table[position].0 == Key::ANY) {
+                table[free] = case;
+            }
+        }
+        self.op(if hashed { switches::switch::<true> } else { switches::switch::<false> }).slot(arg);
+        for branch in [unbound, list, default] {
+            self.address(Address::Branch(branch));
+        }
+        self.bits(size as u64);
+        for (key, branch) in table {
+            self.bits(key.0).address(Address::Branch(branch));
+        }
+        self
+    }
+}

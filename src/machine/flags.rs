@@ -1,0 +1,183 @@
+//! Prolog flags. Those that the machine reads often are mirrored in typed fields.
+
+use super::{Error, Machine, Record, Result};
+use crate::term::{Atom, Atoms, Functor, Term, View, atom};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use std::rc::Rc;
+
+/// A flag's value. Booleans are the atoms `true` and `false`.
+#[derive(Clone, Debug)]
+pub enum Flag {
+    Atom(Atom),
+    Int(i64),
+    Float(f64),
+    Term(Rc<Record>),
+}
+
+struct Entry {
+    value: Flag,
+    /// The atoms that it may be set to. If empty, any value of the same type.
+    allowed: &'static [&'static str],
+    writable: bool,
+}
+
+/// The flags of one engine. Set them through the machine, which keeps the fields current.
+pub struct Flags {
+    pub double_quotes: Atom,
+    pub back_quotes: Atom,
+    pub unknown: Atom,
+    pub iso: bool,
+    pub prefer_rationals: bool,
+    /// `float_overflow` is `infinity`.
+    pub allow_overflow: bool,
+    /// `float_zero_div` is `infinity`.
+    pub allow_zero_div: bool,
+    /// `float_undefined` is `nan`.
+    pub allow_undefined: bool,
+    /// In bytes.
+    pub stack_limit: usize,
+    entries: IndexMap<Atom, Entry, FxBuildHasher>,
+}
+
+const DEFAULT_STACK_LIMIT: usize = 1 << 30;
+const MIN_STACK_LIMIT: i64 = 1 << 16;
+const BOOLEAN: &[&str] = &["false", "true"];
+
+/// Each flag with its values, the default first. A flag with one value is read-only.
+const CHOICES: &[(&str, &[&str])] = &[
+    ("bounded", &["false"]),
+    ("integer_rounding_function", &["toward_zero"]),
+    ("char_conversion", &["off", "on"]),
+    ("debug", &["off", "on", "false", "true"]),
+    ("unknown", &["error", "fail", "warning"]),
+    ("double_quotes", &["string", "codes", "chars", "atom"]),
+    ("back_quotes", &["codes", "chars", "string", "symbol_char"]),
+    ("iso", BOOLEAN),
+    ("occurs_check", &["false"]),
+    ("optimise", BOOLEAN),
+    ("prefer_rationals", BOOLEAN),
+    ("float_overflow", &["error", "infinity"]),
+    ("float_zero_div", &["error", "infinity"]),
+    ("float_undefined", &["error", "nan"]),
+    ("float_rounding", &["to_nearest"]),
+];
+
+impl Flags {
+    pub(super) fn new(atoms: &mut Atoms) -> Flags {
+        let mut entries = IndexMap::with_capacity_and_hasher(48, FxBuildHasher);
+        for &(name, allowed) in CHOICES {
+            let value = Flag::Atom(atoms.intern(allowed[0]));
+            entries.insert(atoms.intern(name), Entry { value, allowed, writable: allowed.len() > 1 });
+        }
+        let numbers = [
+            ("max_integer", Flag::Int(i64::MAX)),
+            ("min_integer", Flag::Int(i64::MIN)),
+            ("max_tagged_integer", Flag::Int((1 << 60) - 1)),
+            ("min_tagged_integer", Flag::Int(-(1 << 60))),
+            ("max_arity", Flag::Int(Functor::MAX_ARITY as i64)),
+            ("float_max", Flag::Float(f64::MAX)),
+            ("float_min", Flag::Float(f64::MIN_POSITIVE)),
+            ("stack_limit", Flag::Int(DEFAULT_STACK_LIMIT as i64)),
+        ];
+        for (name, value) in numbers {
+            entries.insert(atoms.intern(name), Entry { value, allowed: &[], writable: name == "stack_limit" });
+        }
+        Flags {
+            double_quotes: atoms.intern("string"),
+            back_quotes: atoms.intern("codes"),
+            unknown: atom::ERROR,
+            iso: false,
+            prefer_rationals: false,
+            allow_overflow: false,
+            allow_zero_div: false,
+            allow_undefined: false,
+            stack_limit: DEFAULT_STACK_LIMIT,
+            entries,
+        }
+    }
+
+    pub fn get(&self, name: Atom) -> Option<&Flag> {
+        self.entries.get(&name).map(|entry| &entry.value)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Atom> {
+        self.entries.keys().copied()
+    }
+}
+
+impl Machine {
+    /// Adds a flag that programs may set: to one of the allowed atoms or, if there are none, to a value of its type.
+    pub fn define_flag(&mut self, name: &str, value: Flag, allowed: &'static [&'static str]) {
+        self.flags.entries.insert(self.atoms.intern(name), Entry { value, allowed, writable: true });
+    }
+
+    pub fn flag(&self, name: &str) -> Option<Flag> {
+        self.flags.get(self.atoms.find(name)?).cloned()
+    }
+
+    /// Sets a flag without checks, and defines it if it is new.
+    pub fn set_flag(&mut self, name: &str, value: Flag) {
+        let flags = &mut self.flags;
+        match (name, &value) {
+            ("double_quotes", &Flag::Atom(value)) => flags.double_quotes = value,
+            ("back_quotes", &Flag::Atom(value)) => flags.back_quotes = value,
+            ("unknown", &Flag::Atom(value)) => flags.unknown = value,
+            ("iso", &Flag::Atom(value)) => flags.iso = value == atom::TRUE,
+            ("prefer_rationals", &Flag::Atom(value)) => flags.prefer_rationals = value == atom::TRUE,
+            ("float_overflow", &Flag::Atom(value)) => flags.allow_overflow = value != atom::ERROR,
+            ("float_zero_div", &Flag::Atom(value)) => flags.allow_zero_div = value != atom::ERROR,
+            ("float_undefined", &Flag::Atom(value)) => flags.allow_undefined = value != atom::ERROR,
+            ("stack_limit", &Flag::Int(value)) => flags.stack_limit = value.max(MIN_STACK_LIMIT) as usize,
+            _ => {}
+        }
+        match self.atoms.find(name).and_then(|name| flags.entries.get_mut(&name)) {
+            Some(entry) => entry.value = value,
+            None => self.define_flag(name, value, &[]),
+        }
+    }
+
+    /// Sets an existing flag as `set_prolog_flag/2` does.
+    pub fn assign_flag(&mut self, name: Atom, value: Term) -> Result<()> {
+        let new = self.term_to_flag(value);
+        let Some(entry) = self.flags.entries.get(&name) else {
+            return Err(Error::domain("prolog_flag", name.into()));
+        };
+        let fits = match (&entry.value, &new) {
+            (Flag::Atom(_), &Flag::Atom(new)) => {
+                let text = self.atoms.name(new);
+                !entry.writable || entry.allowed.is_empty() || entry.allowed.contains(&text)
+            }
+            (Flag::Int(_), Flag::Int(_)) | (Flag::Float(_), Flag::Float(_)) | (Flag::Term(_), _) => true,
+            _ => false,
+        };
+        let unchanged = matches!((&entry.value, &new), (Flag::Atom(old), Flag::Atom(new)) if old == new);
+        if !entry.writable && (fits && !unchanged || matches!(new, Flag::Int(_))) {
+            return Err(Error::permission("modify", "flag", name.into()));
+        }
+        if !fits {
+            return Err(Error::domain("flag_value", self.heap.compound(atom::PLUS, &[name.into(), value])));
+        }
+        let new = if matches!(entry.value, Flag::Term(_)) { Flag::Term(Rc::new(self.record(value))) } else { new };
+        self.set_flag(&self.atoms.shared_name(name), new);
+        Ok(())
+    }
+
+    pub fn term_to_flag(&mut self, value: Term) -> Flag {
+        match self.heap.view(value) {
+            View::Atom(value) if value != atom::NIL => Flag::Atom(value),
+            View::Int(value) => Flag::Int(value),
+            View::Float(value) => Flag::Float(value),
+            _ => Flag::Term(Rc::new(self.record(value))),
+        }
+    }
+
+    pub fn flag_to_term(&mut self, flag: &Flag) -> Term {
+        match flag {
+            Flag::Atom(value) => Term::atom(*value),
+            Flag::Int(value) => self.heap.integer(*value),
+            Flag::Float(value) => self.heap.float(*value),
+            Flag::Term(record) => self.instantiate(record),
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! Copies of terms that live off the heap: clauses, exceptions and the answers of `findall/3`.
+
+use super::{Revisits, visited};
+use crate::machine::{Machine, Result};
+use crate::term::{Functor, Tag, Term, atom};
+use rustc_hash::FxHashMap;
+
+/// A term laid out as a small heap of its own, whose first cells are its roots.
+///
+/// The layout is canonical: records of variant terms are equal, unless a term is large and shares parts.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct Record(Box<[Term]>);
+
+impl Record {
+    pub fn cells(&self) -> &[Term] {
+        &self.0
+    }
+}
+
+/// The answers that a `findall/3` has collected, laid out as a list whose root is the first cell.
+pub(in crate::machine) struct Bag {
+    /// The number of choice points when it was opened.
+    pub height: usize,
+    pub cells: Vec<Term>,
+    /// The cell that ends the list.
+    tail: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Attributes {
+    Drop,
+    Keep,
+    /// Give up on meeting any, since interval attributes must be exported first.
+    Refuse,
+}
+
+enum Obstacle {
+    Attributes,
+    Sharing,
+}
+
+impl Machine {
+    /// An off-heap copy of a term, with its attributes.
+    pub fn record(&mut self, term: Term) -> Record {
+        self.with_copy(&[term], Attributes::Refuse, |_, cells| Record(cells.into()))
+    }
+
+    /// An off-heap copy of some terms, without attributes.
+    pub fn record_plain(&mut self, roots: &[Term]) -> Record {
+        self.with_copy(roots, Attributes::Drop, |_, cells| Record(cells.into()))
+    }
+
+    /// A fresh copy of a record's first root.
+    pub fn instantiate(&mut self, record: &Record) -> Term {
+        self.instantiate_cells(&record.0)
+    }
+
+    /// A fresh copy of the roots of a record that has no attributes.
+    #[inline]
+    pub fn instantiate_roots<const N: usize>(&mut self, record: &Record) -> [Term; N] {
+        let start = self.heap.top();
+        self.append_relocated(&record.0);
+        std::array::from_fn(|root| self.heap.cells[start + root])
+    }
+
+    /// A copy with fresh variables, which have copies of the attributes.
+    pub fn copy_term(&mut self, term: Term) -> Term {
+        self.with_copy(&[term], Attributes::Refuse, Machine::instantiate_cells)
+    }
+
+    /// A copy with fresh, plain variables.
+    pub fn copy_term_plain(&mut self, term: Term) -> Term {
+        self.with_copy(&[term], Attributes::Drop, Machine::instantiate_cells)
+    }
+
+    /// Starts collecting answers, and gives the bag's handle.
+    pub fn open_bag(&mut self) -> usize {
+        self.bags.push(Bag { height: self.choices.len(), cells: vec![Term::NIL], tail: 0 });
+        self.bags.len() - 1
+    }
+
+    /// Adds a copy of a term to a bag. False if there is no such bag.
+    pub fn add_to_bag(&mut self, handle: usize, term: Term) -> bool {
+        let Some(bag) = self.bags.get_mut(handle) else { return false };
+        let (mut cells, at) = (std::mem::take(&mut bag.cells), bag.tail);
+        let head = cells.len();
+        cells[at] = Term::pointer(Tag::List, head);
+        cells.extend([term, Term::NIL]);
+        self.copy_out(&mut cells, head, Attributes::Refuse);
+        (self.bags[handle].cells, self.bags[handle].tail) = (cells, head + 1);
+        true
+    }
+
+    /// Ends a bag, and gives its answers as a list with this tail.
+    pub fn close_bag(&mut self, handle: usize, tail: Term) -> Result<Option<Term>> {
+        let Some(bag) = self.bags.drain(handle.min(self.bags.len())..).next() else { return Ok(None) };
+        self.reserve(bag.cells.len())?;
+        let start = self.heap.top();
+        self.instantiate_cells(&bag.cells);
+        self.heap.cells[start + bag.tail] = tail;
+        Ok(Some(self.heap.cells[start]))
+    }
+
+    fn with_copy<T>(&mut self, roots: &[Term], mode: Attributes, then: impl FnOnce(&mut Machine, &[Term]) -> T) -> T {
+        const KEPT_CELLS: usize = 1 << 12;
+        let mut cells = std::mem::take(&mut self.scratch.cells);
+        cells.extend_from_slice(roots);
+        self.copy_out(&mut cells, 0, mode);
+        let result = then(self, &cells);
+        if cells.capacity() <= KEPT_CELLS {
+            cells.clear();
+            self.scratch.cells = cells;
+        }
+        result
+    }
+
+    /// Replaces the heap terms in `cells[first..]` by copies, which it appends.
+    fn copy_out(&mut self, cells: &mut Vec<Term>, first: usize, mut mode: Attributes) {
+        let roots = smallvec::SmallVec::<[Term; 2]>::from_slice(&cells[first..]);
+        let (mut copies, mut exported) = (None, Vec::new());
+        loop {
+            let outcome = self.scan(cells, first, mode, copies.as_mut());
+            while let Some(var) = self.scratch.terms.pop() {
+                self.heap.cells[var.index()] = var;
+            }
+            match outcome {
+                Ok(()) => break,
+                Err(Obstacle::Attributes) => {
+                    mode = Attributes::Keep;
+                    exported = self.export_intervals(roots[0]);
+                    copies = None;
+                }
+                Err(Obstacle::Sharing) => copies = Some(FxHashMap::default()),
+            }
+            cells.truncate(first);
+            cells.extend_from_slice(&roots);
+        }
+        for (index, attribute) in exported {
+            self.heap.cells[index] = attribute;
+        }
+    }
+
+    /// Cheney's copy. It marks the variables on the heap and lists them in the scratch list.
+    fn scan(
+        &mut self,
+        cells: &mut Vec<Term>,
+        mut at: usize,
+        mode: Attributes,
+        mut copies: Option<&mut FxHashMap<Term, Term>>,
+    ) -> std::result::Result<(), Obstacle> {
+        let mut revisits = Revisits::default();
+        while at < cells.len() {
+            let cell = cells[at];
+            if cell.is_box_header() {
+                at += cell.box_cells();
+                continue;
+            }
+            if !cell.is_pointer() {
+                at += 1;
+                continue;
+            }
+            let term = self.deref(cell);
+            let (from, to) = (term.index(), cells.len());
+            cells[at] = match term.tag() {
+                Tag::Atom | Tag::Int => term,
+                Tag::Header => cells[from],
+                Tag::Attributed if mode == Attributes::Refuse => return Err(Obstacle::Attributes),
+                Tag::Ref | Tag::Attributed => {
+                    self.scratch.terms.push(term);
+                    if term.is_attributed() && mode == Attributes::Keep {
+                        // The copy of the variable is filled in when the scan reaches it and finds the mark.
+                        cells.extend([term, self.heap.cells[from + 1]]);
+                        self.heap.cells[from] = visited(at);
+                        Term::pointer(Tag::Attributed, to)
+                    } else {
+                        self.heap.cells[from] = visited(at);
+                        Term::pointer(Tag::Ref, at)
+                    }
+                }
+                tag @ (Tag::Struct | Tag::List | Tag::Boxed) => {
+                    let fresh = Term::pointer(tag, to);
+                    let copy = match &mut copies {
+                        Some(copies) => *copies.entry(term).or_insert(fresh),
+                        None if tag != Tag::Boxed && revisits.again(term) => return Err(Obstacle::Sharing),
+                        None => fresh,
+                    };
+                    if copy == fresh {
+                        let size = match tag {
+                            Tag::List => 2,
+                            Tag::Struct => 1 + Functor::from_cell(self.heap.cells[from]).arity(),
+                            _ => self.heap.cells[from].box_cells(),
+                        };
+                        cells.extend_from_slice(&self.heap.cells[from..from + size]);
+                        if tag != Tag::Boxed {
+                            // An argument's cell may be the home of a marked variable: point to it instead.
+                            for offset in usize::from(tag == Tag::Struct)..size {
+                                if cells[to + offset].tag() == Tag::Header {
+                                    cells[to + offset] = Term::pointer(Tag::Ref, from + offset);
+                                }
+                            }
+                        }
+                    }
+                    copy
+                }
+            };
+            at += 1;
+        }
+        Ok(())
+    }
+
+    /// Puts domains in place of the interval attributes of a term, and gives the cells to restore.
+    fn export_intervals(&mut self, term: Term) -> Vec<(usize, Term)> {
+        let Some(export) = self.hooks.export_interval else { return Vec::new() };
+        let variables = self.term_attvars(term);
+        let links: Vec<Term> = variables.iter().filter_map(|&var| self.attribute_link(var, atom::CLPBNR)).collect();
+        let mut changes: Vec<_> =
+            links.iter().map(|&link| (link.index() + 2, export(self, self.heap.arg(link, 1)))).collect();
+        for (index, value) in &mut changes {
+            std::mem::swap(&mut self.heap.cells[*index], value);
+        }
+        changes
+    }
+
+    /// Appends cells to the heap, and says whether any is an attributed variable.
+    #[inline]
+    fn append_relocated(&mut self, cells: &[Term]) -> bool {
+        let (start, shift) = (self.heap.top(), self.heap_offset());
+        self.heap.cells.extend_from_slice(cells);
+        let copy = &mut self.heap.cells[start..];
+        let (mut at, mut attributed) = (0, false);
+        while let Some(cell) = copy.get_mut(at) {
+            if cell.is_box_header() {
+                at += cell.box_cells();
+                continue;
+            }
+            attributed |= cell.is_attributed();
+            *cell = Term::from_bits(cell.bits() + if cell.is_pointer() { shift } else { 0 });
+            at += 1;
+        }
+        attributed
+    }
+
+    fn instantiate_cells(&mut self, cells: &[Term]) -> Term {
+        if !cells[0].is_pointer() {
+            return cells[0];
+        }
+        let start = self.heap.top();
+        if self.append_relocated(cells)
+            && let Some(import) = self.hooks.import_interval
+        {
+            for var in self.term_attvars(self.heap.cells[start]) {
+                if let Some(domain) = self.get_attr(var, atom::CLPBNR) {
+                    self.del_attr(var, atom::CLPBNR);
+                    import(self, self.deref(var), domain);
+                }
+            }
+        }
+        self.heap.cells[start]
+    }
+}

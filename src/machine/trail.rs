@@ -1,0 +1,214 @@
+//! Changes that backtracking undoes, and those that it must not.
+
+use super::{Machine, Record};
+use crate::solver::Solver;
+use crate::term::{Atom, Tag, Term};
+
+/// The global variable that holds the goals waiting to be woken, newest first.
+pub(super) const PENDING: usize = 0;
+
+/// The value of a global variable that has none.
+const UNSET: Term = Term::pointer(Tag::Header, 0);
+
+/// A place and its old value.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// An index above three bits that tell the kind of place, so a heap cell's place is its byte offset.
+    pub place: u64,
+    pub old: Term,
+}
+
+pub(super) enum Place {
+    Cell(usize),
+    Global(usize),
+    /// The newest of `solver_marks`.
+    Solver,
+}
+
+impl Entry {
+    #[inline]
+    pub fn new(place: Place, old: Term) -> Entry {
+        let place = match place {
+            Place::Cell(index) => index << 3,
+            Place::Global(index) => index << 3 | 1,
+            Place::Solver => 2,
+        };
+        Entry { place: place as u64, old }
+    }
+
+    #[inline]
+    pub fn place(self) -> Place {
+        match self.place & 7 {
+            0 => Place::Cell(self.place as usize >> 3),
+            1 => Place::Global(self.place as usize >> 3),
+            _ => Place::Solver,
+        }
+    }
+}
+
+impl Machine {
+    /// The heap's top as a byte offset.
+    #[inline]
+    pub(super) fn heap_offset(&self) -> u64 {
+        8 * self.heap.top() as u64
+    }
+
+    /// Changes a heap cell until backtracking.
+    #[inline]
+    pub(super) fn assign(&mut self, index: usize, value: Term) {
+        let old = std::mem::replace(&mut self.heap.cells[index], value);
+        if 8 * (index as u64) < self.barrier {
+            self.trail.push(Entry::new(Place::Cell(index), old));
+        }
+    }
+
+    pub(super) fn assign_global(&mut self, index: usize, value: Term) {
+        let old = std::mem::replace(&mut self.globals[index], value);
+        self.trail.push(Entry::new(Place::Global(index), old));
+    }
+
+    /// Undoes the trail down to a length.
+    pub(super) fn untrail(&mut self, length: usize) {
+        let mut solver_mark = None;
+        while self.trail.len() > length
+            && let Some(entry) = self.trail.pop()
+        {
+            match entry.place() {
+                Place::Cell(index) => {
+                    if let Some(cell) = self.heap.cells.get_mut(index) {
+                        *cell = entry.old;
+                    }
+                }
+                Place::Global(index) => self.globals[index] = entry.old,
+                Place::Solver => solver_mark = self.solver_marks.pop(),
+            }
+        }
+        if let Some(mark) = solver_mark {
+            self.solver.undo(mark);
+            self.solver_terms.truncate(self.solver.variable_count());
+            self.solver_trailed = 0;
+        }
+        if self.has_pending_goals() {
+            self.heap_limit = 0;
+        }
+    }
+
+    /// The solver, for changes that backtracking will undo.
+    #[inline]
+    pub fn solver_mut(&mut self) -> &mut Solver {
+        if self.solver_trailed <= self.newest_choice().trail {
+            self.solver_marks.push(self.solver.mark());
+            self.trail.push(Entry::new(Place::Solver, Term::NIL));
+            self.solver_trailed = self.trail.len();
+        }
+        &mut self.solver
+    }
+
+    /// Runs an attempt at unification, and undoes it unless it returns true. It must not call goals or the solver.
+    pub fn tentatively(&mut self, attempt: impl FnOnce(&mut Machine) -> bool) -> bool {
+        let (length, barrier) = (self.trail.len(), self.barrier);
+        self.barrier = self.heap_offset();
+        let keep = attempt(self);
+        if !keep {
+            self.untrail(length);
+        }
+        self.barrier = barrier;
+        keep
+    }
+
+    /// The variables that unifying two terms would bind, each with its value, or `None` if they do not unify.
+    pub fn unifier(&mut self, left: Term, right: Term) -> Option<Vec<(Term, Term)>> {
+        let (start, mut bindings) = (self.trail.len(), None);
+        self.tentatively(|m| {
+            if m.unifies(left, right) {
+                let bound = m.trail[start..].iter().filter(|entry| matches!(entry.place(), Place::Cell(_)));
+                bindings = Some(bound.map(|entry| (entry.old, m.heap.cells[entry.old.index()])).collect());
+            }
+            false
+        });
+        bindings
+    }
+
+    /// Sets an argument of a compound term, counted from 0, until backtracking.
+    pub fn set_arg(&mut self, term: Term, position: usize, value: Term) {
+        self.assign(arg_index(self.deref(term), position), self.deref(value));
+    }
+
+    /// Sets an argument of a compound term, counted from 0, to a copy that survives backtracking.
+    pub fn set_arg_forever(&mut self, term: Term, position: usize, value: Term) {
+        let index = arg_index(self.deref(term), position);
+        let value = self.lasting_copy(value);
+        self.heap.cells[index] = value;
+        if value.is_pointer() && 8 * (index as u64) < self.choices[self.query_level].heap {
+            self.remembered.insert(index);
+        }
+    }
+
+    /// A copy without attributes, in a part of the heap that backtracking keeps.
+    fn lasting_copy(&mut self, term: Term) -> Term {
+        let term = self.deref(term);
+        if !term.is_pointer() {
+            return term;
+        }
+        let copy = self.copy_term_plain(term);
+        self.frozen = self.heap_offset();
+        self.barrier = self.frozen;
+        copy
+    }
+
+    fn global_index(&mut self, name: Atom) -> usize {
+        *self.global_names.entry(name).or_insert_with(|| {
+            self.globals.push(UNSET);
+            self.globals.len() - 1
+        })
+    }
+
+    /// The value of a global variable.
+    pub fn global(&mut self, name: Atom) -> Option<Term> {
+        let value = self.globals[*self.global_names.get(&name)?];
+        if value != UNSET {
+            return Some(value);
+        }
+        let record = self.state::<AttributedGlobals>().0.remove(&name)?;
+        let value = self.instantiate(&record);
+        self.state::<AttributedGlobals>().0.insert(name, record);
+        Some(value)
+    }
+
+    /// The names of the global variables that have ever been set.
+    pub fn global_names(&self) -> Vec<Atom> {
+        self.global_names.keys().copied().collect()
+    }
+
+    /// Sets a global variable until backtracking.
+    pub fn set_global(&mut self, name: Atom, value: Term) {
+        let index = self.global_index(name);
+        self.assign_global(index, value);
+    }
+
+    /// Sets a global variable to a copy that survives backtracking.
+    pub fn set_global_forever(&mut self, name: Atom, value: Term) {
+        let index = self.global_index(name);
+        if !value.is_atomic() && self.term_variables(value).iter().any(|var| var.is_attributed()) {
+            let record = self.record(value);
+            self.state::<AttributedGlobals>().0.insert(name, record);
+            self.globals[index] = UNSET;
+        } else {
+            self.globals[index] = self.lasting_copy(value);
+        }
+    }
+
+    pub fn delete_global(&mut self, name: Atom) {
+        let index = self.global_index(name);
+        self.globals[index] = UNSET;
+        self.state::<AttributedGlobals>().0.remove(&name);
+    }
+}
+
+/// Lasting values with attributes stay off the heap, because backtracking drops their solver variables.
+#[derive(Default)]
+struct AttributedGlobals(rustc_hash::FxHashMap<Atom, Record>);
+
+fn arg_index(compound: Term, position: usize) -> usize {
+    compound.index() + position + usize::from(compound.tag() == Tag::Struct)
+}
