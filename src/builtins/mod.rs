@@ -1,1 +1,53 @@
 //! Built-in predicates, a file for each family.
+
+mod arithmetic;
+mod attributes;
+mod control;
+mod database;
+mod declarations;
+mod globals;
+pub mod io;
+mod iso;
+pub mod library;
+mod lists;
+pub mod load;
+mod properties;
+mod statistics;
+mod tabling;
+mod terms;
+pub mod text;
+mod types;
+
+use crate::compile;
+use crate::machine::{Builtin, Machine, Services};
+
+const TABLES: &[&[Builtin]] = &[
+    arithmetic::TABLE,
+    attributes::TABLE,
+    control::TABLE,
+    database::TABLE,
+    declarations::TABLE,
+    globals::TABLE,
+    lists::TABLE,
+    load::TABLE,
+    properties::TABLE,
+    statistics::TABLE,
+    tabling::TABLE,
+    terms::TABLE,
+    types::TABLE,
+];
+
+/// A machine with every built-in, and the libraries ready to load on first use.
+pub fn new_machine() -> Machine {
+    let mut m = Machine::new(Services {
+        compile_selection: compile::compile_selection,
+        compile_clause: compile::compile_clause,
+        compile_goal: compile::compile_goal,
+        autoload: library::autoload,
+    });
+    m.register(&[TABLES, io::TABLES, text::TABLES].concat());
+    load::install(&mut m);
+    statistics::install(&mut m);
+    io::install(&mut m);
+    m
+}

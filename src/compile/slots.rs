@@ -28,6 +28,7 @@ pub struct Slots {
     last_use: Vec<usize>,
     /// The variables that are set, each with the number of the instruction that set it, oldest first.
     set: Vec<(Term, usize)>,
+    /// In ascending order.
     temporaries: Vec<Slot>,
     temporaries_in_use: usize,
     /// The number of the goal being compiled, if its own variables may be temporaries.
@@ -58,6 +59,10 @@ impl Slots {
         self.temporaries[self.temporaries_in_use - 1]
     }
 
+    fn is_temporary(&self, slot: Slot) -> bool {
+        self.temporaries.binary_search(&slot).is_ok()
+    }
+
     pub fn begin_goal(&mut self, number: usize) {
         (self.goal, self.temporaries_in_use) = (Some(number), 0);
     }
@@ -83,10 +88,10 @@ impl Slots {
 
     /// The slot of a variable that the instruction with this number sets.
     pub fn set(&mut self, var: Term, instr: usize) -> Slot {
-        let variable = self.variables.entry(var).or_default();
-        let slot = match variable.slot {
-            Some(slot) if !self.temporaries.contains(&slot) => slot,
-            _ if Some(variable.last_goal) == self.goal => self.temporary(),
+        let Variable { last_goal, slot, .. } = *self.variables.entry(var).or_default();
+        let slot = match slot {
+            Some(slot) if !self.is_temporary(slot) => slot,
+            _ if Some(last_goal) == self.goal => self.temporary(),
             _ => self.permanent(),
         };
         self.alias(var, slot, instr);
@@ -115,7 +120,7 @@ impl Slots {
         for (var, start) in self.set.drain(checkpoint..) {
             let variable = self.variables.entry(var).or_default();
             variable.is_set = false;
-            if let Some(slot) = variable.slot.filter(|slot| !self.temporaries.contains(slot))
+            if let Some(slot) = variable.slot.filter(|slot| self.temporaries.binary_search(slot).is_err())
                 && self.last_use[slot.0] > start
             {
                 live.push((slot, start..=self.last_use[slot.0] - 1));

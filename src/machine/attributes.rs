@@ -117,6 +117,14 @@ impl Machine {
         self.globals[PENDING] != Term::NIL
     }
 
+    /// Runs the pending goals now, once, for a built-in that must know their verdict before it has an effect.
+    pub fn once_pending(&mut self) -> Result {
+        let Some(goals) = self.wake()? else { return Ok(false) };
+        let goals = self.heap.list(&goals);
+        let goal = self.heap.compound(atom::CALL_ALL, &[goals]);
+        self.once(goal)
+    }
+
     /// Tells the solver of the pending bindings, and gives the goals to run, or `None` if the solver refuses one.
     pub(super) fn wake(&mut self) -> Result<Option<Vec<Term>>> {
         let (mut goals, mut scheduled) = (Vec::new(), Vec::new());

@@ -117,7 +117,7 @@ impl Machine {
     }
 
     /// The term that an error throws, with this predicate indicator for its context.
-    pub(super) fn error_term_in(&mut self, error: Error, place: Option<Term>) -> Term {
+    pub fn error_term_in(&mut self, error: Error, place: Option<Term>) -> Term {
         let formal = match error.0.kind {
             Kind::Ball(ball) => return ball,
             Kind::Halt(code) => {

@@ -22,7 +22,7 @@ mod terms;
 mod trail;
 
 pub use builtin::{Builtin, Step};
-pub use database::{Clause, Cursor, Definition, Key, Module, PredId, Predicate, is_control};
+pub use database::{Clause, Definition, Key, Module, PredId, Predicate, is_control};
 pub use error::{Error, Result};
 pub use flags::{Flag, Flags};
 pub use memory::Statistics;

@@ -35,6 +35,8 @@ well_known! {
     PLUS "+" MINUS "-" STAR "*" SLASH "/" DOUBLE_SLASH "//" POWER "**" CARET "^" MOD "mod" REM "rem" DIV "div"
     MIN "min" MAX "max" ABS "abs" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
     VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
+    TERM_EXPANSION "term_expansion" GOAL_EXPANSION "goal_expansion"
+    ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag" CLAUSE_REFERENCE "$clause"
     ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all" STRING "string" RATIONAL "rational"
     FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
 }

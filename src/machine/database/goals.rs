@@ -4,7 +4,7 @@
 //! and the code serves every goal of that shape.
 
 use crate::machine::exec::Pc;
-use crate::machine::{Error, Machine, Result};
+use crate::machine::{Error, Machine, Result, Revisits};
 use crate::term::{Atom, Functor, Term, atom};
 use smallvec::SmallVec;
 
@@ -22,14 +22,17 @@ pub fn is_control(functor: Functor) -> bool {
 }
 
 impl Machine {
-    /// Whether every goal inside the control constructs of a term is callable or a variable. The term must be finite.
+    /// Whether every goal inside the control constructs of a term is callable or a variable.
     pub fn is_body(&self, term: Term) -> bool {
         let mut waiting = SmallVec::<[Term; 16]>::from_slice(&[term]);
+        let mut revisits = Revisits::default();
         while let Some(part) = waiting.pop() {
             let (_, part) = self.strip_module_in(atom::USER, part);
             match self.heap.functor(part) {
                 Some(functor) if is_control(functor) && functor.name() != atom::NOT => {
-                    waiting.extend_from_slice(self.heap.args(part));
+                    if !revisits.again(part) {
+                        waiting.extend_from_slice(self.heap.args(part));
+                    }
                 }
                 None if !part.is_var() => return false,
                 _ => {}

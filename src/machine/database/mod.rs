@@ -5,7 +5,7 @@ mod goals;
 mod index;
 mod update;
 
-pub use clauses::{Clause, Cursor};
+pub use clauses::Clause;
 pub use goals::is_control;
 pub use index::Key;
 
@@ -13,6 +13,7 @@ use super::exec::{Code, Entry, Pc, Stub};
 use super::instr::Selection;
 use super::{Builtin, Error, Machine, Result};
 use crate::term::{Atom, Functor, Term, atom};
+use clauses::Cursor;
 use index::ClauseTable;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -36,8 +37,9 @@ pub struct Predicate {
     /// A character for each argument, as in `Builtin::meta`.
     pub meta: Option<Rc<str>>,
     pub import: Option<PredId>,
-    /// The file that defines it.
+    /// The file that defines it, and the line of its first clause there.
     pub file: Option<Atom>,
+    pub line: u32,
     /// It is tabled, and this is the name that its clauses are kept under.
     pub tabled_as: Option<Atom>,
     pub(super) entry: Box<Entry>,
@@ -144,6 +146,7 @@ impl Machine {
             meta: None,
             import: None,
             file: None,
+            line: 0,
             tabled_as: None,
             entry: Entry::new(pred),
             clauses: ClauseTable::default(),

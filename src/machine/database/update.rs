@@ -1,7 +1,7 @@
 //! Adding, erasing, finding and running clauses that are chosen at run time.
 
 use super::index::Call;
-use super::{Clause, Key, PredId};
+use super::{Clause, Cursor, Key, PredId};
 use crate::machine::{Machine, Result, Step};
 use crate::term::{Atom, Term};
 use smallvec::SmallVec;
@@ -48,13 +48,8 @@ impl Machine {
         terms: &[Term],
         visit: impl Fn(&mut Machine, &Rc<Clause>, &[Term]) -> Result + 'static,
     ) -> Result {
-        let predicate = &mut self.database.predicates[pred.0 as usize];
-        let (cells, args) = (&self.heap.cells, &terms[..predicate.functor.arity()]);
-        let mut keys = SmallVec::<[Key; 8]>::new();
-        for &arg in args {
-            keys.push(Key::of(cells, arg));
-        }
-        let mut cursor = predicate.clauses.select(&Call { cells, args, keys: &keys, generation: self.database.generation });
+        let mut keys = SmallVec::new();
+        let mut cursor = self.select_clauses(pred, terms, &mut keys);
         if !cursor.has_several() {
             return cursor.into_first().map_or(Ok(false), |clause| visit(self, &clause, terms));
         }
@@ -62,6 +57,23 @@ impl Machine {
             Some((clause, more)) => Ok(Step::new(visit(m, &clause, terms)?, more)),
             None => Ok(Step::Last(false)),
         })
+    }
+
+    #[inline]
+    fn select_clauses(&mut self, pred: PredId, terms: &[Term], keys: &mut SmallVec<[Key; 8]>) -> Cursor {
+        let predicate = &mut self.database.predicates[pred.0 as usize];
+        let (cells, args) = (&self.heap.cells, &terms[..predicate.functor.arity()]);
+        for &arg in args {
+            keys.push(Key::of(cells, arg));
+        }
+        predicate.clauses.select(&Call { cells, args, keys: keys, generation: self.database.generation })
+    }
+
+    /// The clauses whose heads may unify with these dereferenced arguments.
+    pub fn candidate_clauses(&mut self, pred: PredId, args: &[Term]) -> impl Iterator<Item = Rc<Clause>> + use<> {
+        let mut keys = SmallVec::new();
+        let mut cursor = self.select_clauses(pred, args, &mut keys);
+        std::iter::from_fn(move || cursor.advance(&keys).map(|(clause, _)| clause))
     }
 
     /// Unifies arguments with the head of a fresh copy of a clause, and gives that copy's body.

@@ -79,16 +79,16 @@ impl Machine {
         self.bags.len() - 1
     }
 
-    /// Adds a copy of a term to a bag. False if there is no such bag.
-    pub fn add_to_bag(&mut self, handle: usize, term: Term) -> bool {
-        let Some(bag) = self.bags.get_mut(handle) else { return false };
+    /// Adds a copy of a term to a bag, if that is open.
+    pub fn add_to_bag(&mut self, handle: usize, term: Term) -> Result<()> {
+        let Some(bag) = self.bags.get_mut(handle) else { return Ok(()) };
         let (mut cells, at) = (std::mem::take(&mut bag.cells), bag.tail);
         let head = cells.len();
         cells[at] = Term::pointer(Tag::List, head);
         cells.extend([term, Term::NIL]);
         self.copy_out(&mut cells, head, Attributes::Refuse);
         (self.bags[handle].cells, self.bags[handle].tail) = (cells, head + 1);
-        true
+        self.reserve(self.bags[handle].cells.len())
     }
 
     /// Ends a bag, and gives its answers as a list with this tail.

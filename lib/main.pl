@@ -1,0 +1,9 @@
+:- module(main, [main/0]).
+/** The entry point of scripts */
+
+%!  main is semidet.
+%   Calls the program's main/1 with the command-line arguments. Start a script with `:- initialization(main, main).`
+main :-
+    current_prolog_flag(argv, Words),
+    (   Words = [_Program|Arguments] -> true ; Arguments = [] ),
+    user:main(Arguments).
