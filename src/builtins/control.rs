@@ -17,7 +17,7 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("*->", 2, |m, a| construct(m, atom::SOFT_ARROW, a), "(:If *-> :Then): Then, for each answer of If. Follow it with `; Else`.").meta("00"),
     Builtin::new("\\+", 1, negate, "\\+ :Goal: Goal has no answer.").meta("0"),
     Builtin::new("not", 1, negate, "not(:Goal): Goal has no answer.").meta("0"),
-    Builtin::new(":", 2, |m, a| m.transfer(m.get_atom(a[0])?, a[1], &[]), "+Module : :Goal: calls Goal in Module."),
+    Builtin::new(":", 2, qualified, "+Module : :Goal: calls Goal in Module. With a variable, a number or a list on the left, it declares intervals as ::/2 does."),
     Builtin::new("^", 2, |m, a| call(m, &a[1..]), "?Variable ^ :Goal: calls Goal. In bagof/3, answers are not grouped by Variable.").meta("?0"),
     Builtin::new("call", 1, call, "call(:Goal): calls Goal. A cut inside it is local.").meta("0"),
     Builtin::new("call", 2, call, "call(:Goal, ?A): calls Goal with one more argument.").meta("1?"),
@@ -52,6 +52,11 @@ pub const TABLE: &[Builtin] = &[
 
 fn call(m: &mut Machine, a: &[Term]) -> Result {
     m.transfer(m.context_module(), a[0], &a[1..])
+}
+
+fn qualified(m: &mut Machine, a: &[Term]) -> Result {
+    let declare = m.atom("$declare");
+    m.transfer(m.context_module(), declare, a)
 }
 
 fn construct(m: &mut Machine, name: Atom, args: &[Term]) -> Result {

@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 
 pub const TABLE: &[Builtin] = &[
     Builtin::new("length", 2, length, "length(?List, ?Length): the number of items. It makes lists of fresh variables, and enumerates them if neither is known."),
+    Builtin::new("$skip_list", 3, skip_list, "$skip_list(-Length, @List, -Tail): what follows the cells of List."),
     Builtin::new("memberchk", 2, member_check, "memberchk(?Item, +List): unifies Item with the first item of List that it can."),
     Builtin::new("sort", 2, |m, a| sort(m, a, Sorting { unique: true, ..Sorting::PLAIN }), "sort(+List, -Sorted): sorts in the standard order, and drops duplicates."),
     Builtin::new("msort", 2, |m, a| sort(m, a, Sorting::PLAIN), "msort(+List, -Sorted): sorts in the standard order, and keeps duplicates."),
@@ -41,6 +42,15 @@ fn length(m: &mut Machine, a: &[Term]) -> Result {
             None => Ok(false),
         },
     }
+}
+
+fn skip_list(m: &mut Machine, a: &[Term]) -> Result {
+    let (length, end) = m.heap.skip_list(a[1]);
+    let tail = match end {
+        ListEnd::Nil => Term::NIL,
+        ListEnd::Var(tail) | ListEnd::Other(tail) => tail,
+    };
+    Ok(m.unifies(a[0], Term::int(length as i64)) && m.unifies(a[2], tail))
 }
 
 fn member_check(m: &mut Machine, a: &[Term]) -> Result {

@@ -2,7 +2,7 @@
 
 use crate::machine::{Builtin, Error, Machine, Result, Revisits, Step};
 use crate::term::{Functor, Term, atom};
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
@@ -39,6 +39,8 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("numbervars", 1, |m, a| number_variables(m, a[0], 0).map(|_| true), "numbervars(?Term): numbervars/3, from 0."),
     Builtin::new("numbervars", 3, numbervars, "numbervars(?Term, +Start, -End): binds the variables of Term to '$VAR'(Start) and so on, which print as A, B and so on."),
     Builtin::new("term_hash", 2, term_hash, "term_hash(@Term, -Hash): a 24-bit hash of a ground term. Otherwise Hash stays unbound."),
+    Builtin::new("variant_hash", 2, variant_hash, "variant_hash(@Term, -Hash): a 24-bit hash that is the same for all variants of Term."),
+    Builtin::new("term_singletons", 2, singletons, "term_singletons(@Term, -Variables): the variables that occur just once in Term."),
     Builtin::new("$free_variables", 4, free_variables, "$free_variables(@Template, :Quantified, -Goal, -Variables): what bagof/3 groups by."),
 ];
 
@@ -208,23 +210,40 @@ fn numbervars(m: &mut Machine, a: &[Term]) -> Result {
     m.unify_int(a[2], end)
 }
 
-/// Hashes names and not atoms, so that every run gives the same value.
 fn term_hash(m: &mut Machine, a: &[Term]) -> Result {
+    Ok(!m.is_ground(a[0]) || variant_hash(m, a)?)
+}
+
+/// Hashes names and not atoms, so that every run gives the same value.
+fn variant_hash(m: &mut Machine, a: &[Term]) -> Result {
     const MAX_NODES: usize = 1 << 16;
-    if !m.is_ground(a[0]) {
-        return Ok(true);
-    }
     let (mut hasher, mut waiting) = (FxHasher::default(), vec![a[0]]);
     for _ in 0..MAX_NODES {
         let Some(term) = waiting.pop().map(|term| m.deref(term)) else { break };
         match m.heap.functor(term) {
             Some(functor) => (m.name(functor.name()), functor.arity()).hash(&mut hasher),
+            None if term.is_var() => hasher.write_u8(0),
             None if term.is_pointer() => m.heap.box_cells(term).hash(&mut hasher),
             None => term.hash(&mut hasher),
         }
         waiting.extend(m.heap.args(term).iter().take(MAX_NODES.saturating_sub(waiting.len())));
     }
     m.unify_int(a[1], (hasher.finish() >> 8 & 0xff_ffff) as i64)
+}
+
+fn singletons(m: &mut Machine, a: &[Term]) -> Result {
+    let (mut visits, mut waiting) = (FxHashMap::<Term, u8>::default(), vec![a[0]]);
+    while let Some(term) = waiting.pop().map(|term| m.deref(term)) {
+        // Going through a shared part twice shows its variables to be repeated.
+        let count = visits.entry(term).or_default();
+        if *count < 2 {
+            *count += 1;
+            waiting.extend(m.heap.args(term).iter().filter(|arg| !arg.is_atomic()));
+        }
+    }
+    let mut variables = m.term_variables(a[0]);
+    variables.retain(|var| visits.get(var) == Some(&1));
+    m.unify_list(a[1], &variables)
 }
 
 fn free_variables(m: &mut Machine, a: &[Term]) -> Result {

@@ -183,7 +183,9 @@ impl Machine {
             if term.tag() != Tag::Struct || self.heap.cells[term.index()] != Functor::new(atom::COLON, 2).cell() {
                 break;
             }
-            let Some(inner) = self.deref(self.heap.cells[term.index() + 1]).as_atom() else { break };
+            // `[]:real` declares no intervals, and names no module.
+            let inner = self.deref(self.heap.cells[term.index() + 1]).as_atom();
+            let Some(inner) = inner.filter(|&inner| inner != atom::NIL) else { break };
             (module, term) = (inner, self.deref(self.heap.cells[term.index() + 2]));
         }
         (module, term)
@@ -193,7 +195,7 @@ impl Machine {
     #[inline]
     pub fn qualify(&mut self, module: Atom, term: Term) -> Term {
         match self.heap.matches(term, atom::COLON) {
-            Some([inner, _]) if inner.as_atom().is_some() => term,
+            Some([inner, _]) if inner.as_atom().is_some_and(|inner| inner != atom::NIL) => term,
             _ => self.heap.compound(atom::COLON, &[module.into(), term]),
         }
     }
