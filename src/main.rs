@@ -1,1 +1,5 @@
-fn main() {}
+//! The `bnrlog` command.
+
+fn main() -> std::process::ExitCode {
+    bnrlog::toplevel::run()
+}

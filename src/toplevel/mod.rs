@@ -1,1 +1,61 @@
-//! Command line, REPL, answers and diagnostics.
+//! The command line, the REPL and the printing of answers.
+
+mod answer;
+mod arguments;
+mod editor;
+mod json;
+mod progress;
+mod session;
+
+use std::io::{IsTerminal, stdin, stdout};
+use std::process::ExitCode;
+
+use signal_hook::consts::SIGINT;
+
+use crate::builtins::io::flush_all;
+use crate::machine::Result;
+use arguments::{Arguments, Task};
+use session::{Outcome, Session};
+
+/// Does what the process's arguments ask, and gives its exit status.
+pub fn run() -> ExitCode {
+    let Some(arguments) = Arguments::parse() else { return ExitCode::SUCCESS };
+    let mut session = Session::new(&arguments);
+    // Without a handler Ctrl-C still ends the process, so a failure to install one is harmless.
+    _ = signal_hook::flag::register(SIGINT, session.m.interrupt_flag());
+    let outcome = perform(&mut session, &arguments);
+    let mut status = session.exit_status(outcome);
+    if let Err(error) = flush_all(&mut session.m) {
+        status = status.max(session.exit_status(Err(error)));
+    }
+    // Freeing a large database clause by clause would only delay the exit.
+    std::mem::forget(session);
+    ExitCode::from(status)
+}
+
+fn perform(session: &mut Session, arguments: &Arguments) -> Result<Outcome> {
+    session.configure(arguments)?;
+    let is_interactive = arguments.enters_top_level && stdin().is_terminal() && stdout().is_terminal();
+    for file in &arguments.files {
+        let outcome = session.consult(file)?;
+        if outcome != Outcome::Succeeded && !is_interactive {
+            return Ok(outcome);
+        }
+    }
+    for task in &arguments.tasks {
+        let outcome = match task {
+            Task::Goal(text) => session.run_goal(text)?,
+            Task::Query(text) => session.run_query(text, "-e", 1)?,
+        };
+        if outcome != Outcome::Succeeded {
+            return Ok(outcome);
+        }
+    }
+    session.run_main()?;
+    if is_interactive {
+        editor::converse(session, arguments.is_quiet)?;
+    } else if arguments.enters_top_level {
+        session.answer_standard_input()?;
+    }
+    Ok(Outcome::Succeeded)
+}

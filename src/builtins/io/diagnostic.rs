@@ -1,0 +1,116 @@
+//! Prints errors and warnings, with the source line and a caret where the place is known.
+
+use std::io::stderr;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::messages::{Message, describe};
+use crate::builtins::text::unify_text;
+use super::read::syntax_error;
+use super::streams::{StreamId, put_text, start_line, streams};
+use super::terminal::wants_colour;
+use crate::machine::{Builtin, Flag, Machine, Result};
+use crate::syntax::{Quotes, Span, SyntaxError};
+use crate::term::{Functor, Term, atom};
+
+pub const TABLE: &[Builtin] = &[
+    Builtin::new(
+        "print_message",
+        2,
+        print_message,
+        "print_message(+Kind, +Term): prints an error, a warning or an informational message on user_error. Term is an \
+         exception, format(Template, Arguments), or a term that prolog:message//1 knows. message_hook/3 may intercept it.",
+    ),
+    Builtin::new(
+        "message_to_string",
+        2,
+        message_to_string,
+        "message_to_string(+Term, -String): the text that print_message/2 gives a term.",
+    ),
+];
+
+/// A stretch of a source text.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub file: &'a str,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+fn print_message(m: &mut Machine, a: &[Term]) -> Result {
+    let kind = m.atoms.shared_name(m.get_callable(a[0])?.name());
+    report(m, &kind, a[1], None).map(|()| true)
+}
+
+fn message_to_string(m: &mut Machine, a: &[Term]) -> Result {
+    let text = describe(m, a[0])?.text;
+    unify_text(m, a[1], Quotes::String, &text)
+}
+
+/// Prints a message as `print_message/2` does.
+pub fn report(m: &mut Machine, kind: &str, term: Term, place: Option<Place>) -> Result<()> {
+    let is_quiet = matches!(m.flag("verbose"), Some(Flag::Atom(level)) if m.name(level) == "silent");
+    let has_hook = m.atoms.find("message_hook").is_some_and(|name| m.is_defined(atom::USER, Functor::new(name, 3)));
+    if kind == "silent" && !has_hook {
+        return Ok(());
+    }
+    let message = describe(m, term)?;
+    if has_hook && is_intercepted(m, kind, term, &message)? {
+        return Ok(());
+    }
+    let id = streams(m).aliases["user_error"];
+    let text = match kind {
+        "error" => render(Level::ERROR, &message, place, id),
+        "warning" => render(Level::WARNING, &message, place, id),
+        "silent" => return Ok(()),
+        "informational" | "banner" if is_quiet => return Ok(()),
+        _ => message.text.lines().map(|line| format!("% {line}\n")).collect(),
+    };
+    start_line(m, id)?;
+    put_text(m, id, &text)
+}
+
+/// Prints a syntax error in `text`, the contents of `file`.
+pub fn report_syntax_error(m: &mut Machine, file: &str, text: &str, error: &SyntaxError) -> Result<()> {
+    let origin = m.atom(file);
+    let ball = syntax_error(m, error, text, Some((origin, 1)));
+    let ball = m.error_term(ball);
+    report(m, "error", ball, Some(Place { file, text, span: error.span }))
+}
+
+/// Whether `message_hook/3` has taken the message. A hook that prints a message is not asked about that one.
+fn is_intercepted(m: &mut Machine, kind: &str, term: Term, message: &Message) -> Result {
+    #[derive(Default)]
+    struct InHook(bool);
+    if std::mem::replace(&mut m.state::<InHook>().0, true) {
+        return Ok(false);
+    }
+    let (template, text) = (m.atom("~w"), m.heap.string(&message.text));
+    let arguments = m.heap.list(&[text]);
+    let line = m.heap.compound(atom::MINUS, &[template, arguments]);
+    let args = [term, m.atom(kind), m.heap.list(&[line])];
+    let outcome = m.call_pred("message_hook", &args);
+    m.state::<InHook>().0 = false;
+    outcome
+}
+
+fn render(level: Level, message: &Message, place: Option<Place>, id: StreamId) -> String {
+    let mut group = Group::with_title(level.secondary_title(&message.text));
+    if let Some(place) = place {
+        group = group.element(excerpt(place));
+    } else if let Some(origin) = &message.origin {
+        group = group.element(Level::NOTE.message(origin));
+    }
+    let group = group.elements(message.hints.iter().map(|hint| Level::HELP.message(hint)));
+    let is_styled = id == StreamId::STDERR && wants_colour(&stderr());
+    (if is_styled { Renderer::styled() } else { Renderer::plain() }).render(&[group]) + "\n"
+}
+
+/// The line on which the place starts. The rest of a clause would only bury the message.
+fn excerpt(Place { file, text, span }: Place) -> Snippet<annotate_snippets::Annotation> {
+    let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
+    let end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
+    let marked = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
+    let path = std::env::current_dir().ok().and_then(|here| std::path::Path::new(file).strip_prefix(here).ok()?.to_str());
+    Snippet::source(&text[start..end]).line_start(span.line_and_column(text).0).path(path.unwrap_or(file)).annotation(marked)
+}

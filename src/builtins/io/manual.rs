@@ -1,0 +1,213 @@
+//! `help/1`, `apropos/1` and the predicate reference, from the built-ins' doc lines and the libraries' `%!` comments.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::streams::{Content, output_stream, put_text};
+use super::suggestions::similar;
+use crate::builtins::library::{FILES, LibraryFile};
+use crate::builtins::text::text_of;
+use crate::machine::{Builtin, Error, Machine, Result};
+use crate::term::{Term, atom};
+
+pub const TABLE: &[Builtin] = &[
+    Builtin::new("help", 0, |m, _| show(m, INTRODUCTION), "help: prints how to get started."),
+    Builtin::new("help", 1, help, "help(+Topic): describes a predicate, given as Name or Name/Arity, or a library(Name)."),
+    Builtin::new("apropos", 1, apropos, "apropos(+Word): lists the predicates whose name or description has the word."),
+    Builtin::new("$reference", 0, |m, _| show(m, &reference(m)), "$reference: prints docs/predicates.md."),
+    Builtin::new("$undocumented", 1, undocumented, "$undocumented(-Indicators): the exports that lack a comment."),
+];
+
+const INTRODUCTION: &str = "\
+End each query with a full stop. After an answer, press ; for another or Enter to stop.
+
+  ?- X::real(0, 10), {X**2 == 2}.       declare a variable, and constrain it
+  ?- {X**3 - X == 0}, solve(X).         find every solution, with proof
+  ?- X::integer(1, 9), enumerate(X).    try each value
+  ?- [model].                           load model.pl; make. loads it again after a change
+  ?- help(solve).                       describe a predicate, or a library(lists)
+  ?- apropos(minimum).                  search the descriptions
+
+Tab completes names, Ctrl-R searches the history, Ctrl-C stops a query, and Ctrl-D leaves.
+";
+const LINE_WIDTH: usize = 96;
+
+/// Predicates that share a description.
+struct Entry {
+    /// Each name and arity, with its modes and determinism.
+    heads: Vec<(String, usize, String)>,
+    text: String,
+    /// The library, if it is not part of the core.
+    library: Option<&'static str>,
+}
+
+impl Entry {
+    fn of_builtin(builtin: &Builtin) -> Entry {
+        let (modes, text) = builtin.doc.split_once(": ").unwrap_or((builtin.name, builtin.doc));
+        // A description may start with the name of a predicate, which must keep its case.
+        let is_word = text.split(' ').next().is_some_and(|word| word.chars().all(char::is_alphabetic));
+        let text = if is_word { text[..1].to_uppercase() + &text[1..] } else { text.to_owned() };
+        Entry { heads: vec![(builtin.name.to_owned(), builtin.arity, modes.to_owned())], text, library: None }
+    }
+
+    fn describes(&self, name: &str, arity: Option<usize>) -> bool {
+        let has_more = |modes: &str| modes.contains("...");
+        self.heads.iter().any(|(its_name, its_arity, modes)| {
+            its_name == name && (has_more(modes) || arity.is_none_or(|arity| arity == *its_arity))
+        })
+    }
+
+    fn page(&self) -> String {
+        let mut page: String = self.heads.iter().map(|(_, _, modes)| format!("{modes}\n")).collect();
+        let origin = self.library.map(|library| format!("From library({library})."));
+        let mut column = 0;
+        for word in self.text.split_whitespace().chain(origin.as_deref()) {
+            if column > 0 && column + word.len() >= LINE_WIDTH {
+                (page, column) = (page + "\n", 0);
+            }
+            let gap = if column == 0 { "    " } else { " " };
+            (page, column) = (page + gap + word, column + gap.len() + word.len());
+        }
+        page + "\n"
+    }
+}
+
+/// The name and arity in a line such as `name(+A, -B)// is det.` or `?X :: ?Type is semidet.`
+fn head(modes: &str) -> (String, usize, String) {
+    let modes = modes.trim().trim_end_matches('.');
+    let call = modes.rsplit_once(" is ").map_or(modes, |(call, _)| call);
+    let (call, hidden) = call.strip_suffix("//").map_or((call, 0), |rule| (rule, 2));
+    let mut depth = 0;
+    let outline: String = call
+        .chars()
+        .filter(|&c| {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            depth == 0 || (depth == 1 && ",({".contains(c))
+        })
+        .collect();
+    let (name, arity) = match (outline.split(' ').collect::<Vec<_>>().as_slice(), outline.split_once('(')) {
+        _ if outline.starts_with('{') => ("{}", 1),
+        (&[_, infix, _], _) => (infix, 2),
+        (&[prefix, _], _) => (prefix, 1),
+        (_, Some((name, inside))) => (name, inside.matches(',').count() + 1),
+        _ => (outline.as_str(), 0),
+    };
+    (name.trim_matches('\'').to_owned(), arity + hidden, modes.to_owned())
+}
+
+fn entries_of(file: &'static LibraryFile) -> Vec<Entry> {
+    let (mut entries, mut lines) = (Vec::new(), file.text.lines().peekable());
+    while lines.peek().is_some() {
+        let mut run = |mark| std::iter::from_fn(|| lines.next_if(|line| line.starts_with(mark))).map(|line| &line[mark.len()..]).collect::<Vec<_>>();
+        let heads: Vec<_> = run("%!").into_iter().map(head).collect();
+        let text = run("% ").into_iter().map(str::trim).collect::<Vec<_>>().join(" ");
+        if heads.iter().any(|(name, ..)| !name.starts_with('$') && file.exports.iter().any(|export| export.0 == name)) {
+            entries.push(Entry { heads, text, library: library_name(file) });
+        }
+        lines.next_if(|line| !line.starts_with("%!"));
+    }
+    entries
+}
+
+fn library_name(file: &LibraryFile) -> Option<&'static str> {
+    file.name.strip_prefix("lib/").map(|name| name.trim_end_matches(".pl"))
+}
+
+fn entries(m: &Machine) -> Vec<Entry> {
+    let builtins = m.builtins().filter(|builtin| !builtin.name.starts_with('$')).map(Entry::of_builtin);
+    let mut entries: Vec<_> = builtins.chain(FILES.iter().flat_map(entries_of)).collect();
+    entries.sort_by(|one, other| one.heads.cmp(&other.heads));
+    entries
+}
+
+fn show(m: &mut Machine, text: &str) -> Result {
+    let id = output_stream(m, None, Content::Text)?;
+    put_text(m, id, text).map(|()| true)
+}
+
+fn help(m: &mut Machine, a: &[Term]) -> Result {
+    let entries = entries(m);
+    if let Some([name]) = m.atoms.find("library").and_then(|library| m.heap.matches(a[0], library)) {
+        let name = crate::syntax::term_text(&m.heap, &m.atoms, &m.ops, name, crate::syntax::WriteOptions::PLAIN);
+        let listed: String = entries.iter().filter(|entry| entry.library == Some(&name)).map(summary).collect();
+        return if listed.is_empty() { Err(Error::existence("library", a[0])) } else { show(m, &listed) };
+    }
+    let (name, arity) = match (m.heap.matches(a[0], atom::SLASH), m.heap.matches(a[0], atom::DOUBLE_SLASH)) {
+        (Some([name, arity]), _) => (name, (!arity.is_var()).then(|| m.get_natural(arity)).transpose()?),
+        (_, Some([name, arity])) => (name, Some(m.get_natural(arity)? + 2)),
+        _ => (a[0], None),
+    };
+    let name = m.atoms.shared_name(m.get_callable(name)?.name());
+    let pages: Vec<_> = entries.iter().filter(|entry| entry.describes(&name, arity)).map(Entry::page).collect();
+    if !pages.is_empty() {
+        return show(m, &pages.join("\n"));
+    }
+    let known = entries.into_iter().flat_map(|entry| entry.heads).map(|(name, arity, _)| (name, arity));
+    let hint = similar(&name, arity, known).unwrap_or_else(|| format!("try apropos({name})."));
+    show(m, &format!("No help for {name}{}: {hint}\n", arity.map_or(String::new(), |arity| format!("/{arity}"))))
+}
+
+/// One line: the indicator and the start of the description.
+fn summary(entry: &Entry) -> String {
+    let (name, arity, _) = &entry.heads[0];
+    let mut line = format!("{:<27} {}", format!("{name}/{arity}"), entry.text.split_inclusive(". ").next().unwrap_or("").trim_end());
+    if line.len() > LINE_WIDTH {
+        line.replace_range(line.floor_char_boundary(LINE_WIDTH - 3).., "...");
+    }
+    line + "\n"
+}
+
+fn apropos(m: &mut Machine, a: &[Term]) -> Result {
+    let word = text_of(m, a[0])?.to_lowercase();
+    let mut found = entries(m);
+    let in_name = |entry: &Entry| entry.heads.iter().any(|(name, ..)| name.to_lowercase().contains(&word));
+    found.retain(|entry| in_name(entry) || entry.text.to_lowercase().contains(&word));
+    found.sort_by_key(|entry| !in_name(entry));
+    let listed: String = found.iter().map(summary).collect();
+    show(m, &if listed.is_empty() { format!("Nothing mentions {word}.\n") } else { listed })
+}
+
+fn undocumented(m: &mut Machine, a: &[Term]) -> Result {
+    let entries = entries(m);
+    let exports = FILES.iter().flat_map(|file| file.exports).filter(|(name, _)| !name.starts_with('$'));
+    let missing = exports.filter(|(name, arity)| !entries.iter().any(|entry| entry.describes(name, Some(*arity))));
+    let missing: Vec<_> = missing.map(|(name, arity)| m.atom(&format!("{name}/{arity}"))).collect();
+    m.unify_list(a[0], &missing)
+}
+
+fn reference(m: &Machine) -> String {
+    let mut sections = BTreeMap::<_, Vec<Entry>>::new();
+    entries(m).into_iter().for_each(|entry| sections.entry(entry.library).or_default().push(entry));
+    let mut page = "# Predicates\n\n\
+        The same text is at the prompt, through `help/1` and `apropos/1`. An argument is marked `+` if it must be given, `-` if it\n\
+        is a result, `?` if it may be either, `@` if it is only inspected, and `:` if it is a goal.\n\n\
+        This page is generated: `cargo run -- -g \"'\\$reference'\" > docs/predicates.md`.\n"
+        .to_owned();
+    for (library, entries) in sections {
+        _ = write!(page, "\n## {}\n\n", library.map_or("Built in".to_owned(), |library| format!("library({library})")));
+        let file = FILES.iter().find(|file| library.is_some() && library_name(file) == library);
+        if let Some(title) = file.and_then(|file| file.text.lines().find_map(|line| line.strip_prefix("/** ")?.strip_suffix(" */"))) {
+            _ = write!(page, "{title}.\n\n");
+        }
+        if file.is_some_and(|file| file.text.contains("\n:- autoload(false).")) {
+            page += "It must be loaded with `use_module/1`.\n\n";
+        }
+        page += "| predicate | meaning |\n|---|---|\n";
+        for entry in entries {
+            let heads: Vec<_> = entry.heads.iter().map(|(_, _, modes)| format!("`{modes}`").replace('|', "\\|")).collect();
+            _ = writeln!(page, "| {} | {} |", heads.join("<br>"), markdown_text(&entry.text));
+        }
+    }
+    page
+}
+
+/// Escapes what Markdown would take for markup, outside code spans.
+fn markdown_text(text: &str) -> String {
+    let mut is_code = false;
+    let escaped = |character: char| {
+        is_code ^= character == '`';
+        let is_markup = character == '|' || (!is_code && "*<\\~$".contains(character));
+        is_markup.then_some('\\').into_iter().chain([character])
+    };
+    text.chars().flat_map(escaped).collect()
+}

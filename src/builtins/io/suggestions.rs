@@ -1,0 +1,78 @@
+//! Guesses at what was meant: a similar name, another arity, or the other dialect.
+
+use std::collections::BTreeSet;
+
+use crate::builtins::library::FILES;
+use crate::machine::Machine;
+use crate::syntax::atom_text;
+use crate::term::{Functor, atom};
+
+const MAX_SUGGESTIONS: usize = 4;
+const USE_BRACES: &str = "a constraint is written in braces, as in {X <> Y}, unless the flag dialect is paper";
+
+/// The name and arity of every predicate that a program can call without qualifying it.
+pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
+    let mut known: BTreeSet<_> = m.builtins().map(|builtin| (builtin.name.to_owned(), builtin.arity)).collect();
+    known.extend(FILES.iter().flat_map(|file| file.exports).map(|&(name, arity)| (name.to_owned(), arity)));
+    let defined = m.predicate_indicators().into_iter().filter(|&(module, functor)| module == atom::USER && m.is_defined(module, functor));
+    known.extend(defined.map(|(_, functor)| (m.name(functor.name()).to_owned(), functor.arity())));
+    known.retain(|(name, _)| !name.starts_with('$'));
+    known
+}
+
+/// Asks whether one of the closest candidates was meant, if any is close.
+pub fn similar(name: &str, arity: Option<usize>, candidates: impl IntoIterator<Item = (String, usize)>) -> Option<String> {
+    let tolerance = (name.chars().count() / 3).min(3);
+    let plain = |name: &str| name.replace('_', "").to_lowercase();
+    let distance = |(other, its_arity): &(String, usize)| {
+        if other.len().abs_diff(name.len()) > 2 * tolerance + 2 {
+            return None;
+        }
+        let edits = if other == name { 0 } else if plain(other) == plain(name) { 1 } else { strsim::osa_distance(other, name) };
+        (edits <= tolerance).then_some(2 * edits + usize::from(arity.is_some_and(|arity| arity != *its_arity)))
+    };
+    let ranked: BTreeSet<_> = candidates.into_iter().filter_map(|candidate| Some((distance(&candidate)?, candidate))).collect();
+    let best = ranked.first()?.0;
+    let closest = ranked.iter().take_while(|&&(distance, _)| distance <= best + best % 2).take(MAX_SUGGESTIONS);
+    let closest: Vec<_> = closest.map(|(_, (name, arity))| format!("{}/{arity}", atom_text(name))).collect();
+    Some(format!("did you mean {}?", closest.join(" or ")))
+}
+
+pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
+    let (name, arity) = (m.atoms.shared_name(unknown.name()), unknown.arity());
+    let hint = match (&*name, arity) {
+        ("<=", 2) => "\"less than or equal\" is written =<; in a constraint, <= means inclusion",
+        ("=>", 2) => "\"greater than or equal\" is written >=",
+        ("<>", 2) => return vec![USE_BRACES.to_owned(), "between known numbers, \"not equal\" is =\\=".to_owned()],
+        ("and" | "or" | "xor" | "nand" | "nor", 2) | ("~", 1) => USE_BRACES,
+        ("real" | "integer" | "integral", 2) | ("real" | "boolean", 0) => "declare a variable as in X::real(0, 1)",
+        ("label", 1) | ("labeling", 2) => "integers are searched with enumerate/1 and firstfail/1",
+        (":-" | "?-", 1 | 2) | ("-->", 2) => "clauses and directives belong in a file; a query can add one with assertz/1",
+        ("+" | "-" | "*" | "/" | "**", 2) => "to evaluate an expression, write X is Expression",
+        _ => return similar(&name, Some(arity), known_predicates(m)).into_iter().collect(),
+    };
+    vec![hint.to_owned()]
+}
+
+pub(super) fn for_function(m: &Machine, unknown: Functor) -> Vec<String> {
+    let (name, arity) = (m.name(unknown.name()), unknown.arity());
+    let is_relation = matches!(name, "=" | "==" | "<" | ">" | "=<" | ">=" | "<>" | "and" | "or" | "nand" | "nor" | "~");
+    if is_relation {
+        return vec![format!("{name} has a value only in a constraint, as in {{B == (X < Y)}}")];
+    }
+    let functions = m.function_names().map(|function| (m.name(function.name()).to_owned(), function.arity()));
+    let is_itself = |(other, its_arity): &(String, usize)| other == name && *its_arity == arity;
+    let fallback = (arity == 0).then(|| "a variable starts with a capital letter".to_owned());
+    similar(name, Some(arity), functions.filter(|function| !is_itself(function))).or(fallback).into_iter().collect()
+}
+
+/// For an instantiation error in this predicate.
+pub(super) fn for_unknown_value(m: &Machine, caller: Functor) -> Option<String> {
+    let relation = match m.name(caller.name()) {
+        "is" | "=:=" => "==",
+        "=\\=" => "<>",
+        name @ ("<" | ">" | "=<" | ">=") => name,
+        _ => return None,
+    };
+    Some(format!("arithmetic needs known values; to state a constraint on unknowns, write {{X {relation} Y}}"))
+}

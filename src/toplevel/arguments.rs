@@ -1,0 +1,150 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use clap_complete::Shell;
+
+pub enum Task {
+    /// Runs once, silently.
+    Goal(String),
+    /// Has its answers printed.
+    Query(String),
+}
+
+pub struct Arguments {
+    pub files: Vec<PathBuf>,
+    /// What the program sees in the flag `argv`.
+    pub argv: Vec<String>,
+    pub tasks: Vec<Task>,
+    pub enters_top_level: bool,
+    pub is_quiet: bool,
+    pub is_json: bool,
+    pub time_limit: Option<Duration>,
+    /// Prolog flags, with their values as text.
+    pub flags: Vec<(&'static str, String)>,
+}
+
+fn command() -> Command {
+    let option = |name: &'static str, value: &'static str, help: &'static str| Arg::new(name).long(name).value_name(value).help(help);
+    let switch = |name: &'static str, help: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
+    let file = |argument: Arg| argument.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
+    let goal = |argument: Arg| argument.action(ArgAction::Append).allow_hyphen_values(true);
+    Command::new("bnrlog")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .after_help(
+            "Without -g, -e or -t, queries are read from the terminal or from standard input.\n\
+             Exit status: 0 on success, 1 on failure, 2 on an error, 130 if interrupted.",
+        )
+        .args([
+            file(Arg::new("files").value_name("FILE").num_args(1..).help("Programs to consult")),
+            Arg::new("argv").value_name("ARGUMENT").num_args(1..).last(true).help("Passed to the program in the flag argv"),
+            goal(option("goal", "GOAL", "Run a goal after loading, then exit; repeatable").short('g')),
+            goal(option("query", "QUERY", "Print every answer of a query, then exit; repeatable").short('e')),
+            option("toplevel", "GOAL", "Run this in place of the top level: halt, prolog or any goal").short('t'),
+            switch("json", "Print each answer as a line of JSON"),
+            switch("quiet", "Print no banner and no informational messages").short('q'),
+            option("dialect", "DIALECT", "How bare comparisons are read").value_parser(["auto", "standard", "paper"]),
+            option("consistency", "KIND", "How hard real constraints narrow").value_parser(["auto", "hull", "box", "relational"]),
+            option("threads", "N", "Threads for searches over reals").value_parser(value_parser!(u16).range(1..)),
+            option("time-limit", "SECONDS", "Stop any file, goal or query that takes longer").value_parser(seconds),
+            option("stack-limit", "SIZE", "Memory for terms, frames and constraints, such as 512m or 4g [default: 1g]")
+                .alias("stack_limit")
+                .value_parser(size),
+            option("completions", "SHELL", "Print a completion script").value_parser(value_parser!(Shell)),
+            // Habits from SWI-Prolog. Arithmetic is always compiled.
+            file(Arg::new("script").short('s').short_alias('l').action(ArgAction::Append).hide(true)),
+            Arg::new("optimise").short('O').action(ArgAction::SetTrue).hide(true),
+        ])
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+fn size(text: &str) -> Result<i64, &'static str> {
+    let text = text.to_ascii_lowercase();
+    let text = text.trim_end_matches('b');
+    let units = [('k', 10), ('m', 20), ('g', 30)];
+    let (number, bits) = units.iter().find_map(|&(unit, bits)| Some((text.strip_suffix(unit)?, bits))).unwrap_or((text, 0));
+    let bytes = number.parse::<f64>().map(|number| number * f64::from(1 << bits)).ok();
+    bytes.filter(|bytes| (65536.0..1e18).contains(bytes)).map(|bytes| bytes as i64).ok_or("expected a size of 64k or more, such as 512m")
+}
+
+impl Arguments {
+    /// Reads the process's arguments. Gives `None` if they have been answered already, and exits if they are wrong.
+    pub fn parse() -> Option<Arguments> {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        // All that follows a `#!` script is the script's own, options included.
+        if let Some(script) = words.iter().skip(1).position(|word| !word.to_string_lossy().starts_with('-'))
+            && is_script(Path::new(&words[script + 1]))
+            && words.get(script + 2).is_some_and(|next| next != "--")
+        {
+            words.insert(script + 2, "--".into());
+        }
+        let matches = command().get_matches_from(words);
+        if let Some(&shell) = matches.get_one::<Shell>("completions") {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut command(), "bnrlog", &mut script);
+            // A closed pipe is no error.
+            _ = std::io::stdout().write_all(&script);
+            return None;
+        }
+        Some(Arguments::new(&matches))
+    }
+
+    fn new(matches: &ArgMatches) -> Arguments {
+        let paths = |name| matches.get_many::<PathBuf>(name).into_iter().flatten().cloned();
+        let texts = |name| matches.get_many::<String>(name).into_iter().flatten().cloned();
+        let placed = |name, task: fn(String) -> Task| matches.indices_of(name).into_iter().flatten().zip(texts(name).map(task));
+
+        let mut files: Vec<_> = paths("script").chain(paths("files")).collect();
+        let programs = files.iter().skip(1).take_while(|file| is_program(file, &files[0])).count() + 1;
+        let words = files.split_off(programs.min(files.len()));
+        let argv = words.iter().map(|word| word.to_string_lossy().into_owned()).chain(texts("argv")).collect();
+
+        let mut tasks: Vec<_> = placed("goal", Task::Goal).chain(placed("query", Task::Query)).collect();
+        tasks.sort_by_key(|&(index, _)| index);
+        let mut tasks: Vec<_> = tasks.into_iter().map(|(_, task)| task).collect();
+        let top_level = texts("toplevel").next();
+        let enters_top_level = top_level.as_ref().map_or(tasks.is_empty(), |goal| goal == "prolog");
+        tasks.extend(top_level.filter(|goal| !matches!(goal.as_str(), "halt" | "prolog")).map(Task::Goal));
+
+        let is_quiet = matches.get_flag("quiet");
+        let flags = [
+            ("dialect", texts("dialect").next()),
+            ("consistency", texts("consistency").next()),
+            ("threads", matches.get_one::<u16>("threads").map(u16::to_string)),
+            ("stack_limit", matches.get_one::<i64>("stack-limit").map(i64::to_string)),
+            ("verbose", is_quiet.then(|| "silent".to_owned())),
+        ];
+        let flags = flags.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+        let (is_json, time_limit) = (matches.get_flag("json"), matches.get_one("time-limit").copied());
+        Arguments { files, argv, tasks, enters_top_level, is_quiet, is_json, time_limit, flags }
+    }
+}
+
+/// Whether a word after the first file names another program, and is not an argument for it.
+fn is_program(word: &Path, first: &Path) -> bool {
+    match word.extension() {
+        Some(extension) => extension == "pl" || extension == "prolog" || Some(extension) == first.extension(),
+        None => word.with_extension("pl").is_file(),
+    }
+}
+
+/// Whether a file can be run as a command, with `#!` on its first line.
+fn is_script(path: &Path) -> bool {
+    #[cfg(unix)]
+    let is_executable = |found: std::fs::Metadata| found.is_file() && std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0;
+    #[cfg(not(unix))]
+    let is_executable = |_| false;
+    let mut start = [0; 2];
+    path.metadata().is_ok_and(is_executable)
+        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"#!"
+}

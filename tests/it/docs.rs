@@ -1,0 +1,1 @@
+//! The transcripts in the manual.

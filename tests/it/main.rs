@@ -1,0 +1,12 @@
+//! Tests of the whole product, in one binary so that it is linked once.
+
+mod api;
+mod cli;
+mod docs;
+mod engine;
+mod examples;
+mod prolog;
+#[cfg(unix)]
+mod repl;
+mod robustness;
+mod support;

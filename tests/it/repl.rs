@@ -1,0 +1,140 @@
+//! The REPL, through a pseudo-terminal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::fd::{FromRawFd, OwnedFd};
+use std::os::unix::process::CommandExt;
+use std::process::Child;
+use std::ptr::null_mut;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, SystemTime};
+
+use crate::support::{Folder, PATIENCE, command};
+
+/// The line editor turns bracketed paste on when it is ready for keys.
+const READY: &str = "\x1b[?2004h";
+
+struct Terminal {
+    child: Child,
+    keyboard: File,
+    screen: Receiver<Vec<u8>>,
+    unread: String,
+}
+
+impl Terminal {
+    fn open(folder: &Folder, arguments: &[&str], no_color: &str) -> Terminal {
+        let (mut controller, mut device) = (0, 0);
+        let mut size = libc::winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
+        // SAFETY: the pointers are to locals, and on success both descriptors are open and belong to nothing else.
+        let (keyboard, device) = unsafe {
+            assert_eq!(libc::openpty(&raw mut controller, &raw mut device, null_mut(), null_mut(), &raw mut size), 0);
+            (File::from_raw_fd(controller), OwnedFd::from_raw_fd(device))
+        };
+        let mut command = command(arguments);
+        command.current_dir(folder.path(".")).env("BNRLOG_HISTORY", "history").env("TERM", "xterm").env("NO_COLOR", no_color);
+        command.stdin(device.try_clone().unwrap()).stdout(device.try_clone().unwrap()).stderr(device);
+        // SAFETY: both calls are async-signal-safe. They make the terminal the child's own, so that Ctrl-C reaches it.
+        unsafe {
+            command.pre_exec(|| {
+                libc::setsid();
+                libc::ioctl(0, libc::TIOCSCTTY as _, 0);
+                Ok(())
+            })
+        };
+        let (mut output, (sender, screen)) = (keyboard.try_clone().unwrap(), channel());
+        std::thread::spawn(move || {
+            let mut chunk = [0; 4096];
+            while let Ok(count @ 1..) = output.read(&mut chunk) {
+                _ = sender.send(chunk[..count].to_vec());
+            }
+        });
+        Terminal { child: command.spawn().unwrap(), keyboard, screen, unread: String::new() }
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Terminal {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    /// Waits for the prompt, then types.
+    #[track_caller]
+    fn enter(&mut self, keys: &str) -> &mut Terminal {
+        self.expect(READY);
+        self.press(keys)
+    }
+
+    /// Waits for some text, and gives all that was shown up to its end.
+    #[track_caller]
+    fn expect(&mut self, text: &str) -> String {
+        loop {
+            if let Some(at) = self.unread.find(text) {
+                return self.unread.drain(..at + text.len()).collect();
+            }
+            let Ok(chunk) = self.screen.recv_timeout(PATIENCE / 4) else { panic!("no {text:?} in {:?}", self.unread) };
+            self.unread += &String::from_utf8_lossy(&chunk).replace("\r\n", "\n");
+        }
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+#[test]
+fn answers_come_on_request() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.expect("Type help.");
+    terminal.enter("between(1, 9,\r").enter("X).\r").expect("X = 1");
+    terminal.press(";").expect(" ;\nX = 2");
+    terminal.press("\r").expect(".\n");
+    terminal.enter("\x04");
+    assert!(terminal.child.wait().unwrap().success());
+}
+
+#[test]
+fn neither_errors_nor_ctrl_c_end_the_session() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter("assertz(kept(1)), foo(].\r").expect("syntax error");
+    for endless in ["repeat, fail", "read(_)"] {
+        terminal.enter(&format!("assertz(kept(2)), format('~a~n', [go]), {endless}.\r")).expect("go\n");
+        terminal.press("\x03").expect("interrupted");
+    }
+    terminal.enter("half a query\r").enter("\x03").enter("once(kept(X)).\r").expect("X = 2.");
+}
+
+#[test]
+fn history_outlives_the_session() {
+    let folder = Folder::new();
+    Terminal::open(&folder, &[], "1").enter("X is 6*7.\r").expect("X = 42.");
+    Terminal::open(&folder, &[], "1").enter("\x1b[A\r").expect("X = 42.");
+}
+
+#[test]
+fn tab_completes_and_make_reloads() {
+    let folder = Folder::new();
+    let file = folder.file("model.pl", "unmistakable(1).");
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter("[mod\t].\r").expect("true.");
+    terminal.enter("unmist\t(X).\r").expect("X = 1.");
+    folder.file("model.pl", "unmistakable(2).");
+    File::open(file).unwrap().set_modified(SystemTime::now() + Duration::from_secs(9)).unwrap();
+    terminal.enter("make.\r").expect("Reloaded");
+    terminal.enter("unmistakable(X), exists_file('mod\t').\r").expect("X = 2.");
+}
+
+#[test]
+fn colour_and_bracket_matching_respect_no_color() {
+    for (no_color, is_coloured) in [("", true), ("1", false)] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::open(&folder, &["-q"], no_color);
+        let typed = terminal.enter("atom(f(a)).\r").expect("false.");
+        assert_eq!((typed.contains("\x1b[1;34m("), typed.contains("\x1b[1;31mfalse")), (is_coloured, is_coloured), "{typed:?}");
+        let error = terminal.enter("nothing.\r").expect("unknown predicate");
+        assert_eq!(error.contains("\x1b[1m"), is_coloured, "{error:?}");
+    }
+}

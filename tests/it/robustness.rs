@@ -1,0 +1,1 @@
+//! Input that is huge, deep or malformed.
