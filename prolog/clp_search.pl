@@ -1,0 +1,35 @@
+:- module(clp_search, [integral/3, enumerate/1, firstfail/1, '$search'/2]).
+
+%!  integral(?Xs, +Low, +High) is semidet.
+%   Declares Xs, a variable or a list of them, as integers from Low to High.
+integral(Xs, Low, High) :- Xs::integer(Low, High).
+
+%!  enumerate(+Xs) is nondet.
+%   Gives each integer interval in Xs its values in ascending order, taking the variables in the order of the list.
+%   Numbers and real intervals are skipped.
+enumerate(Xs) :- '$search'(Xs, listed).
+
+%!  firstfail(+Xs) is nondet.
+%   As enumerate/1, but always takes next the variable that has the fewest values.
+firstfail(Xs) :- '$search'(Xs, smallest).
+
+% The search runs in Rust, and comes back only with an answer, to let woken goals run, or for values beyond a word.
+'$search'(Xs, Order) :-
+    '$label'(Xs, Order, State),
+    resume(State, Xs, Order).
+
+resume(done, _, _).
+resume(paused, Xs, Order) :- '$search'(Xs, Order).
+resume(unbounded(X), Xs, Order) :-
+    (   '$limit'(X, 0, Low)
+    ->  ( '$limit'(X, 1, High) -> true ; High = inf ),
+        count_up(Low, High, X)
+    ;   throw(error(instantiation_error, context(enumerate/1, 'an integer has no lower bound')))
+    ),
+    '$search'(Xs, Order).
+
+count_up(Value, _, Value).
+count_up(Value, High, X) :-
+    Value \== High,
+    Next is Value+1,
+    count_up(Next, High, X).

@@ -1,0 +1,20 @@
+:- module(clp_solve, [solve/1, solve/2]).
+
+%!  solve(+Xs) is nondet.
+%!  solve(+Xs, +DigitsOrOptions) is nondet.
+%   Gives one answer for each solution of the constraints that the intervals in Xs reach. The options are
+%   precision(Digits), to which a continuum of solutions is divided; threads(N); and status(S), where S is `unique`
+%   if the answer is proved to hold just one solution, `exists` if at least one, and otherwise `unknown`.
+solve(Xs) :- solve(Xs, []).
+
+solve(Xs, Digits) :-
+    integer(Digits),
+    !,
+    solve(Xs, [precision(Digits)]).
+solve(Xs, Options) :-
+    '$check_options'(Options, [precision(nonneg), threads(positive_integer), status(any)], solve/2),
+    ( memberchk(precision(Digits), Options) -> true ; current_prolog_flag(clpBNR_default_precision, Digits) ),
+    ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
+    ( memberchk(status(Status), Options) -> true ; true ),
+    '$search'(Xs, discrete),
+    '$solve'(Xs, Digits, Threads, Status).

@@ -1,0 +1,14 @@
+//! The predicates of the constraint solver.
+
+mod domains;
+mod posting;
+mod search;
+mod solve;
+
+use crate::machine::{Builtin, Machine};
+
+pub const TABLES: &[&[Builtin]] = &[posting::TABLE, domains::TABLE, search::TABLE, solve::TABLE];
+
+pub fn install(m: &mut Machine) {
+    crate::clp::install(m);
+}

@@ -1,0 +1,134 @@
+//! The Rust half of integer search and of branch and bound, and the solver's counters.
+
+use crate::clp::post::variable_for;
+use crate::clp::progress::Progress;
+use crate::clp::{change, expose, interruption, intervals, numbers, term_of, variable_of};
+use crate::machine::{Builtin, Error, Machine, Result, Step};
+use crate::solver::expr::VarId;
+use crate::solver::labeling::{Found, Labeling, Order};
+use crate::solver::{Counters, Domain, Limit, Solver};
+use crate::term::{Term, atom};
+
+/// The search looks at the clock once in this many splits.
+const SPLITS_PER_REPORT: u64 = 1 << 10;
+
+pub const TABLE: &[Builtin] = &[
+    Builtin::new("$label", 3, label, "Searches until `done`, `paused` for a woken goal, or `unbounded(X)`."),
+    Builtin::new("$keep_within", 3, keep_within, "Narrows an interval to these bounds, whatever is undone."),
+    Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
+    Builtin::new("$keep_below", 1, keep_below, "Keeps a cost below its present least value, whatever is undone."),
+    Builtin::new("$propagate", 0, |m, _| change(m, |m| Ok(m.solver.propagate()?)), "Applies the lasting bounds."),
+    Builtin::new("$posted", 1, |m, a| m.unify_int(a[0], m.solver.posted as i64), "The constraints ever posted."),
+    Builtin::new(
+        "$constraint_count",
+        1,
+        |m, a| m.unify_int(a[0], m.solver.constraint_count() as i64),
+        "Those in force.",
+    ),
+    Builtin::new(
+        "solver_counter",
+        2,
+        solver_counter,
+        "solver_counter(?Name, ?Count): the narrowings, splits, backtracks or failures since the last reset, or the \
+         narrowings of the longest_propagation.",
+    ),
+    Builtin::new(
+        "reset_solver_counters",
+        0,
+        reset_counters,
+        "reset_solver_counters: sets every solver_counter/2 to 0.",
+    ),
+];
+
+fn label(m: &mut Machine, a: &[Term]) -> Result {
+    let mut vars = intervals(m, a[0])?;
+    let order = match m.name(m.get_atom(a[1])?) {
+        "listed" => Order::AsListed,
+        "smallest" => Order::SmallestDomain,
+        "discrete" => {
+            vars.extend(m.solver.integers_of_globals(&vars));
+            Order::Halves
+        }
+        _ => Order::Halves,
+    };
+    vars.retain(|&var| m.solver.store().is_integer(var));
+    let mut search = Labeling::new(vars, order);
+    let [done, paused] = ["done", "paused"].map(|name| m.atom(name));
+    m.solver_mut();
+    m.choices(&a[2..], move |m, terms| {
+        let mut progress = Progress::begin(m);
+        let Machine { solver, solver_terms, heap, has_foreign_attributes, .. } = m;
+        let found = search.next(solver, |solver: &Solver| {
+            let Counters { splits, backtracks, .. } = solver.counters;
+            if splits % SPLITS_PER_REPORT == 0 {
+                progress.report(|| format!("{splits} splits, {backtracks} backtracks"));
+            }
+            let wakes = |var: &VarId| heap.has_other_attrs(solver_terms[var.index()], atom::CLPBNR);
+            solver.has_notices() || *has_foreign_attributes && solver.unreported().iter().any(wakes)
+        });
+        progress.end(m);
+        let status = match found.map_err(|_| interruption(m))? {
+            Found::Nothing => return Ok(Step::Last(false)),
+            Found::Answer => done,
+            Found::Pause => paused,
+            Found::Unbounded(var) => {
+                let var = term_of(m, var).unwrap_or(Term::NIL);
+                m.compound("unbounded", &[var])
+            }
+        };
+        Ok(Step::new(change(m, |_| Ok(()))? && m.unifies(terms[0], status), !search.is_exhausted()))
+    })
+}
+
+fn keep_within(m: &mut Machine, a: &[Term]) -> Result {
+    let var = variable_of(m, a[0]).ok_or_else(|| Error::expected("interval", a[0]))?;
+    let mut limit = |bound: Term| m.eval(bound).map(|bound| numbers::exact(&bound).map(Limit::closed));
+    let domain = Domain { integer: false, lower: limit(a[1])?, upper: limit(a[2])? };
+    change(m, |m| Ok(m.solver.narrow_lastingly(var, domain)?))
+}
+
+fn cost_variable(m: &mut Machine, a: &[Term]) -> Result {
+    let mut results = Term::NIL;
+    let posted = change(m, |m| {
+        // A sum gets a new variable. The caller's own must not be narrowed for good.
+        let cost = m.heap.compound(atom::PLUS, &[a[0], Term::int(0)]);
+        let var = variable_for(m, cost)?;
+        let value = expose(m, var);
+        results = m.heap.list(&[value, Term::int(var.0.into())]);
+        Ok(())
+    })?;
+    Ok(posted && m.unify_list(results, &a[1..])?)
+}
+
+fn keep_below(m: &mut Machine, a: &[Term]) -> Result {
+    let handle =
+        u32::try_from(m.get_natural(a[0])?).ok().map(VarId).filter(|var| var.index() < m.solver.variable_count());
+    let var = handle.ok_or_else(|| Error::domain("cost_handle", a[0]))?;
+    let upper = m.solver.domain(m.solver.resolve(var)).lower.map(|least| Limit { strict: true, ..least });
+    change(m, |m| Ok(m.solver.narrow_lastingly(var, Domain { upper, ..Domain::default() })?))
+}
+
+fn solver_counter(m: &mut Machine, a: &[Term]) -> Result {
+    let Counters { narrowings, splits, backtracks, failures, longest_propagation } = m.solver.counters;
+    let counts = [
+        ("narrowings", narrowings),
+        ("splits", splits),
+        ("backtracks", backtracks),
+        ("failures", failures),
+        ("longest_propagation", longest_propagation),
+    ];
+    if !a[0].is_var() && !counts.iter().any(|(name, _)| m.atom(name) == a[0]) {
+        return Err(Error::domain("solver_counter", a[0]));
+    }
+    let pairs = counts.map(|(name, count)| {
+        let pair = [m.atom(name), m.heap.integer(count as i64)];
+        m.heap.compound(atom::MINUS, &pair)
+    });
+    let wanted = m.heap.compound(atom::MINUS, a);
+    m.unify_any(wanted, &pairs)
+}
+
+fn reset_counters(m: &mut Machine, _: &[Term]) -> Result {
+    m.solver.counters = Counters::default();
+    Ok(true)
+}

@@ -1,0 +1,44 @@
+//! The Rust half of `solve/1,2`: branch and prune over the part of the network that the variables reach.
+
+use crate::clp::post::adopt_consistency;
+use crate::clp::progress::Progress;
+use crate::clp::{answer, change, interruption, intervals};
+use crate::machine::{Builtin, Machine, Result, Step};
+use crate::solver::extract::Extract;
+use crate::solver::real::{Options, Search, Status};
+use crate::term::Term;
+
+pub const TABLE: &[Builtin] =
+    &[Builtin::new("$solve", 4, solve, "'$solve'(+Xs, +Digits, +Threads, -Status): each solution over the reals.")];
+
+fn solve(m: &mut Machine, a: &[Term]) -> Result {
+    adopt_consistency(m);
+    let options = Options {
+        digits: u32::try_from(m.get_natural(a[1])?).unwrap_or(u32::MAX),
+        threads: m.get_natural(a[2])?,
+        consistency: m.solver.consistency,
+        interrupt: m.interrupt_flag(),
+    };
+    let listed = intervals(m, a[0])?;
+    let Extract { system, variables, omitted } = m.solver.extract(&listed);
+    let mut search = Search::new(system, options);
+    m.choices(&a[3..], move |m, terms| {
+        let (mut progress, before) = (Progress::begin(m), search.counters());
+        let next = search.next_answer(&mut |state| {
+            progress.report(|| format!("{:.1}% searched, {} boxes", 100.0 * state.fraction, state.counters.nodes));
+        });
+        progress.end(m);
+        m.solver.counters.splits += search.counters().splits - before.splits;
+        let Some(found) = next.map_err(|_| interruption(m))? else { return Ok(Step::Last(false)) };
+        if !change(m, |m| Ok(m.solver.adopt_box(&variables, &found.domains, found.status == Status::Unique)?))? {
+            return Ok(Step::More(false));
+        }
+        let status = match found.status {
+            Status::Unique if m.solver.confirms(&omitted) => "unique",
+            Status::Exists if m.solver.confirms(&omitted) => "exists",
+            _ => "unknown",
+        };
+        answer::record_proof(m, status);
+        m.unify_atom(terms[0], status).map(Step::More)
+    })
+}

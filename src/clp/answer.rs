@@ -1,0 +1,145 @@
+//! Intervals as programs and people see them. A bound encloses the value whether it is read as a float or as a decimal.
+
+use dashu_base::Abs;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::numbers::{EXACT_WHOLE_FLOATS, decimal, scaled};
+use super::variable_of;
+use crate::machine::Machine;
+use crate::solver::Limit;
+use crate::solver::expr::VarId;
+use crate::syntax::number_text;
+use crate::term::{Number, Term, atom};
+
+/// The digits that both bounds must share for `1.414...`, and the most that are shown.
+const SHARED_DIGITS: std::ops::RangeInclusive<usize> = 4..=15;
+/// More holes than this are counted, not listed.
+const LISTED_GAPS: usize = 50;
+
+pub struct IntervalView {
+    pub integer: bool,
+    /// Infinite bounds are floats.
+    pub lo: Number,
+    pub hi: Number,
+    pub lo_open: bool,
+    pub hi_open: bool,
+    /// Runs of missing integers, each as first and last.
+    pub gaps: Vec<(i64, i64)>,
+}
+
+/// The float next to `limit` on its outer side, under both readings of that float. `outward` is an infinity.
+fn enclosing(limit: Option<&Limit>, outward: f64) -> Number {
+    let Some(Limit { value, .. }) = limit else { return Number::Float(outward) };
+    let mut float = value.to_f64().value();
+    if value.is_int() && float.abs() < EXACT_WHOLE_FLOATS {
+        return value.clone().into();
+    }
+    let is_inside = |reading: Option<RBig>| match reading {
+        Some(reading) => {
+            if outward < 0.0 {
+                reading > *value
+            } else {
+                reading < *value
+            }
+        }
+        None => false,
+    };
+    while is_inside(float.try_into().ok()) || is_inside(decimal(float)) || float == -outward {
+        float = if outward < 0.0 { float.next_down() } else { float.next_up() };
+    }
+    Number::Float(float)
+}
+
+/// The bounds of a variable: exact for an integer, and for a real, floats unless they are whole.
+pub fn bounds(m: &Machine, var: VarId) -> [Number; 2] {
+    let domain = m.solver.domain(var);
+    [(domain.lower, f64::NEG_INFINITY), (domain.upper, f64::INFINITY)].map(|(limit, outward)| match limit {
+        Some(limit) if domain.integer => limit.value.into(),
+        _ => enclosing(limit.as_ref(), outward),
+    })
+}
+
+pub fn interval_of(m: &Machine, term: Term) -> Option<IntervalView> {
+    let var = variable_of(m, term)?;
+    let domain = m.solver.domain(var);
+    let mut shown = bounds(m, var);
+    let mut open = [false; 2];
+    for (end, limit) in [domain.lower, domain.upper].into_iter().enumerate() {
+        let Some(Limit { value, strict }) = limit else { continue };
+        // A bound that was written as a decimal is shown as it was written.
+        let float = value.to_f64().value();
+        if matches!(shown[end], Number::Float(_)) && decimal(float).as_ref() == Some(&value) {
+            shown[end] = Number::Float(float);
+        }
+        open[end] = strict && super::numbers::exact(&shown[end]) == Some(value);
+    }
+    let ([lo, hi], [lo_open, hi_open]) = (shown, open);
+    Some(IntervalView { integer: domain.integer, lo, hi, lo_open, hi_open, gaps: m.solver.store().gaps(var).collect() })
+}
+
+impl IntervalView {
+    pub fn is_boolean(&self) -> bool {
+        self.integer && matches!((&self.lo, &self.hi), (Number::Int(0), Number::Int(1)))
+    }
+
+    /// The declaration of a variable with this name, and the constraints that make its holes and open ends.
+    pub fn text(&self, name: &str) -> String {
+        if self.is_boolean() {
+            return format!("{name}::boolean");
+        }
+        if let Some(digits) = self.leading_digits() {
+            return format!("{name}:: {digits}...");
+        }
+        let (lo, hi) = (number_text(&self.lo), number_text(&self.hi));
+        let mut extras: Vec<String> = Vec::new();
+        extras.extend(self.lo_open.then(|| format!("{name} > {lo}")));
+        extras.extend(self.hi_open.then(|| format!("{name} < {hi}")));
+        extras.extend(self.gaps.iter().take(LISTED_GAPS).map(|&(first, last)| match first == last {
+            true => format!("{name} <> {first}"),
+            false => format!("({name} < {first}) or ({name} > {last})"),
+        }));
+        let mut text = format!("{name}::{}({lo}, {hi})", if self.integer { "integer" } else { "real" });
+        if !extras.is_empty() {
+            text += &format!(", {{{}}}", extras.join(", "));
+        }
+        if self.gaps.len() > LISTED_GAPS {
+            text += &format!(" /* and {} more holes */", self.gaps.len() - LISTED_GAPS);
+        }
+        text
+    }
+
+    /// The digits with which every value of a narrow real begins.
+    fn leading_digits(&self) -> Option<String> {
+        let [lo, hi] = [&self.lo, &self.hi].map(super::numbers::exact);
+        let (lo, hi) = lo.zip(hi).filter(|(lo, hi)| !self.integer && lo.signum() == hi.signum())?;
+        let sign = if lo < RBig::ZERO { "-" } else { "" };
+        (2..=20).rev().find_map(|places: usize| {
+            let [low, high] = [&lo, &hi].map(|bound| (bound * scaled(IBig::ONE, places as i32)).abs().trunc());
+            let digits = low.to_string();
+            (low == high && SHARED_DIGITS.contains(&digits.len())).then(|| {
+                let padded = format!("{digits:0>width$}", width = places + 1);
+                let (whole, fraction) = padded.split_at(padded.len() - places);
+                format!("{sign}{whole}.{fraction}")
+            })
+        })
+    }
+}
+
+/// Notes, until backtracking, what a search has proved of the current answer.
+pub fn record_proof(m: &mut Machine, status: &str) {
+    // An answer rests on every search that led to it.
+    let status = proof(m).filter(|&earlier| earlier == "unknown" || status == "unique").unwrap_or(status).to_owned();
+    let parts = [m.atom(&status), m.heap.integer(m.solver.posted as i64)];
+    let (name, note) = (m.atoms.intern("$proof"), m.heap.compound(atom::MINUS, &parts));
+    m.set_global(name, note);
+}
+
+/// What is proved of the current answer, if a search made it. A constraint posted since then voids the proof.
+pub fn proof(m: &mut Machine) -> Option<&str> {
+    let name = m.atoms.find("$proof")?;
+    let note = m.global(name)?;
+    let [status, posted] = m.heap.matches(note, atom::MINUS)?;
+    let is_current = m.get_int(posted).ok()? == m.solver.posted as i64;
+    Some(if is_current { m.name(status.as_atom()?) } else { "unknown" })
+}

@@ -1,0 +1,50 @@
+//! Lets a long search say how far it has come.
+
+use std::time::{Duration, Instant};
+
+use crate::machine::Machine;
+
+/// A search this short shows nothing.
+const FIRST_REPORT: Duration = Duration::from_secs(1);
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+
+pub type Draw = Box<dyn FnMut(&str)>;
+
+/// Draws a line of progress, or clears it when given an empty one. Only a terminal has one.
+#[derive(Default)]
+pub struct Reporter(pub Option<Draw>);
+
+/// The reporter for the length of one search.
+pub struct Progress {
+    draw: Option<(Draw, Instant)>,
+    has_drawn: bool,
+}
+
+impl Progress {
+    pub fn begin(m: &mut Machine) -> Self {
+        Self {
+            draw: m.state::<Reporter>().0.take().map(|draw| (draw, Instant::now() + FIRST_REPORT)),
+            has_drawn: false,
+        }
+    }
+
+    /// Draws the line if it is time to.
+    #[inline]
+    pub fn report(&mut self, line: impl FnOnce() -> String) {
+        if let Some((draw, due)) = &mut self.draw
+            && Instant::now() >= *due
+        {
+            draw(&line());
+            (*due, self.has_drawn) = (Instant::now() + BETWEEN_REPORTS, true);
+        }
+    }
+
+    pub fn end(self, m: &mut Machine) {
+        if let Some((mut draw, _)) = self.draw {
+            if self.has_drawn {
+                draw("");
+            }
+            m.state::<Reporter>().0 = Some(draw);
+        }
+    }
+}
