@@ -51,6 +51,7 @@ fn put_attrs(m: &mut Machine, a: &[Term]) -> Result {
     }
     let link = |rest, &(module, value): &(Atom, Term)| m.heap.compound(atom::ATT, &[module.into(), value, rest]);
     let chain = attributes.iter().rfold(Term::NIL, link);
+    m.has_foreign_attributes = true;
     m.put_attribute_chain(var, chain);
     Ok(true)
 }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod attributes;
+mod constraints;
 mod control;
 mod database;
 mod declarations;
@@ -45,9 +46,10 @@ pub fn new_machine() -> Machine {
         compile_goal: compile::compile_goal,
         autoload: library::autoload,
     });
-    m.register(&[TABLES, io::TABLES, text::TABLES].concat());
+    m.register(&[TABLES, io::TABLES, text::TABLES, constraints::TABLES].concat());
     load::install(&mut m);
     statistics::install(&mut m);
     io::install(&mut m);
+    constraints::install(&mut m);
     m
 }

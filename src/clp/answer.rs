@@ -10,7 +10,7 @@ use crate::machine::Machine;
 use crate::solver::Limit;
 use crate::solver::expr::VarId;
 use crate::syntax::number_text;
-use crate::term::{Number, Term, atom};
+use crate::term::{Number, Term};
 
 /// The digits that both bounds must share for `1.414...`, and the most that are shown.
 const SHARED_DIGITS: std::ops::RangeInclusive<usize> = 4..=15;
@@ -83,6 +83,15 @@ impl IntervalView {
         self.integer && matches!((&self.lo, &self.hi), (Number::Int(0), Number::Int(1)))
     }
 
+    /// `real`, `integer` or `boolean`.
+    pub fn kind(&self) -> &'static str {
+        match (self.integer, self.is_boolean()) {
+            (false, _) => "real",
+            (true, false) => "integer",
+            (true, true) => "boolean",
+        }
+    }
+
     /// The declaration of a variable with this name, and the constraints that make its holes and open ends.
     pub fn text(&self, name: &str) -> String {
         if self.is_boolean() {
@@ -99,7 +108,7 @@ impl IntervalView {
             true => format!("{name} <> {first}"),
             false => format!("({name} < {first}) or ({name} > {last})"),
         }));
-        let mut text = format!("{name}::{}({lo}, {hi})", if self.integer { "integer" } else { "real" });
+        let mut text = format!("{name}::{}({lo}, {hi})", self.kind());
         if !extras.is_empty() {
             text += &format!(", {{{}}}", extras.join(", "));
         }
@@ -124,22 +133,4 @@ impl IntervalView {
             })
         })
     }
-}
-
-/// Notes, until backtracking, what a search has proved of the current answer.
-pub fn record_proof(m: &mut Machine, status: &str) {
-    // An answer rests on every search that led to it.
-    let status = proof(m).filter(|&earlier| earlier == "unknown" || status == "unique").unwrap_or(status).to_owned();
-    let parts = [m.atom(&status), m.heap.integer(m.solver.posted as i64)];
-    let (name, note) = (m.atoms.intern("$proof"), m.heap.compound(atom::MINUS, &parts));
-    m.set_global(name, note);
-}
-
-/// What is proved of the current answer, if a search made it. A constraint posted since then voids the proof.
-pub fn proof(m: &mut Machine) -> Option<&str> {
-    let name = m.atoms.find("$proof")?;
-    let note = m.global(name)?;
-    let [status, posted] = m.heap.matches(note, atom::MINUS)?;
-    let is_current = m.get_int(posted).ok()? == m.solver.posted as i64;
-    Some(if is_current { m.name(status.as_atom()?) } else { "unknown" })
 }

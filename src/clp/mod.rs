@@ -9,6 +9,7 @@ pub mod dialect;
 pub mod numbers;
 pub mod post;
 pub mod progress;
+pub mod proof;
 pub mod residual;
 mod vocabulary;
 

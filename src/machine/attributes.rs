@@ -34,7 +34,7 @@ impl Machine {
     }
 
     pub fn has_other_attrs(&self, var: Term, module: Atom) -> bool {
-        self.links(self.attribute_chain(var)).any(|link| link.1 != module.into())
+        self.heap.has_other_attrs(var, module)
     }
 
     /// Sets an attribute of an unbound variable, and gives the attributed variable.
@@ -43,6 +43,7 @@ impl Machine {
             self.set_arg(link, 1, value);
             return self.deref(var);
         }
+        self.has_foreign_attributes |= module != atom::CLPBNR;
         let link = self.heap.compound(atom::ATT, &[module.into(), value, Term::NIL]);
         let Some((last, ..)) = self.links(self.attribute_chain(var)).last() else {
             return self.put_attribute_chain(var, link);

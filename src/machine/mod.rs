@@ -79,6 +79,8 @@ pub struct Machine {
     pub solver: Solver,
     /// The attributed variable of each solver variable.
     pub solver_terms: Vec<Term>,
+    /// Whether a variable has ever had an attribute besides the solver's.
+    pub has_foreign_attributes: bool,
 
     frames: Frames,
     /// The current frame, whenever control is outside the instruction handlers.
@@ -151,6 +153,7 @@ impl Machine {
             hooks: Hooks::default(),
             solver: Solver::new(interrupt.clone()),
             solver_terms: Vec::new(),
+            has_foreign_attributes: false,
             frames,
             frame: bottom,
             frame_end: bottom,

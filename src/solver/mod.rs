@@ -28,6 +28,7 @@ mod tests;
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -171,6 +172,12 @@ impl Solver {
     /// The constraints in the network, counting a pair of watches as one.
     pub fn constraint_count(&self) -> usize {
         self.propagators.len() + self.rows.len() + self.watches.inline_count() / 2
+    }
+
+    /// A hash that changes when one of these variables is narrowed or gets another constraint.
+    pub fn digest(&self, vars: &[VarId]) -> u64 {
+        let states = vars.iter().map(|&var| (self.store.outline(var), self.watches.count(var)));
+        rustc_hash::FxBuildHasher.hash_one(states.collect::<Vec<_>>())
     }
 
     /// Roughly the bytes in use.

@@ -277,3 +277,13 @@ impl Heap {
         unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
     }
 }
+
+impl Heap {
+    /// Whether a variable has an attribute of any other module.
+    #[inline]
+    pub fn has_other_attrs(&self, var: Term, module: Atom) -> bool {
+        let var = self.deref(var);
+        let first = var.is_attributed().then(|| self.matches(self.cells[var.index() + 1], atom::ATT)).flatten();
+        first.is_some_and(|[owner, _, rest]| owner != module.into() || rest != Term::NIL)
+    }
+}

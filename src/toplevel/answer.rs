@@ -1,7 +1,10 @@
 //! One answer of a query: its bindings, its intervals and its pending goals, with every variable named.
 
+use rustc_hash::FxHashMap;
+
 use crate::builtins::io::text_with;
-use crate::clp::{Description, describe};
+use crate::clp::answer::{IntervalView, interval_of};
+use crate::clp::{proof, variable_of};
 use crate::machine::{Flag, Machine, Result};
 use crate::solver::real::Status;
 use crate::syntax::{Names, Variable, WriteOptions, cycle_points, variable_name};
@@ -14,7 +17,7 @@ pub enum Item {
     Binding(Term),
     /// An unbound variable that is the same as one with another name.
     Alias(Term),
-    Interval(Term, Description),
+    Interval(Term, IntervalView),
 }
 
 pub struct Answer {
@@ -24,12 +27,14 @@ pub struct Answer {
     pub own: usize,
     pub goals: Vec<Term>,
     pub names: Names,
+    /// What the searches behind the answer have proved, each with the names of its intervals.
+    pub proved: Vec<(Status, Vec<String>)>,
 }
 
 impl Answer {
     /// Variables whose names start with `_` are not shown.
     pub fn new(m: &mut Machine, variables: &[Variable]) -> Result<Answer> {
-        let mut answer = Answer { items: Vec::new(), own: 0, goals: Vec::new(), names: Names::default() };
+        let mut answer = Answer { items: Vec::new(), own: 0, goals: Vec::new(), names: Names::default(), proved: Vec::new() };
         let (hidden, shown): (Vec<&Variable>, Vec<_>) = variables.iter().partition(|variable| variable.name.starts_with('_'));
         let values: Vec<_> = shown.iter().map(|variable| m.deref(variable.term)).collect();
         let all = m.heap.list(&values);
@@ -41,7 +46,7 @@ impl Answer {
             }
             let item = match value.is_var() {
                 false => Some(Item::Binding(value)),
-                true if is_first => describe(m, value).map(|description| Item::Interval(value, description)),
+                true if is_first => interval_of(m, value).map(|view| Item::Interval(value, view)),
                 true => Some(Item::Alias(value)),
             };
             answer.items.extend(item.map(|item| (variable.name.to_owned(), item)));
@@ -60,11 +65,23 @@ impl Answer {
         for inner in m.term_variables(all) {
             let name = answer.names.entry(inner).or_insert_with(&mut fresh).clone();
             if name.starts_with('_') {
-                answer.items.extend(describe(m, inner).map(|description| (name, Item::Interval(inner, description))));
+                answer.items.extend(interval_of(m, inner).map(|view| (name, Item::Interval(inner, view))));
             }
         }
         answer.add_pending_goals(m, all, fresh)?;
+        answer.add_proofs(m);
         Ok(answer)
+    }
+
+    fn add_proofs(&mut self, m: &mut Machine) {
+        let intervals = self.items.iter().filter_map(|(name, item)| match item {
+            Item::Interval(term, _) => Some((variable_of(m, *term)?, name)),
+            _ => None,
+        });
+        let names: FxHashMap<_, _> = intervals.collect();
+        for (status, vars) in proof::proofs(m).into_iter().rev() {
+            self.proved.push((status, vars.iter().filter_map(|var| Some(names.get(var)?.to_string())).collect()));
+        }
     }
 
     /// Adds the goals that `copy_term/3` gives. Those of the solver are wanted only under the flag `clpBNR_verbose`.
@@ -102,8 +119,7 @@ impl Answer {
             lines.push(match item {
                 Item::Binding(value) => format!("{name} = {}", text_with(m, *value, options, &self.names)?),
                 Item::Alias(value) => format!("{} = {name}", self.names[value]),
-                Item::Interval(_, Description { text, .. }) if text.starts_with(char::is_alphabetic) => format!("{name}::{text}"),
-                Item::Interval(_, Description { text, .. }) => format!("{name}:: {text}"),
+                Item::Interval(_, view) => view.text(name),
             });
         }
         for &goal in &self.goals {
@@ -112,14 +128,13 @@ impl Answer {
         Ok(if lines.is_empty() { "true".to_owned() } else { lines.join(",\n") })
     }
 
-    /// The weakest proof status among the intervals that `solve/1` has visited.
+    /// The weakest proof status among the searches behind the answer.
     pub fn status(&self) -> Option<Status> {
-        [Status::Unknown, Status::Exists, Status::Unique].into_iter().find(|&status| !self.having(status).is_empty())
+        self.proved.iter().map(|proof| proof.0).max()
     }
 
     fn having(&self, status: Status) -> Vec<&str> {
-        let has_status = |item: &Item| matches!(item, Item::Interval(_, description) if description.status == Some(status));
-        self.items.iter().filter(|(_, item)| has_status(item)).map(|(name, _)| name.as_str()).collect()
+        self.proved.iter().filter(|proof| proof.0 == status).flat_map(|proof| &proof.1).map(String::as_str).collect()
     }
 
     /// What is proved, in words. The variables are named unless a statement covers every interval shown.

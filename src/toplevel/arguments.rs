@@ -117,7 +117,7 @@ impl Arguments {
 
         let is_quiet = matches.get_flag("quiet");
         let flags = [
-            ("dialect", texts("dialect").next()),
+            ("clp_dialect", texts("dialect").next()),
             ("consistency", texts("consistency").next()),
             ("threads", matches.get_one::<u16>("threads").map(u16::to_string)),
             ("stack_limit", matches.get_one::<i64>("stack-limit").map(i64::to_string)),

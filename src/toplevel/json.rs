@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use super::answer::{Answer, Item};
 use crate::builtins::io::{describe, text_with};
-use crate::clp::Description;
+use crate::clp::answer::IntervalView;
+use crate::clp::proof::status_name;
 use crate::machine::{Machine, Result};
 use crate::solver::real::Status;
 use crate::syntax::{Names, WriteOptions, number_text};
@@ -26,7 +27,8 @@ pub fn answer_line(m: &mut Machine, answer: &Answer) -> Result<String> {
         Item::Interval(variable, description) => Some((*variable, description)),
         _ => None,
     });
-    let encoder = Encoder { names: &answer.names, intervals: intervals.collect() };
+    let statuses = answer.proved.iter().flat_map(|(status, names)| names.iter().map(|name| (name, *status)));
+    let encoder = Encoder { names: &answer.names, intervals: intervals.collect(), statuses: statuses.collect() };
     let mut line = r#"{"result":"true","bindings":{"#.to_owned();
     let is_shown = |&(position, (_, item)): &(usize, &(String, Item))| position < answer.own || matches!(item, Item::Binding(_));
     for (position, (name, item)) in answer.items.iter().enumerate().filter(is_shown) {
@@ -43,14 +45,6 @@ pub fn answer_line(m: &mut Machine, answer: &Answer) -> Result<String> {
         line += &format!(r#","goals":{}"#, json!(goals.collect::<Result<Vec<_>>>()?));
     }
     Ok(line + "}\n")
-}
-
-fn status_name(status: Status) -> &'static str {
-    match status {
-        Status::Unique => "unique",
-        Status::Exists => "exists",
-        Status::Unknown => "unknown",
-    }
 }
 
 /// A JSON number where a double holds the value exactly, and else a string.
@@ -75,16 +69,16 @@ fn number_value(number: &Number) -> Value {
     }
 }
 
-fn interval_value(name: &str, interval: &Description) -> Value {
-    let mut value = json!({"type": interval.kind, "name": name, "low": exact(&interval.low), "high": exact(&interval.high)});
-    if interval.kind == "real" {
-        value["low_open"] = json!(interval.low_open);
-        value["high_open"] = json!(interval.high_open);
+fn interval_value(name: &str, interval: &IntervalView, status: Option<&Status>) -> Value {
+    let mut value = json!({"type": interval.kind(), "name": name, "low": exact(&interval.lo), "high": exact(&interval.hi)});
+    if !interval.integer {
+        value["low_open"] = json!(interval.lo_open);
+        value["high_open"] = json!(interval.hi_open);
     }
-    if !interval.holes.is_empty() {
-        value["holes"] = interval.holes.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())])).collect();
+    if !interval.gaps.is_empty() {
+        value["holes"] = interval.gaps.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())])).collect();
     }
-    if let Some(status) = interval.status {
+    if let Some(&status) = status {
         value["status"] = json!(status_name(status));
     }
     value
@@ -97,7 +91,8 @@ enum Task {
 
 struct Encoder<'a> {
     names: &'a Names,
-    intervals: FxHashMap<Term, &'a Description>,
+    intervals: FxHashMap<Term, &'a IntervalView>,
+    statuses: FxHashMap<&'a String, Status>,
 }
 
 impl Encoder<'_> {
@@ -119,7 +114,7 @@ impl Encoder<'_> {
         let name = self.names.get(&term).filter(|_| term.is_var() || !is_root);
         let value = match (m.view(term), name) {
             (_, Some(name)) => match self.intervals.get(&term) {
-                Some(interval) => interval_value(name, interval),
+                Some(interval) => interval_value(name, interval, self.statuses.get(name)),
                 None => json!({"type": "variable", "name": name}),
             },
             _ if term == Term::NIL => json!([]),

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stderr};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::clp::Reporter;
+use crate::clp::progress::Reporter;
 use crate::machine::Machine;
 
 /// Has searches draw their progress, if standard error is a terminal. The line is erased when a search returns.
@@ -14,8 +14,8 @@ pub fn install(m: &mut Machine) {
     }
     let mut shown: Option<ProgressBar> = None;
     m.state::<Reporter>().0 = Some(Box::new(move |line| match line {
-        Some(line) => shown.get_or_insert_with(spinner).set_message(line.to_owned()),
-        None => shown.take().iter().for_each(ProgressBar::finish_and_clear),
+        "" => shown.take().iter().for_each(ProgressBar::finish_and_clear),
+        line => shown.get_or_insert_with(spinner).set_message(line.to_owned()),
     }));
 }
 

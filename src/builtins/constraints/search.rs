@@ -57,14 +57,15 @@ fn label(m: &mut Machine, a: &[Term]) -> Result {
     m.solver_mut();
     m.choices(&a[2..], move |m, terms| {
         let mut progress = Progress::begin(m);
-        let Machine { solver, solver_terms, heap, has_foreign_attributes, .. } = m;
+        let has_foreign_attributes = m.has_foreign_attributes;
+        let Machine { solver, solver_terms, heap, .. } = m;
         let found = search.next(solver, |solver: &Solver| {
             let Counters { splits, backtracks, .. } = solver.counters;
             if splits % SPLITS_PER_REPORT == 0 {
                 progress.report(|| format!("{splits} splits, {backtracks} backtracks"));
             }
             let wakes = |var: &VarId| heap.has_other_attrs(solver_terms[var.index()], atom::CLPBNR);
-            solver.has_notices() || *has_foreign_attributes && solver.unreported().iter().any(wakes)
+            solver.has_notices() || has_foreign_attributes && solver.unreported().iter().any(wakes)
         });
         progress.end(m);
         let status = match found.map_err(|_| interruption(m))? {

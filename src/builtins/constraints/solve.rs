@@ -2,7 +2,7 @@
 
 use crate::clp::post::adopt_consistency;
 use crate::clp::progress::Progress;
-use crate::clp::{answer, change, interruption, intervals};
+use crate::clp::{change, interruption, intervals, proof};
 use crate::machine::{Builtin, Machine, Result, Step};
 use crate::solver::extract::Extract;
 use crate::solver::real::{Options, Search, Status};
@@ -34,11 +34,10 @@ fn solve(m: &mut Machine, a: &[Term]) -> Result {
             return Ok(Step::More(false));
         }
         let status = match found.status {
-            Status::Unique if m.solver.confirms(&omitted) => "unique",
-            Status::Exists if m.solver.confirms(&omitted) => "exists",
-            _ => "unknown",
+            Status::Unique | Status::Exists if m.solver.confirms(&omitted) => found.status,
+            _ => Status::Unknown,
         };
-        answer::record_proof(m, status);
-        m.unify_atom(terms[0], status).map(Step::More)
+        proof::record(m, status, &variables);
+        m.unify_atom(terms[0], proof::status_name(status)).map(Step::More)
     })
 }

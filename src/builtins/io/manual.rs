@@ -98,7 +98,7 @@ fn head(modes: &str) -> (String, usize, String) {
 fn entries_of(file: &'static LibraryFile) -> Vec<Entry> {
     let (mut entries, mut lines) = (Vec::new(), file.text.lines().peekable());
     while lines.peek().is_some() {
-        let mut run = |mark| std::iter::from_fn(|| lines.next_if(|line| line.starts_with(mark))).map(|line| &line[mark.len()..]).collect::<Vec<_>>();
+        let mut run = |mark: &str| std::iter::from_fn(|| lines.next_if(|line| line.starts_with(mark))).map(|line| &line[mark.len()..]).collect::<Vec<_>>();
         let heads: Vec<_> = run("%!").into_iter().map(head).collect();
         let text = run("% ").into_iter().map(str::trim).collect::<Vec<_>>().join(" ");
         if heads.iter().any(|(name, ..)| !name.starts_with('$') && file.exports.iter().any(|export| export.0 == name)) {

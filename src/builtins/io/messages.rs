@@ -49,6 +49,10 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
         ("redefine", &[indicator, file]) => {
             format!("{} is redefined; its clauses from {} are dropped", show(m, indicator), word(m, file)).into()
         }
+        ("never_identical", &[_]) => {
+            let hint = "for a constraint use braces, or the directive `:- set_prolog_flag(clp_dialect, paper).`";
+            Message { text: "this == compares terms that can never be identical".to_owned(), origin: None, hints: vec![hint.to_owned()] }
+        }
         ("hinted", &[text, hint]) => Message { text: word(m, text), origin: None, hints: vec![word(m, hint)] },
         ("time_limit_exceeded", _) => "time limit exceeded".to_owned().into(),
         ("unwind", &[reason]) if word(m, reason) == "abort" => "interrupted".to_owned().into(),

@@ -8,7 +8,7 @@ use crate::syntax::atom_text;
 use crate::term::{Functor, atom};
 
 const MAX_SUGGESTIONS: usize = 4;
-const USE_BRACES: &str = "a constraint is written in braces, as in {X <> Y}, unless the flag dialect is paper";
+const USE_BRACES: &str = "a constraint is written in braces, as in {X <> Y}, unless the flag clp_dialect is paper";
 
 /// The name and arity of every predicate that a program can call without qualifying it.
 pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
@@ -54,13 +54,14 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
     vec![hint.to_owned()]
 }
 
-pub(super) fn for_function(m: &Machine, unknown: Functor) -> Vec<String> {
+pub(super) fn for_function(m: &mut Machine, unknown: Functor) -> Vec<String> {
+    let functions = m.function_names();
     let (name, arity) = (m.name(unknown.name()), unknown.arity());
     let is_relation = matches!(name, "=" | "==" | "<" | ">" | "=<" | ">=" | "<>" | "and" | "or" | "nand" | "nor" | "~");
     if is_relation {
         return vec![format!("{name} has a value only in a constraint, as in {{B == (X < Y)}}")];
     }
-    let functions = m.function_names().map(|function| (m.name(function.name()).to_owned(), function.arity()));
+    let functions = functions.map(|function| (m.name(function.name()).to_owned(), function.arity()));
     let is_itself = |(other, its_arity): &(String, usize)| other == name && *its_arity == arity;
     let fallback = (arity == 0).then(|| "a variable starts with a capital letter".to_owned());
     similar(name, Some(arity), functions.filter(|function| !is_itself(function))).or(fallback).into_iter().collect()

@@ -3,6 +3,7 @@
 use super::Loader;
 use crate::builtins::database::{Parts, definable, erase_clauses};
 use crate::builtins::io::{Place, read_options, report, report_syntax_error};
+use crate::clp::dialect::FileDialect;
 use crate::machine::{Clause, Error, Machine, PredId, Record, Result};
 use crate::syntax::{ReadOptions, Reader, Sentence, Span};
 use crate::term::{Atom, Functor, Term, View, atom};
@@ -25,6 +26,8 @@ pub struct Source {
     pub span: Span,
     pub checks_singletons: bool,
     pub checks_contiguity: bool,
+    /// The libraries have none: they are standard.
+    dialect: Option<FileDialect>,
     pub after_load: Vec<(Record, Span)>,
     /// The predicates that it has given clauses, and the one that got the last.
     defined: FxHashSet<PredId>,
@@ -44,6 +47,7 @@ impl Source {
             span: Span { start: 0, end: 0 },
             checks_singletons: true,
             checks_contiguity: true,
+            dialect: None,
             after_load: Vec::new(),
             defined: FxHashSet::default(),
             previous: None,
@@ -57,11 +61,15 @@ impl Source {
 }
 
 /// Loads a whole source, and then runs its initialization goals.
-pub fn read_file(m: &mut Machine, source: Source, text: &str) -> Result<()> {
+pub fn read_file(m: &mut Machine, mut source: Source, text: &str) -> Result<()> {
+    source.dialect = (!source.is_library).then(|| FileDialect::begin(m, text));
     let (file, flags) = (source.file, FILE_FLAGS.map(|name| (name, m.flag(name))));
     m.state::<Loader>().active.push(source);
     let outcome = read_clauses(m, file, text);
-    let source = m.state::<Loader>().active.pop();
+    let mut source = m.state::<Loader>().active.pop();
+    if let Some(dialect) = source.as_mut().and_then(|source| source.dialect.take()) {
+        dialect.end(m);
+    }
     for (name, value) in flags {
         value.into_iter().for_each(|value| m.set_flag(name, value));
     }
@@ -224,6 +232,8 @@ impl<'a> Reading<'a> {
     /// Handles a term that needs no more expansion by hooks.
     fn term(&self, m: &mut Machine, term: Term) -> Result<()> {
         let module = active(m).module;
+        let is_grammar_rule = m.heap.matches::<2>(term, atom::DCG_ARROW).is_some();
+        let term = if is_grammar_rule { term } else { self.in_dialect(m, term)? };
         match m.view(term) {
             View::Compound(atom::NECK | atom::QUERY, &[goal]) => {
                 let goal = m.qualify(module, goal);
@@ -232,6 +242,7 @@ impl<'a> Reading<'a> {
             View::Compound(atom::DCG_ARROW, [_, _]) => {
                 let clause = m.heap.var();
                 m.call_pred("$translate_grammar_rule", &[term, clause])?;
+                let clause = self.in_dialect(m, clause)?;
                 self.add(m, module, clause).map(drop)
             }
             View::Compound(atom::SSU_ARROW, [_, _]) => {
@@ -244,6 +255,17 @@ impl<'a> Reading<'a> {
             }
             _ => self.add(m, module, term).map(drop),
         }
+    }
+
+    fn in_dialect(&self, m: &mut Machine, clause: Term) -> Result<Term> {
+        let source = active(m);
+        let (module, Some(dialect)) = (source.module, source.dialect.clone()) else { return Ok(clause) };
+        let (clause, hopeless) = dialect.translate(m, module, clause)?;
+        for goal in hopeless {
+            let message = m.compound("never_identical", &[goal]);
+            self.report(m, "warning", message, self.span)?;
+        }
+        Ok(clause)
     }
 
     fn run(&self, m: &mut Machine, goal: Term) -> Result<()> {

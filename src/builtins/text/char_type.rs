@@ -127,7 +127,7 @@ fn classify(m: &mut Machine, a: &[Term], spell: Spelling) -> Result {
     let weight = argument.and_then(Term::as_int);
     let fits = move |character: &char| match class {
         Plain(test) => test(*character),
-        Weighted(weigh) => weigh(*character).is_some_and(|found| weight.is_none_or(|weight| weight == found.into())),
+        Weighted(weigh) => weigh(*character).is_some_and(|found| weight.is_none_or(|weight| weight == i64::from(found))),
         Paired(pair) => pair(*character).is_some(),
     };
     let unify_argument = move |m: &mut Machine, kind: Term, character| {

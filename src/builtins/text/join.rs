@@ -54,8 +54,9 @@ fn concat(m: &mut Machine, a: &[Term], form: Quotes, read: Reading) -> Result {
     let (target, text) = match (given(a[0])?, given(a[1])?, given(a[2])?) {
         (Some(front), Some(back), Some(whole)) => return Ok(whole.strip_prefix(&*front) == Some(&back)),
         (Some(front), Some(back), None) => {
-            m.reserve((front.len() + back.len()) / 4)?;
-            (a[2], Some([front, back].concat()))
+            let joined = [front, back].concat();
+            m.reserve(joined.len() / 4)?;
+            (a[2], Some(joined))
         }
         (Some(front), None, Some(whole)) => (a[1], whole.strip_prefix(&*front).map(str::to_owned)),
         (None, Some(back), Some(whole)) => (a[0], whole.strip_suffix(&*back).map(str::to_owned)),

@@ -15,6 +15,10 @@ pub enum Rewrite {
     Query,
 }
 
+/// The module whose meta-predicates apply, if it is not `user`.
+#[derive(Default)]
+pub struct SourceModule(pub Option<Atom>);
+
 /// Each argument that is a goal, with the number of arguments that the caller will add to it.
 type GoalArguments = SmallVec<[(usize, usize); 3]>;
 
@@ -70,7 +74,8 @@ fn goal_arguments(m: &mut Machine, goal: Term, added: usize) -> GoalArguments {
         ("{}", 1) => &[],
         _ if is_comparison(m, functor.name()) || !may_hold_comparison(m, goal) => &[],
         _ => {
-            let spec = m.meta_spec(m.source_module(), Functor::new(functor.name(), functor.arity() + added));
+            let module = m.state::<SourceModule>().0.unwrap_or(atom::USER);
+            let spec = m.meta_spec(module, Functor::new(functor.name(), functor.arity() + added));
             let mut letters = spec.as_deref().unwrap_or_default().chars();
             let added_to = |&argument: &Term| match letters.next() {
                 Some('^') => Some(0),

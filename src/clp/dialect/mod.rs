@@ -3,11 +3,11 @@
 mod goals;
 pub mod run;
 
-use goals::{Rewrite, has_declaration, rewrite};
+use goals::{Rewrite, SourceModule, has_declaration, rewrite};
 
 use crate::machine::{Flag, Machine, Result};
 use crate::syntax::{ReadOptions, Reader, Specifier};
-use crate::term::{Functor, Term, atom};
+use crate::term::{Atom, Functor, Term, atom};
 
 const FLAG: &str = "clp_dialect";
 
@@ -27,11 +27,13 @@ pub fn is_paper(m: &mut Machine) -> bool {
 }
 
 pub fn translate_query(m: &mut Machine, goal: Term) -> Result<Term> {
+    m.state::<SourceModule>().0 = None;
     let is_paper = chosen(m).unwrap_or_else(|| is_paper(m) || has_declaration(m, goal, true));
     rewrite(m, goal, if is_paper { Rewrite::Paper } else { Rewrite::Query })
 }
 
 /// The dialect of a file that is being loaded.
+#[derive(Clone)]
 pub struct FileDialect {
     has_declaration: bool,
     /// A directive sets the flag for the rest of its file only.
@@ -44,9 +46,10 @@ impl FileDialect {
     }
 
     /// The clause or directive as it is to be compiled, and its `==` goals that can never succeed.
-    pub fn translate(&mut self, m: &mut Machine, clause: Term) -> Result<(Term, Vec<Term>)> {
+    pub fn translate(&self, m: &mut Machine, module: Atom, clause: Term) -> Result<(Term, Vec<Term>)> {
         let Some((name, mut parts)) = with_body(m, clause) else { return Ok((clause, Vec::new())) };
         let Some(body) = parts.last_mut() else { return Ok((clause, Vec::new())) };
+        m.state::<SourceModule>().0 = Some(module);
         if !chosen(m).unwrap_or(self.has_declaration) {
             return Ok((clause, goals::hopeless_identities(m, *body)));
         }
@@ -63,7 +66,7 @@ impl FileDialect {
 }
 
 /// The name and the arguments of a rule or a directive. The last argument is the body.
-fn with_body(m: &Machine, clause: Term) -> Option<(crate::term::Atom, Vec<Term>)> {
+fn with_body(m: &Machine, clause: Term) -> Option<(Atom, Vec<Term>)> {
     let (name, parts) = m.heap.as_compound(clause)?;
     matches!((name, parts.len()), (atom::NECK, 1 | 2) | (atom::QUERY, 1) | (atom::SSU_ARROW | atom::DCG_ARROW, 2))
         .then(|| (name, parts.to_vec()))

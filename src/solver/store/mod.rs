@@ -181,6 +181,12 @@ impl Store {
         }
     }
 
+    /// Differs whenever the bounds or the type do.
+    pub fn outline(&self, var: VarId) -> ([i64; 2], u8, u8) {
+        let cell = self.cell(var);
+        (cell.bounds, cell.form as u8, cell.flags & (Flag::LOWER_OPEN.0 | Flag::UPPER_OPEN.0 | Flag::MERGED.0))
+    }
+
     /// The oldest change that the watchers have not seen.
     #[inline(always)]
     pub fn next_change(&mut self) -> Option<Change> {

@@ -1,0 +1,50 @@
+//! What searches have proved of the current answer.
+
+use crate::machine::Machine;
+use crate::solver::expr::VarId;
+use crate::solver::real::Status;
+use crate::term::{Term, atom};
+
+/// The global variable that lists `att(Status, Digest, Variables)` for each search, newest first.
+const NOTES: &str = "$proofs";
+const STATUSES: [Status; 3] = [Status::Unique, Status::Exists, Status::Unknown];
+
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Unique => "unique",
+        Status::Exists => "exists",
+        Status::Unknown => "unknown",
+    }
+}
+
+/// Notes, until backtracking, what a search has proved of these variables.
+pub fn record(m: &mut Machine, status: Status, vars: &[VarId]) {
+    let name = m.atoms.intern(NOTES);
+    let indices: Vec<Term> = vars.iter().map(|var| Term::int(var.0.into())).collect();
+    let parts = [Term::int(status as i64), digest(m, vars), m.heap.list(&indices)];
+    let (note, older) = (m.heap.compound(atom::ATT, &parts), m.global(name).unwrap_or(Term::NIL));
+    let notes = m.heap.cons(note, older);
+    m.set_global(name, notes);
+}
+
+fn digest(m: &Machine, vars: &[VarId]) -> Term {
+    Term::int((m.solver.digest(vars) >> 8) as i64)
+}
+
+/// The searches that stand behind the current answer, newest first. A proof is void if its variables have been
+/// narrowed or constrained since, unless a later search has covered them.
+pub fn proofs(m: &mut Machine) -> Vec<(Status, Vec<VarId>)> {
+    let notes = m.atoms.find(NOTES).and_then(|name| m.global(name)).unwrap_or(Term::NIL);
+    let (mut proofs, mut covered) = (Vec::new(), rustc_hash::FxHashSet::default());
+    for note in m.heap.list_items(notes).0 {
+        let Some([status, recorded, indices]) = m.heap.matches(note, atom::ATT) else { continue };
+        let indices = m.heap.list_items(indices).0.into_iter().filter_map(Term::as_int);
+        let mut vars: Vec<VarId> = indices.map(|index| VarId(index as u32)).collect();
+        let status = status.as_int().filter(|_| recorded == digest(m, &vars));
+        vars.retain(|&var| covered.insert(var));
+        if !vars.is_empty() {
+            proofs.push((status.map_or(Status::Unknown, |status| STATUSES[status as usize]), vars));
+        }
+    }
+    proofs
+}
