@@ -62,7 +62,11 @@ fn list_files(folder: &str, names: &mut Vec<String>) -> io::Result<()> {
 fn exports(text: &str) -> Option<Vec<(String, usize)>> {
     let (_, directive) = text.split_once(":- module(")?;
     let (_, list) = directive.split_once('[')?;
-    list_items(list)?.iter().filter(|item| !item.is_empty() && !item.starts_with("op(")).map(|item| indicator(item)).collect()
+    list_items(list)?
+        .iter()
+        .filter(|item| !item.is_empty() && !item.starts_with("op("))
+        .map(|item| indicator(item))
+        .collect()
 }
 
 /// The items of a list whose opening bracket has been read, without layout or comments.

@@ -8,22 +8,72 @@ use dashu_int::IBig;
 use std::num::FpCategory;
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("is", 2, |m, a| m.eval(a[1]).and_then(|value| unify_number(m, a[0], value)), "?Value is +Expression: evaluates Expression."),
+    Builtin::new(
+        "is",
+        2,
+        |m, a| m.eval(a[1]).and_then(|value| unify_number(m, a[0], value)),
+        "?Value is +Expression: evaluates Expression.",
+    ),
     Builtin::new("<", 2, |m, a| m.compare_values(Less, a[0], a[1]), "+A < +B: the value of A is less than that of B."),
-    Builtin::new("=<", 2, |m, a| m.compare_values(LessEqual, a[0], a[1]), "+A =< +B: the value of A is at most that of B."),
-    Builtin::new(">", 2, |m, a| m.compare_values(Greater, a[0], a[1]), "+A > +B: the value of A is greater than that of B."),
-    Builtin::new(">=", 2, |m, a| m.compare_values(GreaterEqual, a[0], a[1]), "+A >= +B: the value of A is at least that of B."),
+    Builtin::new(
+        "=<",
+        2,
+        |m, a| m.compare_values(LessEqual, a[0], a[1]),
+        "+A =< +B: the value of A is at most that of B.",
+    ),
+    Builtin::new(
+        ">",
+        2,
+        |m, a| m.compare_values(Greater, a[0], a[1]),
+        "+A > +B: the value of A is greater than that of B.",
+    ),
+    Builtin::new(
+        ">=",
+        2,
+        |m, a| m.compare_values(GreaterEqual, a[0], a[1]),
+        "+A >= +B: the value of A is at least that of B.",
+    ),
     Builtin::new("=:=", 2, |m, a| m.compare_values(Equal, a[0], a[1]), "+A =:= +B: the values of A and B are equal."),
     Builtin::new("=\\=", 2, |m, a| m.compare_values(NotEqual, a[0], a[1]), "+A =\\= +B: the values of A and B differ."),
-    Builtin::new("between", 3, between, "between(+Low, +High, ?N): the integers from Low to High in turn. High may be inf."),
+    Builtin::new(
+        "between",
+        3,
+        between,
+        "between(+Low, +High, ?N): the integers from Low to High in turn. High may be inf.",
+    ),
     Builtin::new("succ", 2, successor, "succ(?N, ?Next): Next is N+1, and N is not negative."),
     Builtin::new("plus", 3, plus, "plus(?A, ?B, ?Sum): Sum is A+B. Any two give the third."),
     Builtin::new("divmod", 4, divmod, "divmod(+A, +B, -Quotient, -Remainder): A div B and A mod B."),
-    Builtin::new("nth_integer_root_and_remainder", 4, integer_root, "nth_integer_root_and_remainder(+N, +I, -Root, -Remainder): Root**N + Remainder is I."),
-    Builtin::new("rational", 3, rational_parts, "rational(@Number, -Numerator, -Denominator): the parts of an integer or a rational."),
-    Builtin::new("float_class", 2, float_class, "float_class(+Float, -Class): nan, infinite, zero, subnormal or normal."),
-    Builtin::new("current_arithmetic_function", 1, current_function, "current_arithmetic_function(?Head): Head is an evaluable function."),
-    Builtin::new("set_random", 1, set_random, "set_random(+Option): seed(Integer) makes the random numbers repeatable, and seed(random) ends that."),
+    Builtin::new(
+        "nth_integer_root_and_remainder",
+        4,
+        integer_root,
+        "nth_integer_root_and_remainder(+N, +I, -Root, -Remainder): Root**N + Remainder is I.",
+    ),
+    Builtin::new(
+        "rational",
+        3,
+        rational_parts,
+        "rational(@Number, -Numerator, -Denominator): the parts of an integer or a rational.",
+    ),
+    Builtin::new(
+        "float_class",
+        2,
+        float_class,
+        "float_class(+Float, -Class): nan, infinite, zero, subnormal or normal.",
+    ),
+    Builtin::new(
+        "current_arithmetic_function",
+        1,
+        current_function,
+        "current_arithmetic_function(?Head): Head is an evaluable function.",
+    ),
+    Builtin::new(
+        "set_random",
+        1,
+        set_random,
+        "set_random(+Option): seed(Integer) makes the random numbers repeatable, and seed(random) ends that.",
+    ),
 ];
 
 fn unify_number(m: &mut Machine, term: Term, value: impl Into<Number>) -> Result {
@@ -141,7 +191,11 @@ fn set_random(m: &mut Machine, a: &[Term]) -> Result {
     let Some([seed]) = m.heap.matches(a[0], name) else {
         return Err(if a[0].is_var() { Error::instantiation() } else { Error::domain("random_option", a[0]) });
     };
-    let seed = if seed == m.atom("random") { clock::wall_time().as_nanos() as u64 } else { m.get_number(seed)?.to_f64().to_bits() };
+    let seed = if seed == m.atom("random") {
+        clock::wall_time().as_nanos() as u64
+    } else {
+        m.get_number(seed)?.to_f64().to_bits()
+    };
     m.random.seed(seed);
     Ok(true)
 }

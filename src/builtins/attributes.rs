@@ -5,13 +5,38 @@ use crate::term::{Atom, Term, atom};
 
 pub const TABLE: &[Builtin] = &[
     Builtin::new("attvar", 1, |_, a| Ok(a[0].is_attributed()), "attvar(@Term): Term is a variable with attributes."),
-    Builtin::new("get_attr", 3, get_attr, "get_attr(@Variable, +Module, -Value): the attribute that Module keeps on Variable."),
-    Builtin::new("put_attr", 3, put_attr, "put_attr(+Variable, +Module, +Value): sets an attribute, until backtracking. Binding Variable then calls Module:attr_unify_hook(Value, Other)."),
+    Builtin::new(
+        "get_attr",
+        3,
+        get_attr,
+        "get_attr(@Variable, +Module, -Value): the attribute that Module keeps on Variable.",
+    ),
+    Builtin::new(
+        "put_attr",
+        3,
+        put_attr,
+        "put_attr(+Variable, +Module, +Value): sets an attribute, until backtracking. Binding Variable then calls Module:attr_unify_hook(Value, Other).",
+    ),
     Builtin::new("del_attr", 2, del_attr, "del_attr(@Variable, +Module): removes an attribute, if it is there."),
-    Builtin::new("get_attrs", 2, |m, a| Ok(a[0].is_attributed() && m.unifies(a[1], m.attribute_chain(a[0]))), "get_attrs(@Variable, -Attributes): all the attributes, as att(Module, Value, More)."),
+    Builtin::new(
+        "get_attrs",
+        2,
+        |m, a| Ok(a[0].is_attributed() && m.unifies(a[1], m.attribute_chain(a[0]))),
+        "get_attrs(@Variable, -Attributes): all the attributes, as att(Module, Value, More).",
+    ),
     Builtin::new("put_attrs", 2, put_attrs, "put_attrs(+Variable, +Attributes): replaces all the attributes."),
-    Builtin::new("del_attrs", 1, |m, a| Ok(!a[0].is_var() || put_attrs(m, &[a[0], Term::NIL])?), "del_attrs(@Variable): removes all the attributes."),
-    Builtin::new("term_attvars", 2, term_attvars, "term_attvars(@Term, -Variables): the attributed variables of Term, and of their attributes."),
+    Builtin::new(
+        "del_attrs",
+        1,
+        |m, a| Ok(!a[0].is_var() || put_attrs(m, &[a[0], Term::NIL])?),
+        "del_attrs(@Variable): removes all the attributes.",
+    ),
+    Builtin::new(
+        "term_attvars",
+        2,
+        term_attvars,
+        "term_attvars(@Term, -Variables): the attributed variables of Term, and of their attributes.",
+    ),
 ];
 
 fn get_attr(m: &mut Machine, a: &[Term]) -> Result {

@@ -9,16 +9,60 @@ use smallvec::SmallVec;
 use std::rc::{Rc, Weak};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("assertz", 1, |m, a| assert(m, a, false), "assertz(+Clause): adds a clause at the end of a dynamic predicate.").meta(":"),
+    Builtin::new(
+        "assertz",
+        1,
+        |m, a| assert(m, a, false),
+        "assertz(+Clause): adds a clause at the end of a dynamic predicate.",
+    )
+    .meta(":"),
     Builtin::new("assert", 1, |m, a| assert(m, a, false), "assert(+Clause): the same as assertz/1.").meta(":"),
-    Builtin::new("asserta", 1, |m, a| assert(m, a, true), "asserta(+Clause): adds a clause at the start of a dynamic predicate.").meta(":"),
-    Builtin::new("assertz", 2, |m, a| assert(m, a, false), "assertz(+Clause, -Reference): as assertz/1, and names the clause for erase/1.").meta(":-"),
-    Builtin::new("assert", 2, |m, a| assert(m, a, false), "assert(+Clause, -Reference): the same as assertz/2.").meta(":-"),
-    Builtin::new("asserta", 2, |m, a| assert(m, a, true), "asserta(+Clause, -Reference): as asserta/1, and names the clause for erase/1.").meta(":-"),
-    Builtin::new("clause", 2, clause, "clause(:Head, ?Body): each clause of a predicate. The body of a fact is true.").meta(":?"),
-    Builtin::new("clause", 3, clause_with_reference, "clause(:Head, ?Body, ?Reference): as clause/2, with the clause's reference.").meta(":??"),
-    Builtin::new("retract", 1, retract, "retract(+Clause): removes a clause that unifies with Clause, and another on each backtrack.").meta(":"),
-    Builtin::new("retractall", 1, retract_all, "retractall(+Head): removes every clause whose head unifies with Head. A new predicate becomes dynamic.").meta(":"),
+    Builtin::new(
+        "asserta",
+        1,
+        |m, a| assert(m, a, true),
+        "asserta(+Clause): adds a clause at the start of a dynamic predicate.",
+    )
+    .meta(":"),
+    Builtin::new(
+        "assertz",
+        2,
+        |m, a| assert(m, a, false),
+        "assertz(+Clause, -Reference): as assertz/1, and names the clause for erase/1.",
+    )
+    .meta(":-"),
+    Builtin::new("assert", 2, |m, a| assert(m, a, false), "assert(+Clause, -Reference): the same as assertz/2.")
+        .meta(":-"),
+    Builtin::new(
+        "asserta",
+        2,
+        |m, a| assert(m, a, true),
+        "asserta(+Clause, -Reference): as asserta/1, and names the clause for erase/1.",
+    )
+    .meta(":-"),
+    Builtin::new("clause", 2, clause, "clause(:Head, ?Body): each clause of a predicate. The body of a fact is true.")
+        .meta(":?"),
+    Builtin::new(
+        "clause",
+        3,
+        clause_with_reference,
+        "clause(:Head, ?Body, ?Reference): as clause/2, with the clause's reference.",
+    )
+    .meta(":??"),
+    Builtin::new(
+        "retract",
+        1,
+        retract,
+        "retract(+Clause): removes a clause that unifies with Clause, and another on each backtrack.",
+    )
+    .meta(":"),
+    Builtin::new(
+        "retractall",
+        1,
+        retract_all,
+        "retractall(+Head): removes every clause whose head unifies with Head. A new predicate becomes dynamic.",
+    )
+    .meta(":"),
     Builtin::new("erase", 1, erase, "erase(+Reference): removes a clause or a record."),
     Builtin::new("abolish", 1, abolish, "abolish(+Name/Arity): removes a predicate with all its clauses.").meta(":"),
     Builtin::new("abolish", 2, abolish_named, "abolish(+Name, +Arity): the same as abolish(Name/Arity)."),

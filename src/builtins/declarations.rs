@@ -5,16 +5,56 @@ use crate::machine::{Builtin, Error, Machine, PredId, Predicate, Result};
 use crate::term::{Atom, Functor, Term, View, atom};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("dynamic", 1, dynamic, "dynamic(+Indicators): these predicates may change while the program runs, and may have no clauses.").meta(":"),
+    Builtin::new(
+        "dynamic",
+        1,
+        dynamic,
+        "dynamic(+Indicators): these predicates may change while the program runs, and may have no clauses.",
+    )
+    .meta(":"),
     Builtin::new("thread_local", 1, dynamic, "thread_local(+Indicators): the same as dynamic/1.").meta(":"),
-    Builtin::new("discontiguous", 1, |m, a| declare(m, a[0], |it| it.discontiguous = true), "discontiguous(+Indicators): the clauses of these predicates may be scattered over a file.").meta(":"),
-    Builtin::new("multifile", 1, |m, a| declare(m, a[0], |it| it.multifile = true), "multifile(+Indicators): several files may give clauses for these predicates.").meta(":"),
+    Builtin::new(
+        "discontiguous",
+        1,
+        |m, a| declare(m, a[0], |it| it.discontiguous = true),
+        "discontiguous(+Indicators): the clauses of these predicates may be scattered over a file.",
+    )
+    .meta(":"),
+    Builtin::new(
+        "multifile",
+        1,
+        |m, a| declare(m, a[0], |it| it.multifile = true),
+        "multifile(+Indicators): several files may give clauses for these predicates.",
+    )
+    .meta(":"),
     Builtin::new("public", 1, |_, _| Ok(true), "public(+Indicators): accepted, with no effect."),
-    Builtin::new("meta_predicate", 1, meta_predicate, "meta_predicate(+Heads): arguments marked 0 to 9, :, ^ or // arrive qualified by the caller's module.").meta(":"),
+    Builtin::new(
+        "meta_predicate",
+        1,
+        meta_predicate,
+        "meta_predicate(+Heads): arguments marked 0 to 9, :, ^ or // arrive qualified by the caller's module.",
+    )
+    .meta(":"),
     Builtin::new("export", 1, export, "export(+Indicators): adds to the exports of the calling module.").meta(":"),
-    Builtin::new("import", 1, import_one, "import(+Module:Name/Arity): makes another module's predicate visible in the calling one.").meta(":"),
-    Builtin::new("strip_module", 3, strip_module, "strip_module(+Term, -Module, -Plain): takes Module: off a term. The module defaults to the caller's."),
-    Builtin::new("context_module", 1, |m, a| m.unify(a[0], m.context_module().into()), "context_module(-Module): the calling module."),
+    Builtin::new(
+        "import",
+        1,
+        import_one,
+        "import(+Module:Name/Arity): makes another module's predicate visible in the calling one.",
+    )
+    .meta(":"),
+    Builtin::new(
+        "strip_module",
+        3,
+        strip_module,
+        "strip_module(+Term, -Module, -Plain): takes Module: off a term. The module defaults to the caller's.",
+    ),
+    Builtin::new(
+        "context_module",
+        1,
+        |m, a| m.unify(a[0], m.context_module().into()),
+        "context_module(-Module): the calling module.",
+    ),
     Builtin::new("current_module", 1, current_module, "current_module(?Module): each module that has been declared."),
 ];
 
@@ -46,7 +86,9 @@ pub fn declared_items(m: &Machine, term: Term) -> Result<Vec<(Atom, Term)>> {
         let (module, term) = m.strip_module_in(module, term);
         match m.view(term) {
             View::Atom(atom::NIL) => {}
-            View::Compound(atom::COMMA | atom::DOT, &[first, rest]) => waiting.extend([(module, rest), (module, first)]),
+            View::Compound(atom::COMMA | atom::DOT, &[first, rest]) => {
+                waiting.extend([(module, rest), (module, first)])
+            }
             View::Compound(name, &[subject, _options]) if m.name(name) == "as" => waiting.push((module, subject)),
             _ => items.push((module, term)),
         }
@@ -56,7 +98,8 @@ pub fn declared_items(m: &Machine, term: Term) -> Result<Vec<(Atom, Term)>> {
 
 fn declared_predicates(m: &mut Machine, term: Term) -> Result<Vec<PredId>> {
     let items = declared_items(m, term)?;
-    let predicate = |(module, item)| get_indicator(m, module, item).and_then(|(module, functor)| definable(m, module, functor));
+    let predicate =
+        |(module, item)| get_indicator(m, module, item).and_then(|(module, functor)| definable(m, module, functor));
     items.into_iter().map(predicate).collect()
 }
 

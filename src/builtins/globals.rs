@@ -7,18 +7,48 @@ use rustc_hash::FxHashMap;
 pub const TABLE: &[Builtin] = &[
     Builtin::new("current_prolog_flag", 2, current_flag, "current_prolog_flag(?Flag, ?Value): the value of a flag."),
     Builtin::new("set_prolog_flag", 2, set_flag, "set_prolog_flag(+Flag, +Value): changes a flag."),
-    Builtin::new("create_prolog_flag", 3, create_flag, "create_prolog_flag(+Flag, +Value, +Options): makes a flag. With keep(true), one that exists keeps its value."),
-    Builtin::new("b_setval", 2, |m, a| set(m, a, Machine::set_global), "b_setval(+Name, ?Value): sets a global variable, until backtracking."),
-    Builtin::new("nb_setval", 2, |m, a| set(m, a, Machine::set_global_forever), "nb_setval(+Name, ?Value): sets a global variable to a copy of Value that survives backtracking."),
+    Builtin::new(
+        "create_prolog_flag",
+        3,
+        create_flag,
+        "create_prolog_flag(+Flag, +Value, +Options): makes a flag. With keep(true), one that exists keeps its value.",
+    ),
+    Builtin::new(
+        "b_setval",
+        2,
+        |m, a| set(m, a, Machine::set_global),
+        "b_setval(+Name, ?Value): sets a global variable, until backtracking.",
+    ),
+    Builtin::new(
+        "nb_setval",
+        2,
+        |m, a| set(m, a, Machine::set_global_forever),
+        "nb_setval(+Name, ?Value): sets a global variable to a copy of Value that survives backtracking.",
+    ),
     Builtin::new("b_getval", 2, get, "b_getval(+Name, -Value): the value of a global variable."),
     Builtin::new("nb_getval", 2, get, "nb_getval(+Name, -Value): the value of a global variable."),
     Builtin::new("nb_current", 2, current, "nb_current(?Name, ?Value): each global variable that has a value."),
-    Builtin::new("nb_delete", 1, |m, a| m.get_atom(a[0]).map(|name| m.delete_global(name)).map(|()| true), "nb_delete(+Name): removes a global variable."),
-    Builtin::new("flag", 3, counter, "flag(+Key, -Old, +New): reads a counter, which starts at 0, and sets it to an atom or to the value of New."),
+    Builtin::new(
+        "nb_delete",
+        1,
+        |m, a| m.get_atom(a[0]).map(|name| m.delete_global(name)).map(|()| true),
+        "nb_delete(+Name): removes a global variable.",
+    ),
+    Builtin::new(
+        "flag",
+        3,
+        counter,
+        "flag(+Key, -Old, +New): reads a counter, which starts at 0, and sets it to an atom or to the value of New.",
+    ),
 ];
 
 /// Unifies `Name-Value` with each name that has a value, or with the one that is given.
-fn enumerate(m: &mut Machine, a: &[Term], all: fn(&Machine) -> Vec<Atom>, value: fn(&mut Machine, Atom) -> Option<Term>) -> Result {
+fn enumerate(
+    m: &mut Machine,
+    a: &[Term],
+    all: fn(&Machine) -> Vec<Atom>,
+    value: fn(&mut Machine, Atom) -> Option<Term>,
+) -> Result {
     if !a[0].is_var() {
         return Ok(value(m, m.get_atom(a[0])?).is_some_and(|value| m.unifies(a[1], value)));
     }
@@ -33,7 +63,12 @@ fn current_flag(m: &mut Machine, a: &[Term]) -> Result {
     if m.flags.iso && a[0].as_atom().is_some_and(|name| m.flags.get(name).is_none()) {
         return Err(Error::domain("prolog_flag", a[0]));
     }
-    enumerate(m, a, |m| m.flags.names().collect(), |m, name| m.flags.get(name).cloned().map(|flag| m.flag_to_term(&flag)))
+    enumerate(
+        m,
+        a,
+        |m| m.flags.names().collect(),
+        |m, name| m.flags.get(name).cloned().map(|flag| m.flag_to_term(&flag)),
+    )
 }
 
 fn set_flag(m: &mut Machine, a: &[Term]) -> Result {

@@ -15,8 +15,27 @@ include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
 /// Libraries of other systems whose everyday predicates need no loading here.
 const BUILT_IN: &[&str] = &[
-    "apply_macros", "arithmetic", "backcomp", "between", "charsio", "ctypes", "dcg", "dcgs", "dialect", "edinburgh",
-    "format", "iso_ext", "prolog_stack", "sort", "statistics", "strings", "system", "tabling", "terms", "time", "writef",
+    "apply_macros",
+    "arithmetic",
+    "backcomp",
+    "between",
+    "charsio",
+    "ctypes",
+    "dcg",
+    "dcgs",
+    "dialect",
+    "edinburgh",
+    "format",
+    "iso_ext",
+    "prolog_stack",
+    "sort",
+    "statistics",
+    "strings",
+    "system",
+    "tabling",
+    "terms",
+    "time",
+    "writef",
 ];
 
 /// Whether a file's predicates count as built-ins.
@@ -32,7 +51,9 @@ pub enum Library {
 
 pub fn find(name: &str) -> Option<Library> {
     let name = name.strip_suffix(".pl").unwrap_or(name);
-    let in_folder = |folder| FILES.iter().find(|file| file.name.strip_prefix(folder).and_then(|it| it.strip_suffix(".pl")) == Some(name));
+    let in_folder = |folder| {
+        FILES.iter().find(|file| file.name.strip_prefix(folder).and_then(|it| it.strip_suffix(".pl")) == Some(name))
+    };
     let file = in_folder("lib/").or_else(|| in_folder("prolog/"));
     file.map(Library::File).or(BUILT_IN.contains(&name).then_some(Library::BuiltIn))
 }

@@ -5,13 +5,43 @@ use crate::term::{ListEnd, Tag, Term, atom};
 use std::cmp::Ordering;
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("length", 2, length, "length(?List, ?Length): the number of items. It makes lists of fresh variables, and enumerates them if neither is known."),
+    Builtin::new(
+        "length",
+        2,
+        length,
+        "length(?List, ?Length): the number of items. It makes lists of fresh variables, and enumerates them if neither is known.",
+    ),
     Builtin::new("$skip_list", 3, skip_list, "$skip_list(-Length, @List, -Tail): what follows the cells of List."),
-    Builtin::new("memberchk", 2, member_check, "memberchk(?Item, +List): unifies Item with the first item of List that it can."),
-    Builtin::new("sort", 2, |m, a| sort(m, a, Sorting { unique: true, ..Sorting::PLAIN }), "sort(+List, -Sorted): sorts in the standard order, and drops duplicates."),
-    Builtin::new("msort", 2, |m, a| sort(m, a, Sorting::PLAIN), "msort(+List, -Sorted): sorts in the standard order, and keeps duplicates."),
-    Builtin::new("keysort", 2, key_sort, "keysort(+Pairs, -Sorted): sorts Key-Value pairs by key. Equal keys keep their order."),
-    Builtin::new("sort", 4, sort_on_key, "sort(+Key, +Order, +List, -Sorted): sorts on argument number Key, or on the whole item for 0. Order is @< or @>, or @=< or @>= to keep duplicates."),
+    Builtin::new(
+        "memberchk",
+        2,
+        member_check,
+        "memberchk(?Item, +List): unifies Item with the first item of List that it can.",
+    ),
+    Builtin::new(
+        "sort",
+        2,
+        |m, a| sort(m, a, Sorting { unique: true, ..Sorting::PLAIN }),
+        "sort(+List, -Sorted): sorts in the standard order, and drops duplicates.",
+    ),
+    Builtin::new(
+        "msort",
+        2,
+        |m, a| sort(m, a, Sorting::PLAIN),
+        "msort(+List, -Sorted): sorts in the standard order, and keeps duplicates.",
+    ),
+    Builtin::new(
+        "keysort",
+        2,
+        key_sort,
+        "keysort(+Pairs, -Sorted): sorts Key-Value pairs by key. Equal keys keep their order.",
+    ),
+    Builtin::new(
+        "sort",
+        4,
+        sort_on_key,
+        "sort(+Key, +Order, +List, -Sorted): sorts on argument number Key, or on the whole item for 0. Order is @< or @>, or @=< or @>= to keep duplicates.",
+    ),
 ];
 
 fn fresh_list(m: &mut Machine, length: usize) -> Result<Term> {
@@ -28,7 +58,9 @@ fn length(m: &mut Machine, a: &[Term]) -> Result {
         (_, ListEnd::Other(_)) => Err(Error::type_error("list", a[0])),
         (known, ListEnd::Nil) if a[1].is_var() => m.unify(a[1], Term::int(known as i64)),
         (known, ListEnd::Nil) => Ok(m.get_natural(a[1])? == known),
-        (_, ListEnd::Var(tail)) if tail == a[1] => Err(Error::resource("memory").with_message("the list is its own length")),
+        (_, ListEnd::Var(tail)) if tail == a[1] => {
+            Err(Error::resource("memory").with_message("the list is its own length"))
+        }
         (known, ListEnd::Var(tail)) if a[1].is_var() => {
             let mut added = 0;
             m.choices(&[tail, a[1]], move |m, terms| {
@@ -70,7 +102,8 @@ fn member_check(m: &mut Machine, a: &[Term]) -> Result {
         };
         if wakes {
             // A woken goal may yet refuse this item.
-            let (attempt, others) = (m.heap.compound(atom::EQUAL, &[item, head]), m.compound("memberchk", &[item, tail]));
+            let (attempt, others) =
+                (m.heap.compound(atom::EQUAL, &[item, head]), m.compound("memberchk", &[item, tail]));
             let first = m.heap.compound(atom::ARROW, &[attempt, Term::TRUE]);
             return m.transfer(atom::SYSTEM, atom::SEMICOLON.into(), &[first, others]);
         }
@@ -156,7 +189,8 @@ fn merge_sort(m: &mut Machine, mut items: Vec<(Term, Term)>, wanted: Ordering) -
         for pair in items.chunks(2 * width) {
             let (mut left, mut right) = pair.split_at(width.min(pair.len()));
             // Runs that are in order already need one comparison.
-            let overlap = width < 4 || right.first().is_some_and(|first| m.compare(first.0, left[width - 1].0) == wanted);
+            let overlap =
+                width < 4 || right.first().is_some_and(|first| m.compare(first.0, left[width - 1].0) == wanted);
             while let (true, [early, more_left @ ..], [late, more_right @ ..]) = (overlap, left, right) {
                 m.poll()?;
                 if m.compare(late.0, early.0) == wanted {

@@ -143,9 +143,11 @@ fn module_property(m: &mut Machine, a: &[Term]) -> Result {
     let mut answers = Vec::new();
     for name in names {
         let module = m.module_mut(name);
-        let (exports, file, class) = (module.exports.clone(), module.file, if module.library { "library" } else { "user" });
+        let (exports, file, class) =
+            (module.exports.clone(), module.file, if module.library { "library" } else { "user" });
         let exports: Vec<Term> = exports.into_iter().map(|functor| m.indicator(functor)).collect();
-        let properties = [("exports", Some(m.heap.list(&exports))), ("file", file.map(Term::atom)), ("class", Some(m.atom(class)))];
+        let properties =
+            [("exports", Some(m.heap.list(&exports))), ("file", file.map(Term::atom)), ("class", Some(m.atom(class)))];
         for (property, value) in properties {
             let property = value.map(|value| m.compound(property, &[value]));
             answers.extend(property.map(|property| m.heap.cons(name.into(), property)));

@@ -5,8 +5,18 @@ use crate::term::Term;
 use std::time::{Duration, Instant};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("statistics", 2, statistics, "statistics(+Key, -Value): cputime in seconds; inferences; runtime or walltime as [Milliseconds, SinceLastAsked]; globalused, localused, trailused or stack in bytes; garbage_collection as [Count, BytesFreed, Milliseconds]; atoms; predicates."),
-    Builtin::new("get_time", 1, |m, a| unify_seconds(m, a[0], clock::wall_time()), "get_time(-Seconds): the time since the start of 1970, as a float."),
+    Builtin::new(
+        "statistics",
+        2,
+        statistics,
+        "statistics(+Key, -Value): cputime in seconds; inferences; runtime or walltime as [Milliseconds, SinceLastAsked]; globalused, localused, trailused or stack in bytes; garbage_collection as [Count, BytesFreed, Milliseconds]; atoms; predicates.",
+    ),
+    Builtin::new(
+        "get_time",
+        1,
+        |m, a| unify_seconds(m, a[0], clock::wall_time()),
+        "get_time(-Seconds): the time since the start of 1970, as a float.",
+    ),
     Builtin::new("sleep", 1, sleep, "sleep(+Seconds): waits."),
     Builtin::new("garbage_collect", 0, collect, "garbage_collect: collects the heap's garbage now."),
 ];
@@ -52,7 +62,11 @@ fn statistics(m: &mut Machine, a: &[Term]) -> Result {
         "stack_limit" => vec![m.flags.stack_limit as i64],
         "memory" => vec![counters.total as i64, m.flags.stack_limit.saturating_sub(counters.total) as i64],
         "garbage_collection" => {
-            vec![counters.collections as i64, counters.collected_bytes as i64, counters.collection_time.as_millis() as i64]
+            vec![
+                counters.collections as i64,
+                counters.collected_bytes as i64,
+                counters.collection_time.as_millis() as i64,
+            ]
         }
         "atoms" => vec![m.atoms.all().len() as i64],
         "predicates" => vec![m.defined_predicates().count() as i64],

@@ -29,7 +29,10 @@ enum Status {
     /// It is being evaluated, at this depth.
     Active(usize),
     /// It was evaluated in this round of the call that it waits for.
-    Waiting { depth: usize, round: u64 },
+    Waiting {
+        depth: usize,
+        round: u64,
+    },
     Complete,
 }
 
@@ -111,7 +114,8 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
     let round = state.tick();
     let id = *state.by_variant.entry(variant).or_insert(round as usize);
     let fresh = Status::Waiting { depth: usize::MAX, round: 0 };
-    let new = || Rc::new(Table { answers: RefCell::default(), status: Cell::new(fresh), was_drained: Cell::new(false) });
+    let new =
+        || Rc::new(Table { answers: RefCell::default(), status: Cell::new(fresh), was_drained: Cell::new(false) });
     let table = state.tables.entry(id).or_insert_with(new).clone();
     let dependency = match table.status.get() {
         Status::Complete => Some(usize::MAX),
@@ -123,7 +127,14 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
     } else {
         table.status.set(Status::Active(state.stack.len()));
         table.was_drained.set(false);
-        state.stack.push(Evaluation { table: id, round, first_round: round, oldest: usize::MAX, is_unsettled: false, followers: Vec::new() });
+        state.stack.push(Evaluation {
+            table: id,
+            round,
+            first_round: round,
+            oldest: usize::MAX,
+            is_unsettled: false,
+            followers: Vec::new(),
+        });
     }
     let variables = m.heap.compound(atom::MINUS, &variables);
     let action = if dependency.is_some() { "consume" } else { "evaluate" };
@@ -210,8 +221,11 @@ fn answer(m: &mut Machine, a: &[Term]) -> Result {
 fn table(m: &mut Machine, a: &[Term]) -> Result {
     for (module, item) in declared_items(m, a[0])? {
         let is_indicator = matches!(m.heap.as_compound(item), Some((atom::SLASH | atom::DOUBLE_SLASH, [_, _])));
-        let (module, functor) =
-            if is_indicator { super::declarations::get_indicator(m, module, item)? } else { (module, m.get_callable(item)?) };
+        let (module, functor) = if is_indicator {
+            super::declarations::get_indicator(m, module, item)?
+        } else {
+            (module, m.get_callable(item)?)
+        };
         let modes = if is_indicator { m.heap.skeleton(functor) } else { item };
         let name = m.atoms.intern(&format!("{} tabled", m.name(functor.name())));
         let (head, body) = (m.heap.skeleton(functor), m.heap.var());

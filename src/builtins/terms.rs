@@ -9,39 +9,159 @@ use std::hash::{Hash, Hasher};
 pub const TABLE: &[Builtin] = &[
     Builtin::new("=", 2, |m, a| m.unify(a[0], a[1]), "?A = ?B: unifies A and B."),
     Builtin::new("\\=", 2, not_unifiable, "@A \\= @B: A and B do not unify."),
-    Builtin::new("unify_with_occurs_check", 2, unify_finitely, "unify_with_occurs_check(?A, ?B): unifies A and B, unless that makes a cyclic term."),
-    Builtin::new("unifiable", 3, unifiable, "unifiable(@A, @B, -Unifier): the list of Variable=Value that would make A and B identical."),
-    Builtin::new("?=", 2, |m, a| Ok(m.unifier(a[0], a[1]).is_none_or(|bindings| bindings.is_empty())), "?=(@A, @B): A and B are identical, or cannot unify."),
-    Builtin::new("subsumes_term", 2, subsumes, "subsumes_term(@General, @Specific): binding only variables of General makes it identical to Specific."),
+    Builtin::new(
+        "unify_with_occurs_check",
+        2,
+        unify_finitely,
+        "unify_with_occurs_check(?A, ?B): unifies A and B, unless that makes a cyclic term.",
+    ),
+    Builtin::new(
+        "unifiable",
+        3,
+        unifiable,
+        "unifiable(@A, @B, -Unifier): the list of Variable=Value that would make A and B identical.",
+    ),
+    Builtin::new(
+        "?=",
+        2,
+        |m, a| Ok(m.unifier(a[0], a[1]).is_none_or(|bindings| bindings.is_empty())),
+        "?=(@A, @B): A and B are identical, or cannot unify.",
+    ),
+    Builtin::new(
+        "subsumes_term",
+        2,
+        subsumes,
+        "subsumes_term(@General, @Specific): binding only variables of General makes it identical to Specific.",
+    ),
     Builtin::new("==", 2, |m, a| Ok(m.identical(a[0], a[1])), "@A == @B: A and B are identical."),
     Builtin::new("\\==", 2, |m, a| Ok(!m.identical(a[0], a[1])), "@A \\== @B: A and B are not identical."),
-    Builtin::new("=@=", 2, |m, a| Ok(m.is_variant(a[0], a[1])), "@A =@= @B: A and B differ only in the names of their variables."),
+    Builtin::new(
+        "=@=",
+        2,
+        |m, a| Ok(m.is_variant(a[0], a[1])),
+        "@A =@= @B: A and B differ only in the names of their variables.",
+    ),
     Builtin::new("\\=@=", 2, |m, a| Ok(!m.is_variant(a[0], a[1])), "@A \\=@= @B: A and B are not variants."),
-    Builtin::new("same_term", 2, |m, a| Ok(a[0] == a[1] || a[0].is_atomic() && m.identical(a[0], a[1])), "same_term(@A, @B): A and B are the same term in memory."),
+    Builtin::new(
+        "same_term",
+        2,
+        |m, a| Ok(a[0] == a[1] || a[0].is_atomic() && m.identical(a[0], a[1])),
+        "same_term(@A, @B): A and B are the same term in memory.",
+    ),
     Builtin::new("@<", 2, |m, a| Ok(m.compare(a[0], a[1]).is_lt()), "@A @< @B: A is before B in the standard order."),
     Builtin::new("@>", 2, |m, a| Ok(m.compare(a[0], a[1]).is_gt()), "@A @> @B: A is after B in the standard order."),
-    Builtin::new("@=<", 2, |m, a| Ok(m.compare(a[0], a[1]).is_le()), "@A @=< @B: A is not after B in the standard order."),
-    Builtin::new("@>=", 2, |m, a| Ok(m.compare(a[0], a[1]).is_ge()), "@A @>= @B: A is not before B in the standard order."),
-    Builtin::new("compare", 3, compare, "compare(?Order, @A, @B): Order is <, = or >, in the standard order: variables, numbers, atoms, strings, compound terms."),
+    Builtin::new(
+        "@=<",
+        2,
+        |m, a| Ok(m.compare(a[0], a[1]).is_le()),
+        "@A @=< @B: A is not after B in the standard order.",
+    ),
+    Builtin::new(
+        "@>=",
+        2,
+        |m, a| Ok(m.compare(a[0], a[1]).is_ge()),
+        "@A @>= @B: A is not before B in the standard order.",
+    ),
+    Builtin::new(
+        "compare",
+        3,
+        compare,
+        "compare(?Order, @A, @B): Order is <, = or >, in the standard order: variables, numbers, atoms, strings, compound terms.",
+    ),
     Builtin::new("functor", 3, functor, "functor(?Term, ?Name, ?Arity): Term has this name and number of arguments."),
-    Builtin::new("compound_name_arity", 3, |m, a| compound_only(a[0]).and_then(|()| functor(m, a)), "compound_name_arity(?Compound, ?Name, ?Arity): functor/3 for compound terms."),
+    Builtin::new(
+        "compound_name_arity",
+        3,
+        |m, a| compound_only(a[0]).and_then(|()| functor(m, a)),
+        "compound_name_arity(?Compound, ?Name, ?Arity): functor/3 for compound terms.",
+    ),
     Builtin::new("arg", 3, arg, "arg(?N, +Term, ?Argument): the Nth argument of Term, counted from 1."),
     Builtin::new("=..", 2, univ, "?Term =.. ?List: List is the name of Term and then its arguments."),
-    Builtin::new("compound_name_arguments", 3, name_and_arguments, "compound_name_arguments(?Compound, ?Name, ?Arguments): the name and the list of arguments of a compound term."),
-    Builtin::new("setarg", 3, |m, a| set_argument(m, a, Machine::set_arg), "setarg(+N, +Term, ?Value): replaces the Nth argument of Term, until backtracking."),
-    Builtin::new("nb_setarg", 3, |m, a| set_argument(m, a, Machine::set_arg_forever), "nb_setarg(+N, +Term, ?Value): replaces the Nth argument of Term by a copy of Value that survives backtracking."),
-    Builtin::new("copy_term", 2, copy, "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes and domains."),
+    Builtin::new(
+        "compound_name_arguments",
+        3,
+        name_and_arguments,
+        "compound_name_arguments(?Compound, ?Name, ?Arguments): the name and the list of arguments of a compound term.",
+    ),
+    Builtin::new(
+        "setarg",
+        3,
+        |m, a| set_argument(m, a, Machine::set_arg),
+        "setarg(+N, +Term, ?Value): replaces the Nth argument of Term, until backtracking.",
+    ),
+    Builtin::new(
+        "nb_setarg",
+        3,
+        |m, a| set_argument(m, a, Machine::set_arg_forever),
+        "nb_setarg(+N, +Term, ?Value): replaces the Nth argument of Term by a copy of Value that survives backtracking.",
+    ),
+    Builtin::new(
+        "copy_term",
+        2,
+        copy,
+        "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes and domains.",
+    ),
     Builtin::new("duplicate_term", 2, copy, "duplicate_term(@Term, -Copy): a copy that shares nothing with Term."),
-    Builtin::new("copy_term_nat", 2, copy_plain, "copy_term_nat(@Term, -Copy): a copy with fresh variables and no attributes."),
-    Builtin::new("term_variables", 2, |m, a| m.check_partial_list(a[1]).and_then(|()| variables(m, a, Term::NIL)), "term_variables(@Term, -Variables): the distinct variables of Term, from left to right."),
-    Builtin::new("term_variables", 3, |m, a| variables(m, a, a[2]), "term_variables(@Term, -Variables, ?Tail): as term_variables/2, with a list that ends in Tail."),
-    Builtin::new("nonground", 2, |m, a| Ok(m.find_variable(a[0], |_| true).is_some_and(|var| m.unifies(a[1], var))), "nonground(@Term, -Variable): the first variable of Term."),
-    Builtin::new("numbervars", 1, |m, a| number_variables(m, a[0], 0).map(|_| true), "numbervars(?Term): numbervars/3, from 0."),
-    Builtin::new("numbervars", 3, numbervars, "numbervars(?Term, +Start, -End): binds the variables of Term to '$VAR'(Start) and so on, which print as A, B and so on."),
-    Builtin::new("term_hash", 2, term_hash, "term_hash(@Term, -Hash): a 24-bit hash of a ground term. Otherwise Hash stays unbound."),
-    Builtin::new("variant_hash", 2, variant_hash, "variant_hash(@Term, -Hash): a 24-bit hash that is the same for all variants of Term."),
-    Builtin::new("term_singletons", 2, singletons, "term_singletons(@Term, -Variables): the variables that occur just once in Term."),
-    Builtin::new("$free_variables", 4, free_variables, "$free_variables(@Template, :Quantified, -Goal, -Variables): what bagof/3 groups by."),
+    Builtin::new(
+        "copy_term_nat",
+        2,
+        copy_plain,
+        "copy_term_nat(@Term, -Copy): a copy with fresh variables and no attributes.",
+    ),
+    Builtin::new(
+        "term_variables",
+        2,
+        |m, a| m.check_partial_list(a[1]).and_then(|()| variables(m, a, Term::NIL)),
+        "term_variables(@Term, -Variables): the distinct variables of Term, from left to right.",
+    ),
+    Builtin::new(
+        "term_variables",
+        3,
+        |m, a| variables(m, a, a[2]),
+        "term_variables(@Term, -Variables, ?Tail): as term_variables/2, with a list that ends in Tail.",
+    ),
+    Builtin::new(
+        "nonground",
+        2,
+        |m, a| Ok(m.find_variable(a[0], |_| true).is_some_and(|var| m.unifies(a[1], var))),
+        "nonground(@Term, -Variable): the first variable of Term.",
+    ),
+    Builtin::new(
+        "numbervars",
+        1,
+        |m, a| number_variables(m, a[0], 0).map(|_| true),
+        "numbervars(?Term): numbervars/3, from 0.",
+    ),
+    Builtin::new(
+        "numbervars",
+        3,
+        numbervars,
+        "numbervars(?Term, +Start, -End): binds the variables of Term to '$VAR'(Start) and so on, which print as A, B and so on.",
+    ),
+    Builtin::new(
+        "term_hash",
+        2,
+        term_hash,
+        "term_hash(@Term, -Hash): a 24-bit hash of a ground term. Otherwise Hash stays unbound.",
+    ),
+    Builtin::new(
+        "variant_hash",
+        2,
+        variant_hash,
+        "variant_hash(@Term, -Hash): a 24-bit hash that is the same for all variants of Term.",
+    ),
+    Builtin::new(
+        "term_singletons",
+        2,
+        singletons,
+        "term_singletons(@Term, -Variables): the variables that occur just once in Term.",
+    ),
+    Builtin::new(
+        "$free_variables",
+        4,
+        free_variables,
+        "$free_variables(@Template, :Quantified, -Goal, -Variables): what bagof/3 groups by.",
+    ),
 ];
 
 fn not_unifiable(m: &mut Machine, a: &[Term]) -> Result {
@@ -67,7 +187,8 @@ fn unify_finitely(m: &mut Machine, a: &[Term]) -> Result {
 
 fn unifiable(m: &mut Machine, a: &[Term]) -> Result {
     let Some(bindings) = m.unifier(a[0], a[1]) else { return Ok(false) };
-    let equations: Vec<_> = bindings.iter().rev().map(|&(var, value)| m.heap.compound(atom::EQUAL, &[var, value])).collect();
+    let equations: Vec<_> =
+        bindings.iter().rev().map(|&(var, value)| m.heap.compound(atom::EQUAL, &[var, value])).collect();
     m.unify_list(a[2], &equations)
 }
 
@@ -75,7 +196,8 @@ fn subsumes(m: &mut Machine, a: &[Term]) -> Result {
     let (variables, mut subsumes) = (m.term_variables(a[1]), false);
     m.tentatively(|m| {
         let mut seen = FxHashSet::default();
-        subsumes = m.unifies(a[0], a[1]) && variables.iter().map(|&var| m.deref(var)).all(|var| var.is_var() && seen.insert(var));
+        subsumes = m.unifies(a[0], a[1])
+            && variables.iter().map(|&var| m.deref(var)).all(|var| var.is_var() && seen.insert(var));
         false
     });
     Ok(subsumes)
@@ -156,7 +278,9 @@ fn univ(m: &mut Machine, a: &[Term]) -> Result {
         [] => return Err(Error::domain("non_empty_list", a[1])),
         [name] if !name.is_atomic() => return Err(Error::expected("atomic", name)),
         [name] => name,
-        [name, ref args @ ..] => new_functor(m, name, args.len()).map(|functor| m.heap.compound(functor.name(), args))?,
+        [name, ref args @ ..] => {
+            new_functor(m, name, args.len()).map(|functor| m.heap.compound(functor.name(), args))?
+        }
     };
     m.unify(a[0], term)
 }

@@ -16,7 +16,12 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("atomic", 1, |m, a| is(m, a, Kinds::ATOMIC), "atomic(@Term): Term is an atom, a number or a string."),
     Builtin::new("compound", 1, |m, a| is(m, a, Kinds::COMPOUND), "compound(@Term): Term has arguments."),
     Builtin::new("callable", 1, |m, a| is(m, a, Kinds::CALLABLE), "callable(@Term): Term is an atom or compound."),
-    Builtin::new("is_list", 1, |m, a| Ok(m.heap.skip_list(a[0]).1 == ListEnd::Nil), "is_list(@Term): Term is a proper list."),
+    Builtin::new(
+        "is_list",
+        1,
+        |m, a| Ok(m.heap.skip_list(a[0]).1 == ListEnd::Nil),
+        "is_list(@Term): Term is a proper list.",
+    ),
     Builtin::new("ground", 1, |m, a| Ok(m.is_ground(a[0])), "ground(@Term): Term has no unbound variable."),
     Builtin::new("cyclic_term", 1, |m, a| Ok(m.is_cyclic(a[0])), "cyclic_term(@Term): Term contains itself."),
     Builtin::new("acyclic_term", 1, |m, a| Ok(!m.is_cyclic(a[0])), "acyclic_term(@Term): Term is finite."),

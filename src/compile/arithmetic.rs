@@ -63,7 +63,8 @@ impl Compiler<'_> {
             return self.emit(Instr::Eval { to, from });
         };
         let args: Vec<Operand> = self.args_of(term).into_iter().map(|arg| self.expression(arg)).collect();
-        let operation = Operation::ALL.iter().find(|(_, name)| *name == functor.name()).map(|&(operation, _)| operation);
+        let operation =
+            Operation::ALL.iter().find(|(_, name)| *name == functor.name()).map(|&(operation, _)| operation);
         let (operation, left, right) = match (operation, &args[..]) {
             (Some(operation @ (Operation::Add | Operation::Multiply)), &[left @ Operand::Const(_), right]) => {
                 (operation, right, left)

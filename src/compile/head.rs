@@ -87,7 +87,8 @@ impl Compiler<'_> {
 
     fn early_guard(&self, goal: &Goal) -> Option<Guard> {
         let Kind::Compare(comparison, left, right) = goal.kind else { return None };
-        let operand = |term: Term| self.slots.of(term).map(Operand::Slot).or(term.as_int().map(|_| Operand::Const(term)));
+        let operand =
+            |term: Term| self.slots.of(term).map(Operand::Slot).or(term.as_int().map(|_| Operand::Const(term)));
         match (operand(left)?, operand(right)?) {
             (Operand::Slot(left), right) => Some((comparison, left, right)),
             (left, Operand::Slot(right)) => Some((comparison.mirrored(), right, left)),
@@ -156,7 +157,9 @@ impl Compiler<'_> {
         self.slots.begin_goal(goal);
         self.unify_slot(arg, pattern);
         finish(self);
-        for slot in self.slots.set_since(checkpoint).into_iter().filter_map(|var| self.slots.of(var)).collect::<Vec<_>>() {
+        for slot in
+            self.slots.set_since(checkpoint).into_iter().filter_map(|var| self.slots.of(var)).collect::<Vec<_>>()
+        {
             self.slots.note_use(slot, self.here());
         }
         self.emit(Instr::Jump(join));

@@ -15,7 +15,9 @@ const MAX_SWITCHED_ARGS: usize = 16;
 
 pub fn compile_selection(m: &mut Machine, selection: &Selection) -> Result<Program> {
     let arity = m.predicate(selection.pred).functor.arity();
-    if let Some(arg) = (selection.next_arg..arity.min(MAX_SWITCHED_ARGS)).find(|&arg| is_worth_switching(selection, arg)) {
+    if let Some(arg) =
+        (selection.next_arg..arity.min(MAX_SWITCHED_ARGS)).find(|&arg| is_worth_switching(selection, arg))
+    {
         return Ok(switch(selection, arg));
     }
     let top = m.heap.top();
@@ -76,7 +78,11 @@ fn opening_comparison(m: &Machine, clause: &Parsed, matched: u64) -> Option<(Com
     let source = |term: Term| {
         let mut known = (0..args.len().min(MAX_SWITCHED_ARGS)).filter(|&arg| matched >> arg & 1 == 1);
         let part = || known.find_map(|arg| Some(Source::Part(arg, position_in(m.heap.args(args[arg]), term)?)));
-        if term.is_var() { position_in(args, term).map(Source::Arg).or_else(part) } else { term.as_int().map(Source::Int) }
+        if term.is_var() {
+            position_in(args, term).map(Source::Arg).or_else(part)
+        } else {
+            term.as_int().map(Source::Int)
+        }
     };
     let (left, right) = (source(left)?, source(right)?);
     Some(if left <= right { (comparison, left, right) } else { (comparison.mirrored(), right, left) })
@@ -115,9 +121,9 @@ fn chain(m: &mut Machine, selection: &Selection, arity: usize) -> Result<Program
     for (number, (clause, opening)) in clauses.into_iter().enumerate() {
         let later = &openings[number + 1..];
         let excludes_rest = later.iter().all(|&other| {
-            opening.zip(other).is_some_and(|(this, other)| {
-                (this.1, this.2) == (other.1, other.2) && are_exclusive(this.0, other.0)
-            })
+            opening
+                .zip(other)
+                .is_some_and(|(this, other)| (this.1, this.2) == (other.1, other.2) && are_exclusive(this.0, other.0))
         });
         let alternative = (!later.is_empty()).then(|| compiler.new_label());
         compiler.state = State::default();

@@ -50,7 +50,8 @@ impl Compiler<'_> {
     pub(super) fn operands(&mut self, terms: &[Term]) -> Vec<Operand> {
         let needs_building = |term: Term| term.is_pointer() && !term.is_var();
         let built: Vec<_> = terms.iter().map(|&term| needs_building(term).then(|| self.in_slot(term))).collect();
-        let operand = |(&term, slot): (&Term, Option<Slot>)| slot.map(Operand::Slot).or_else(|| self.simple_operand(term));
+        let operand =
+            |(&term, slot): (&Term, Option<Slot>)| slot.map(Operand::Slot).or_else(|| self.simple_operand(term));
         terms.iter().zip(built).filter_map(operand).collect()
     }
 

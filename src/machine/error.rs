@@ -19,7 +19,11 @@ struct Described {
 #[derive(Debug, Clone)]
 enum Kind {
     /// The formal term `name(words..., culprit)`.
-    Standard { name: &'static str, words: Vec<String>, culprit: Option<Term> },
+    Standard {
+        name: &'static str,
+        words: Vec<String>,
+        culprit: Option<Term>,
+    },
     Formal(Term),
     Ball(Term),
     Halt(i32),

@@ -129,39 +129,114 @@ pub enum Instr {
     /// A label that a choice point resumes at. Control never falls into it.
     Alternative(Label),
     Jump(Label),
-    Move { to: Slot, from: Operand },
+    Move {
+        to: Slot,
+        from: Operand,
+    },
     /// Copies a large or boxed term to the heap.
-    Literal { to: Slot, value: Record },
+    Literal {
+        to: Slot,
+        value: Record,
+    },
     /// Builds a compound term.
-    Put { to: Slot, functor: Functor, args: Vec<Operand> },
+    Put {
+        to: Slot,
+        functor: Functor,
+        args: Vec<Operand>,
+    },
     /// Unifies a slot with a compound term.
-    Get { from: Slot, functor: Functor, args: Vec<Operand> },
-    Unify { left: Slot, right: Operand },
-    Call { pred: PredId, args: Vec<Operand> },
+    Get {
+        from: Slot,
+        functor: Functor,
+        args: Vec<Operand>,
+    },
+    Unify {
+        left: Slot,
+        right: Operand,
+    },
+    Call {
+        pred: PredId,
+        args: Vec<Operand>,
+    },
     /// A last call, which takes over the frame unless a choice point protects it.
-    Execute { pred: PredId, args: Vec<Operand> },
+    Execute {
+        pred: PredId,
+        args: Vec<Operand>,
+    },
     Proceed,
     /// Runs the goals that bindings have woken. Calls and returns do so anyway.
     Wake,
     /// Pushes a choice point, and notes its level in `mark`.
-    Try { alternative: Label, mark: Option<Slot> },
+    Try {
+        alternative: Label,
+        mark: Option<Slot>,
+    },
     /// Drops the choice points made since the predicate was entered.
     Cut,
     /// Drops the choice points above a mark, and the marked one too unless `keep`.
-    CutTo { mark: Slot, keep: bool },
+    CutTo {
+        mark: Slot,
+        keep: bool,
+    },
     /// Disables the marked choice point alone.
-    SoftCut { mark: Slot },
-    Arith { operation: Operation, to: Slot, left: Slot, right: Operand },
-    Apply { functor: Functor, to: Slot, args: Vec<Operand> },
-    Eval { to: Slot, from: Slot },
-    Compare { comparison: Comparison, left: Slot, right: Operand, otherwise: Label },
+    SoftCut {
+        mark: Slot,
+    },
+    Arith {
+        operation: Operation,
+        to: Slot,
+        left: Slot,
+        right: Operand,
+    },
+    Apply {
+        functor: Functor,
+        to: Slot,
+        args: Vec<Operand>,
+    },
+    Eval {
+        to: Slot,
+        from: Slot,
+    },
+    Compare {
+        comparison: Comparison,
+        left: Slot,
+        right: Operand,
+        otherwise: Label,
+    },
     /// A comparison that decides only small integers, and has no effects.
-    Guard { comparison: Comparison, left: Slot, right: Operand, holds: Label, fails: Label, unknown: Label },
+    Guard {
+        comparison: Comparison,
+        left: Slot,
+        right: Operand,
+        holds: Label,
+        fails: Label,
+        unknown: Label,
+    },
     /// Foresees a unification: it succeeds and wakes nothing, it fails, or that is not obvious.
-    Probe { arg: Slot, pattern: Pattern, succeeds: Label, fails: Label, unknown: Label },
-    Test { slot: Slot, kinds: Kinds, otherwise: Label },
-    Identical { left: Slot, right: Operand, expected: bool, otherwise: Label },
-    Switch { arg: Slot, unbound: Branch, cases: Vec<(Key, Branch)>, default: Branch },
+    Probe {
+        arg: Slot,
+        pattern: Pattern,
+        succeeds: Label,
+        fails: Label,
+        unknown: Label,
+    },
+    Test {
+        slot: Slot,
+        kinds: Kinds,
+        otherwise: Label,
+    },
+    Identical {
+        left: Slot,
+        right: Operand,
+        expected: bool,
+        otherwise: Label,
+    },
+    Switch {
+        arg: Slot,
+        unbound: Branch,
+        cases: Vec<(Key, Branch)>,
+        default: Branch,
+    },
 }
 
 impl Instr {

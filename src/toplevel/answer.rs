@@ -34,8 +34,10 @@ pub struct Answer {
 impl Answer {
     /// Variables whose names start with `_` are not shown.
     pub fn new(m: &mut Machine, variables: &[Variable]) -> Result<Answer> {
-        let mut answer = Answer { items: Vec::new(), own: 0, goals: Vec::new(), names: Names::default(), proved: Vec::new() };
-        let (hidden, shown): (Vec<&Variable>, Vec<_>) = variables.iter().partition(|variable| variable.name.starts_with('_'));
+        let mut answer =
+            Answer { items: Vec::new(), own: 0, goals: Vec::new(), names: Names::default(), proved: Vec::new() };
+        let (hidden, shown): (Vec<&Variable>, Vec<_>) =
+            variables.iter().partition(|variable| variable.name.starts_with('_'));
         let values: Vec<_> = shown.iter().map(|variable| m.deref(variable.term)).collect();
         let all = m.heap.list(&values);
         let cycles = cycle_points(&m.heap, all);

@@ -29,8 +29,11 @@ pub struct Arguments {
 }
 
 fn command() -> Command {
-    let option = |name: &'static str, value: &'static str, help: &'static str| Arg::new(name).long(name).value_name(value).help(help);
-    let switch = |name: &'static str, help: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
+    let option = |name: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(name).long(name).value_name(value).help(help)
+    };
+    let switch =
+        |name: &'static str, help: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
     let file = |argument: Arg| argument.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
     let goal = |argument: Arg| argument.action(ArgAction::Append).allow_hyphen_values(true);
     Command::new("bnrlog")
@@ -42,14 +45,23 @@ fn command() -> Command {
         )
         .args([
             file(Arg::new("files").value_name("FILE").num_args(1..).help("Programs to consult")),
-            Arg::new("argv").value_name("ARGUMENT").num_args(1..).last(true).help("Passed to the program in the flag argv"),
+            Arg::new("argv")
+                .value_name("ARGUMENT")
+                .num_args(1..)
+                .last(true)
+                .help("Passed to the program in the flag argv"),
             goal(option("goal", "GOAL", "Run a goal after loading, then exit; repeatable").short('g')),
             goal(option("query", "QUERY", "Print every answer of a query, then exit; repeatable").short('e')),
             option("toplevel", "GOAL", "Run this in place of the top level: halt, prolog or any goal").short('t'),
             switch("json", "Print each answer as a line of JSON"),
             switch("quiet", "Print no banner and no informational messages").short('q'),
             option("dialect", "DIALECT", "How bare comparisons are read").value_parser(["auto", "standard", "paper"]),
-            option("consistency", "KIND", "How hard real constraints narrow").value_parser(["auto", "hull", "box", "relational"]),
+            option("consistency", "KIND", "How hard real constraints narrow").value_parser([
+                "auto",
+                "hull",
+                "box",
+                "relational",
+            ]),
             option("threads", "N", "Threads for searches over reals").value_parser(value_parser!(u16).range(1..)),
             option("time-limit", "SECONDS", "Stop any file, goal or query that takes longer").value_parser(seconds),
             option("stack-limit", "SIZE", "Memory for terms, frames and constraints, such as 512m or 4g [default: 1g]")
@@ -71,9 +83,13 @@ fn size(text: &str) -> Result<i64, &'static str> {
     let text = text.to_ascii_lowercase();
     let text = text.trim_end_matches('b');
     let units = [('k', 10), ('m', 20), ('g', 30)];
-    let (number, bits) = units.iter().find_map(|&(unit, bits)| Some((text.strip_suffix(unit)?, bits))).unwrap_or((text, 0));
+    let (number, bits) =
+        units.iter().find_map(|&(unit, bits)| Some((text.strip_suffix(unit)?, bits))).unwrap_or((text, 0));
     let bytes = number.parse::<f64>().map(|number| number * f64::from(1 << bits)).ok();
-    bytes.filter(|bytes| (65536.0..1e18).contains(bytes)).map(|bytes| bytes as i64).ok_or("expected a size of 64k or more, such as 512m")
+    bytes
+        .filter(|bytes| (65536.0..1e18).contains(bytes))
+        .map(|bytes| bytes as i64)
+        .ok_or("expected a size of 64k or more, such as 512m")
 }
 
 impl Arguments {
@@ -101,7 +117,8 @@ impl Arguments {
     fn new(matches: &ArgMatches) -> Arguments {
         let paths = |name| matches.get_many::<PathBuf>(name).into_iter().flatten().cloned();
         let texts = |name| matches.get_many::<String>(name).into_iter().flatten().cloned();
-        let placed = |name, task: fn(String) -> Task| matches.indices_of(name).into_iter().flatten().zip(texts(name).map(task));
+        let placed =
+            |name, task: fn(String) -> Task| matches.indices_of(name).into_iter().flatten().zip(texts(name).map(task));
 
         let mut files: Vec<_> = paths("script").chain(paths("files")).collect();
         let programs = files.iter().skip(1).take_while(|file| is_program(file, &files[0])).count() + 1;
@@ -140,7 +157,8 @@ fn is_program(word: &Path, first: &Path) -> bool {
 /// Whether a file can be run as a command, with `#!` on its first line.
 fn is_script(path: &Path) -> bool {
     #[cfg(unix)]
-    let is_executable = |found: std::fs::Metadata| found.is_file() && std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0;
+    let is_executable =
+        |found: std::fs::Metadata| found.is_file() && std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0;
     #[cfg(not(unix))]
     let is_executable = |_| false;
     let mut start = [0; 2];

@@ -17,7 +17,8 @@ use crate::syntax::chars::is_alphanumeric;
 use crate::syntax::{clause_length, is_blank};
 
 const HISTORY_ENTRIES: usize = 2000;
-const BANNER: &str = concat!("bnrlog ", env!("CARGO_PKG_VERSION"), ". Type help. for help, and halt. or Ctrl-D to leave.\n\n");
+const BANNER: &str =
+    concat!("bnrlog ", env!("CARGO_PKG_VERSION"), ". Type help. for help, and halt. or Ctrl-D to leave.\n\n");
 
 type Editor = rustyline::Editor<Assistant, FileHistory>;
 
@@ -56,7 +57,8 @@ fn unusable(error: ReadlineError) -> Error {
 
 fn new_editor() -> rustyline::Result<Editor> {
     let colour = if wants_colour(&std::io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
-    let config = Config::builder().max_history_size(HISTORY_ENTRIES)?.completion_type(CompletionType::List).color_mode(colour);
+    let config =
+        Config::builder().max_history_size(HISTORY_ENTRIES)?.completion_type(CompletionType::List).color_mode(colour);
     Editor::with_config(config.build())
 }
 
@@ -110,7 +112,8 @@ impl Completer for Assistant {
         let path_start = before.trim_end_matches(|c| is_alphanumeric(c) || c == '/').len();
         let opening = before[..path_start].trim();
         if opening == "[" || ["consult(", "ensure_loaded("].iter().any(|loader| opening.ends_with(loader)) {
-            let (offset, mut files) = FilenameCompleter::new().complete_path(&before[path_start..], cursor - path_start)?;
+            let (offset, mut files) =
+                FilenameCompleter::new().complete_path(&before[path_start..], cursor - path_start)?;
             files.retain(|file| file.replacement.ends_with(".pl") || file.replacement.ends_with('/'));
             files.iter_mut().for_each(|file| file.replacement = file.replacement.trim_end_matches(".pl").to_owned());
             return Ok((path_start + offset, files));

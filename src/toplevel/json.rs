@@ -30,7 +30,8 @@ pub fn answer_line(m: &mut Machine, answer: &Answer) -> Result<String> {
     let statuses = answer.proved.iter().flat_map(|(status, names)| names.iter().map(|name| (name, *status)));
     let encoder = Encoder { names: &answer.names, intervals: intervals.collect(), statuses: statuses.collect() };
     let mut line = r#"{"result":"true","bindings":{"#.to_owned();
-    let is_shown = |&(position, (_, item)): &(usize, &(String, Item))| position < answer.own || matches!(item, Item::Binding(_));
+    let is_shown =
+        |&(position, (_, item)): &(usize, &(String, Item))| position < answer.own || matches!(item, Item::Binding(_));
     for (position, (name, item)) in answer.items.iter().enumerate().filter(is_shown) {
         let (Item::Binding(term) | Item::Alias(term) | Item::Interval(term, _)) = *item;
         line += &format!("{}{}:", if position > 0 { "," } else { "" }, json!(name));
@@ -70,13 +71,15 @@ fn number_value(number: &Number) -> Value {
 }
 
 fn interval_value(name: &str, interval: &IntervalView, status: Option<&Status>) -> Value {
-    let mut value = json!({"type": interval.kind(), "name": name, "low": exact(&interval.lo), "high": exact(&interval.hi)});
+    let mut value =
+        json!({"type": interval.kind(), "name": name, "low": exact(&interval.lo), "high": exact(&interval.hi)});
     if !interval.integer {
         value["low_open"] = json!(interval.lo_open);
         value["high_open"] = json!(interval.hi_open);
     }
     if !interval.gaps.is_empty() {
-        value["holes"] = interval.gaps.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())])).collect();
+        value["holes"] =
+            interval.gaps.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())])).collect();
     }
     if let Some(&status) = status {
         value["status"] = json!(status_name(status));

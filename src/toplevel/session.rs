@@ -100,7 +100,8 @@ impl Session {
             let goal = translate_query(m, goal)?;
             let mut query = m.query(goal);
             // The ball may live in the query's part of the heap, so it is reported before the query is closed.
-            let outcome = session.print_answers(&mut query, &sentence.variables).or_else(|error| session.complain(error));
+            let outcome =
+                session.print_answers(&mut query, &sentence.variables).or_else(|error| session.complain(error));
             query.close(&mut session.m).and(outcome)
         })
     }
@@ -203,7 +204,8 @@ impl Session {
     fn show(&mut self, answer: &Answer, is_last: bool) -> Result {
         let text = answer.text(&mut self.m, self.asks_for_more)?;
         let stop = if text.ends_with(is_symbol) { " .\n" } else { ".\n" };
-        let proofs: String = answer.proofs().iter().map(|proof| self.paint(&format!("% {proof}"), "32") + "\n").collect();
+        let proofs: String =
+            answer.proofs().iter().map(|proof| self.paint(&format!("% {proof}"), "32") + "\n").collect();
         let text = proofs + &if text == "true" { self.paint(&text, "1") } else { text };
         start_line(&mut self.m, StreamId::STDOUT)?;
         put_text(&mut self.m, StreamId::STDOUT, &text)?;
@@ -220,7 +222,11 @@ impl Session {
             match read_key() {
                 Some(';' | ' ' | 'n' | 'r' | '\t') => break true,
                 None | Some('.' | '\n' | '\r' | 'c' | 'a' | 'q' | '\x03' | '\x04' | '\x1b') => break false,
-                Some(_) => put_text(&mut self.m, StreamId::STDOUT, "\n% Press ; or space for another answer, Enter to stop.\n")?,
+                Some(_) => put_text(
+                    &mut self.m,
+                    StreamId::STDOUT,
+                    "\n% Press ; or space for another answer, Enter to stop.\n",
+                )?,
             }
         };
         self.start_clock().map(|()| wants_more)

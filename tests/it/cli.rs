@@ -86,7 +86,8 @@ fn a_script_gets_all_its_arguments() {
 #[test]
 fn options_set_flags() {
     let options = ["--dialect", "paper", "--consistency", "hull", "--threads", "2", "--stack-limit", "2m"];
-    let goal = "forall(member(F, [dialect, consistency, threads, stack_limit]), (current_prolog_flag(F, V), writeln(V)))";
+    let goal =
+        "forall(member(F, [dialect, consistency, threads, stack_limit]), (current_prolog_flag(F, V), writeln(V)))";
     assert_eq!(run(&[&options[..], &["-g", goal]].concat()).clean(), "paper\nhull\n2\n2097152\n");
     assert_says(&run(&["--stack-limit", "lots"]), &["expected a size"]);
     assert!(run(&["--completions", "bash"]).clean().contains("--time-limit"));
@@ -162,7 +163,9 @@ fn a_file_reads_the_same_however_it_was_saved() {
     let text = "% Größe\nname('é').\nmain :-\u{a0}name(N), X is 1e-8, print(N-X).";
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let latin_1 = text.replace('\n', "\r").chars().map(|c| c as u8).collect();
-    for bytes in [text.into(), windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), windows.into_bytes(), latin_1] {
+    for bytes in
+        [text.into(), windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), windows.into_bytes(), latin_1]
+    {
         let folder = Folder::new();
         folder.file("модель 1.pl", bytes);
         assert_eq!(folder.run(&["-g", "main", "модель 1.pl"]).clean(), "é-1.0e-08");
@@ -175,7 +178,15 @@ fn plunit_reports_each_kind_of_failure() {
                  test(d, throws(x)).\ntest(e) :- atom_length(_, _).\ntest(f) :- member(_, [1, 2]).\n:- end_tests(u).\n";
     let run = run_program(tests, "run_tests");
     assert_eq!(run.status, Some(1));
-    assert_says(&run, &["program.pl:2: test u:a: expected 2, got 1", "u:b: failed", "u:c: succeeded", "u:d: expected the exception x"]);
+    assert_says(
+        &run,
+        &[
+            "program.pl:2: test u:a: expected 2, got 1",
+            "u:b: failed",
+            "u:c: succeeded",
+            "u:d: expected the exception x",
+        ],
+    );
     assert_says(&run, &["u:e: atom_length/2: arguments", "u:f: succeeded with a choice point", "5 failed, 1 passed"]);
 }
 
@@ -190,5 +201,8 @@ fn help_covers_every_predicate() {
 #[test]
 fn the_predicate_reference_is_current() {
     let committed = std::fs::read_to_string(root().join("docs/predicates.md")).unwrap();
-    assert!(run(&["-g", "'$reference'"]).clean() == committed, "regenerate docs/predicates.md, as its third paragraph says");
+    assert!(
+        run(&["-g", "'$reference'"]).clean() == committed,
+        "regenerate docs/predicates.md, as its third paragraph says"
+    );
 }

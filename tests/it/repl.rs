@@ -31,7 +31,11 @@ impl Terminal {
             (File::from_raw_fd(controller), OwnedFd::from_raw_fd(device))
         };
         let mut command = command(arguments);
-        command.current_dir(folder.path(".")).env("BNRLOG_HISTORY", "history").env("TERM", "xterm").env("NO_COLOR", no_color);
+        command
+            .current_dir(folder.path("."))
+            .env("BNRLOG_HISTORY", "history")
+            .env("TERM", "xterm")
+            .env("NO_COLOR", no_color);
         command.stdin(device.try_clone().unwrap()).stdout(device.try_clone().unwrap()).stderr(device);
         // SAFETY: both calls are async-signal-safe. They make the terminal the child's own, so that Ctrl-C reaches it.
         unsafe {
@@ -133,7 +137,11 @@ fn colour_and_bracket_matching_respect_no_color() {
         let folder = Folder::new();
         let mut terminal = Terminal::open(&folder, &["-q"], no_color);
         let typed = terminal.enter("atom(f(a)).\r").expect("false.");
-        assert_eq!((typed.contains("\x1b[1;34m("), typed.contains("\x1b[1;31mfalse")), (is_coloured, is_coloured), "{typed:?}");
+        assert_eq!(
+            (typed.contains("\x1b[1;34m("), typed.contains("\x1b[1;31mfalse")),
+            (is_coloured, is_coloured),
+            "{typed:?}"
+        );
         let error = terminal.enter("nothing.\r").expect("unknown predicate");
         assert_eq!(error.contains("\x1b[1m"), is_coloured, "{error:?}");
     }

@@ -55,7 +55,8 @@ pub fn finish(mut command: Command, input: &str) -> Run {
         String::from_utf8_lossy(&bytes).into_owned()
     }
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut stdin, stdout, stderr) = (child.stdin.take().unwrap(), child.stdout.take().unwrap(), child.stderr.take().unwrap());
+    let (mut stdin, stdout, stderr) =
+        (child.stdin.take().unwrap(), child.stdout.take().unwrap(), child.stderr.take().unwrap());
     std::thread::scope(|scope| {
         // The process may exit without reading it all.
         scope.spawn(move || _ = stdin.write_all(input.as_bytes()));

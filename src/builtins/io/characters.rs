@@ -2,10 +2,11 @@
 
 use std::io::IsTerminal;
 
-use super::terminal::read_key;
 use super::streams::{
-    StreamId, flush_all, Content, check_not_past_end, fill_until, input, input_stream, optional_stream, output_stream, put_text, take_text,
+    Content, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream, output_stream,
+    put_text, take_text,
 };
+use super::terminal::read_key;
 use crate::builtins::text::{char_of, char_of_code, code_term, text_of, unify_text};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::Quotes;
@@ -31,7 +32,12 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("put_code", 2, |m, a| put(m, a, Code), "put_code(+Stream, +Code): as put_code/1, to a stream."),
     Builtin::new("put_byte", 1, |m, a| put(m, a, Byte), "put_byte(+Byte): writes a byte."),
     Builtin::new("put_byte", 2, |m, a| put(m, a, Byte), "put_byte(+Stream, +Byte): as put_byte/1, to a stream."),
-    Builtin::new("get_single_char", 1, get_single_char, "get_single_char(-Code): reads a key, without waiting for Enter."),
+    Builtin::new(
+        "get_single_char",
+        1,
+        get_single_char,
+        "get_single_char(-Code): reads a key, without waiting for Enter.",
+    ),
     Builtin::new("nl", 0, nl, "nl: ends the line."),
     Builtin::new("nl", 1, nl, "nl(+Stream): as nl/0, on a stream."),
     Builtin::new("tab", 1, tab, "tab(+Count): writes spaces. Count is evaluated."),
@@ -144,7 +150,8 @@ fn read_string_of_length(m: &mut Machine, a: &[Term]) -> Result {
     let id = input_stream(m, Some(a[0]), Content::Any)?;
     let length = if a[1].is_var() { None } else { Some(m.get_natural(a[1])?) };
     let text = take_text(m, id, |text| text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(length?))?;
-    Ok((length.is_some() || m.unify_int(a[1], text.chars().count() as i64)?) && unify_text(m, a[2], Quotes::String, &text)?)
+    Ok((length.is_some() || m.unify_int(a[1], text.chars().count() as i64)?)
+        && unify_text(m, a[2], Quotes::String, &text)?)
 }
 
 fn read_string_to_separator(m: &mut Machine, a: &[Term]) -> Result {

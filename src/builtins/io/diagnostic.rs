@@ -5,10 +5,10 @@ use std::io::stderr;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::messages::{Message, describe};
-use crate::builtins::text::unify_text;
 use super::read::syntax_error;
 use super::streams::{StreamId, put_text, start_line, streams};
 use super::terminal::wants_colour;
+use crate::builtins::text::unify_text;
 use crate::machine::{Builtin, Flag, Machine, Result};
 use crate::syntax::{Quotes, Span, SyntaxError};
 use crate::term::{Functor, Term, atom};
@@ -111,6 +111,10 @@ fn excerpt(Place { file, text, span }: Place) -> Snippet<annotate_snippets::Anno
     let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
     let end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
     let marked = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
-    let path = std::env::current_dir().ok().and_then(|here| std::path::Path::new(file).strip_prefix(here).ok()?.to_str());
-    Snippet::source(&text[start..end]).line_start(span.line_and_column(text).0).path(path.unwrap_or(file)).annotation(marked)
+    let path =
+        std::env::current_dir().ok().and_then(|here| std::path::Path::new(file).strip_prefix(here).ok()?.to_str());
+    Snippet::source(&text[start..end])
+        .line_start(span.line_and_column(text).0)
+        .path(path.unwrap_or(file))
+        .annotation(marked)
 }

@@ -10,11 +10,31 @@ use crate::machine::{Builtin, Error, Machine, Result};
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("exists_file", 1, |m, a| Ok(path_of(m, a[0])?.is_file()), "exists_file(+File): File is a regular file."),
-    Builtin::new("exists_directory", 1, |m, a| Ok(path_of(m, a[0])?.is_dir()), "exists_directory(+Path): Path is a directory."),
-    Builtin::new("access_file", 2, access_file, "access_file(+File, +Mode): Mode is none, exist, read, write or append, and is allowed."),
+    Builtin::new(
+        "exists_file",
+        1,
+        |m, a| Ok(path_of(m, a[0])?.is_file()),
+        "exists_file(+File): File is a regular file.",
+    ),
+    Builtin::new(
+        "exists_directory",
+        1,
+        |m, a| Ok(path_of(m, a[0])?.is_dir()),
+        "exists_directory(+Path): Path is a directory.",
+    ),
+    Builtin::new(
+        "access_file",
+        2,
+        access_file,
+        "access_file(+File, +Mode): Mode is none, exist, read, write or append, and is allowed.",
+    ),
     Builtin::new("size_file", 2, size_file, "size_file(+File, -Bytes): the size of a file."),
-    Builtin::new("time_file", 2, time_file, "time_file(+File, -Seconds): when a file was last changed, as get_time/1 counts."),
+    Builtin::new(
+        "time_file",
+        2,
+        time_file,
+        "time_file(+File, -Seconds): when a file was last changed, as get_time/1 counts.",
+    ),
     Builtin::new(
         "delete_file",
         1,
@@ -34,17 +54,37 @@ pub const TABLE: &[Builtin] = &[
         |m, a| on_path(m, a[0], "delete", "directory", fs::remove_dir).map(|()| true),
         "delete_directory(+Path): removes an empty directory.",
     ),
-    Builtin::new("directory_files", 2, directory_files, "directory_files(+Path, -Names): the entries, with . and .. among them."),
+    Builtin::new(
+        "directory_files",
+        2,
+        directory_files,
+        "directory_files(+Path, -Names): the entries, with . and .. among them.",
+    ),
     Builtin::new(
         "working_directory",
         2,
         working_directory,
         "working_directory(-Old, +New): gives the process's directory, and changes it unless New is Old.",
     ),
-    Builtin::new("absolute_file_name", 2, absolute_file_name, "absolute_file_name(+Path, -Absolute): the full path, without . or .. in it."),
+    Builtin::new(
+        "absolute_file_name",
+        2,
+        absolute_file_name,
+        "absolute_file_name(+Path, -Absolute): the full path, without . or .. in it.",
+    ),
     Builtin::new("tmp_file", 2, tmp_file, "tmp_file(+Stem, -File): an unused name in the temporary directory."),
-    Builtin::new("getenv", 2, getenv, "getenv(+Name, -Value): the value of an environment variable. Fails if it has none."),
-    Builtin::new("shell", 2, shell, "shell(+Command, -Status): runs a command with the system's shell, and waits for it."),
+    Builtin::new(
+        "getenv",
+        2,
+        getenv,
+        "getenv(+Name, -Value): the value of an environment variable. Fails if it has none.",
+    ),
+    Builtin::new(
+        "shell",
+        2,
+        shell,
+        "shell(+Command, -Status): runs a command with the system's shell, and waits for it.",
+    ),
 ];
 
 /// A path, written as text or as segments such as `data/towns`.
@@ -88,7 +128,9 @@ fn access_file(m: &mut Machine, a: &[Term]) -> Result {
         "none" => Ok(true),
         "exist" => Ok(path.exists()),
         "read" => Ok(path.exists() && (!path.is_file() || fs::File::open(path).is_ok())),
-        "write" | "append" => Ok(if path.exists() { is_writable(&path) } else { path.parent().is_some_and(is_writable) }),
+        "write" | "append" => {
+            Ok(if path.exists() { is_writable(&path) } else { path.parent().is_some_and(is_writable) })
+        }
         _ => Err(Error::domain("io_mode", a[1])),
     }
 }

@@ -78,7 +78,9 @@ pub fn scientific(number: &Number, decimals: usize) -> String {
 /// `~Ng`, as C's `%g`.
 pub fn general(number: &Number, digits: usize) -> String {
     let decimals = digits.saturating_sub(1);
-    let trimmed = |text: &str| if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned();
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
     match mantissa_and_exponent(number, decimals) {
         Some((_, exponent)) if (-4..=decimals as isize).contains(&exponent) => {
             trimmed(&fixed(number, (decimals as isize - exponent) as usize))

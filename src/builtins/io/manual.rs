@@ -12,7 +12,12 @@ use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[
     Builtin::new("help", 0, |m, _| show(m, INTRODUCTION), "help: prints how to get started."),
-    Builtin::new("help", 1, help, "help(+Topic): describes a predicate, given as Name or Name/Arity, or a library(Name)."),
+    Builtin::new(
+        "help",
+        1,
+        help,
+        "help(+Topic): describes a predicate, given as Name or Name/Arity, or a library(Name).",
+    ),
     Builtin::new("apropos", 1, apropos, "apropos(+Word): lists the predicates whose name or description has the word."),
     Builtin::new("$reference", 0, |m, _| show(m, &reference(m)), "$reference: prints docs/predicates.md."),
     Builtin::new("$undocumented", 1, undocumented, "$undocumented(-Indicators): the exports that lack a comment."),
@@ -98,7 +103,11 @@ fn head(modes: &str) -> (String, usize, String) {
 fn entries_of(file: &'static LibraryFile) -> Vec<Entry> {
     let (mut entries, mut lines) = (Vec::new(), file.text.lines().peekable());
     while lines.peek().is_some() {
-        let mut run = |mark: &str| std::iter::from_fn(|| lines.next_if(|line| line.starts_with(mark))).map(|line| &line[mark.len()..]).collect::<Vec<_>>();
+        let mut run = |mark: &str| {
+            std::iter::from_fn(|| lines.next_if(|line| line.starts_with(mark)))
+                .map(|line| &line[mark.len()..])
+                .collect::<Vec<_>>()
+        };
         let heads: Vec<_> = run("%!").into_iter().map(head).collect();
         let text = run("% ").into_iter().map(str::trim).collect::<Vec<_>>().join(" ");
         if heads.iter().any(|(name, ..)| !name.starts_with('$') && file.exports.iter().any(|export| export.0 == name)) {
@@ -150,7 +159,11 @@ fn help(m: &mut Machine, a: &[Term]) -> Result {
 /// One line: the indicator and the start of the description.
 fn summary(entry: &Entry) -> String {
     let (name, arity, _) = &entry.heads[0];
-    let mut line = format!("{:<27} {}", format!("{name}/{arity}"), entry.text.split_inclusive(". ").next().unwrap_or("").trim_end());
+    let mut line = format!(
+        "{:<27} {}",
+        format!("{name}/{arity}"),
+        entry.text.split_inclusive(". ").next().unwrap_or("").trim_end()
+    );
     if line.len() > LINE_WIDTH {
         line.replace_range(line.floor_char_boundary(LINE_WIDTH - 3).., "...");
     }
@@ -186,7 +199,9 @@ fn reference(m: &Machine) -> String {
     for (library, entries) in sections {
         _ = write!(page, "\n## {}\n\n", library.map_or("Built in".to_owned(), |library| format!("library({library})")));
         let file = FILES.iter().find(|file| library.is_some() && library_name(file) == library);
-        if let Some(title) = file.and_then(|file| file.text.lines().find_map(|line| line.strip_prefix("/** ")?.strip_suffix(" */"))) {
+        if let Some(title) =
+            file.and_then(|file| file.text.lines().find_map(|line| line.strip_prefix("/** ")?.strip_suffix(" */")))
+        {
             _ = write!(page, "{title}.\n\n");
         }
         if file.is_some_and(|file| file.text.contains("\n:- autoload(false).")) {
@@ -194,7 +209,8 @@ fn reference(m: &Machine) -> String {
         }
         page += "| predicate | meaning |\n|---|---|\n";
         for entry in entries {
-            let heads: Vec<_> = entry.heads.iter().map(|(_, _, modes)| format!("`{modes}`").replace('|', "\\|")).collect();
+            let heads: Vec<_> =
+                entry.heads.iter().map(|(_, _, modes)| format!("`{modes}`").replace('|', "\\|")).collect();
             _ = writeln!(page, "| {} | {} |", heads.join("<br>"), markdown_text(&entry.text));
         }
     }

@@ -37,9 +37,16 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
         ("goal_failed", &[goal, ..]) => format!("goal failed: {}", show(m, goal)).into(),
         ("singletons", &[names]) => {
             let names: Vec<_> = m.heap.list_items(names).0.into_iter().map(|name| word(m, name)).collect();
-            let hint = format!("a variable that is meant to occur once starts with _, as in _{}", names.first().map_or("X", |name| name));
+            let hint = format!(
+                "a variable that is meant to occur once starts with _, as in _{}",
+                names.first().map_or("X", |name| name)
+            );
             let plural = if names.len() == 1 { "" } else { "s" };
-            Message { text: format!("singleton variable{plural}: {}", names.join(", ")), origin: None, hints: vec![hint] }
+            Message {
+                text: format!("singleton variable{plural}: {}", names.join(", ")),
+                origin: None,
+                hints: vec![hint],
+            }
         }
         ("discontiguous", &[indicator]) => {
             let indicator = show(m, indicator);
@@ -51,7 +58,11 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
         }
         ("never_identical", &[_]) => {
             let hint = "for a constraint use braces, or the directive `:- set_prolog_flag(clp_dialect, paper).`";
-            Message { text: "this == compares terms that can never be identical".to_owned(), origin: None, hints: vec![hint.to_owned()] }
+            Message {
+                text: "this == compares terms that can never be identical".to_owned(),
+                origin: None,
+                hints: vec![hint.to_owned()],
+            }
         }
         ("hinted", &[text, hint]) => Message { text: word(m, text), origin: None, hints: vec![word(m, hint)] },
         ("time_limit_exceeded", _) => "time limit exceeded".to_owned().into(),
@@ -79,7 +90,11 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
     let mut message = Message::from(match (&*name, &words[..]) {
         ("syntax_error", [what]) => {
             let what = Problem::named(&word(m, args[0])).map_or((*what).to_owned(), |problem| problem.to_string());
-            return Ok(Message { text: format!("syntax error: {what}"), origin: origin(m, place), hints: detail.into_iter().collect() });
+            return Ok(Message {
+                text: format!("syntax error: {what}"),
+                origin: origin(m, place),
+                hints: detail.into_iter().collect(),
+            });
         }
         ("instantiation_error", []) => "arguments are not sufficiently instantiated".to_owned(),
         ("uninstantiation_error", [_]) => format!("expected an unbound variable, found {culprit}"),
@@ -115,7 +130,9 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
     message.hints = match (&*name, words.first(), args.last().and_then(|&culprit| indicated(m, culprit))) {
         (_, _, Some(unknown)) if is_unknown_predicate => suggestions::for_predicate(m, unknown),
         ("type_error", Some(&"evaluable"), Some(unknown)) => suggestions::for_function(m, unknown),
-        ("instantiation_error", ..) => caller.and_then(|caller| suggestions::for_unknown_value(m, caller)).into_iter().collect(),
+        ("instantiation_error", ..) => {
+            caller.and_then(|caller| suggestions::for_unknown_value(m, caller)).into_iter().collect()
+        }
         _ => Vec::new(),
     };
     Ok(message)
@@ -125,7 +142,9 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
 fn origin(m: &Machine, place: Term) -> Option<String> {
     let (name, args) = parts(m, place);
     match (&*name, &args[..]) {
-        ("stream", &[file, line, column]) => Some(format!("at {}:{}:{}", word(m, file), word(m, line), word(m, column))),
+        ("stream", &[file, line, column]) => {
+            Some(format!("at {}:{}:{}", word(m, file), word(m, line), word(m, column)))
+        }
         ("string", &[text, offset]) => Some(format!("after {} characters of {}", word(m, offset), show(m, text))),
         _ => None,
     }
@@ -146,7 +165,11 @@ fn parts(m: &Machine, term: Term) -> (String, Vec<Term>) {
 /// A term, shortened and without the module `user`.
 fn show(m: &Machine, term: Term) -> String {
     const MAX_BYTES: usize = 400;
-    let term = m.heap.matches(term, atom::COLON).filter(|&[module, _]| module == atom::USER.into()).map_or(term, |[_, inner]| inner);
+    let term = m
+        .heap
+        .matches(term, atom::COLON)
+        .filter(|&[module, _]| module == atom::USER.into())
+        .map_or(term, |[_, inner]| inner);
     let options = WriteOptions { max_depth: 10, ..WriteOptions::QUOTED };
     let (mut writer, mut text) = (Writer::new(&m.heap, term, options, Default::default()), String::new());
     writer.write_some(&m.heap, &m.atoms, &m.ops, &mut text);

@@ -20,9 +20,9 @@ mod write;
 
 pub use diagnostic::{Place, report, report_syntax_error};
 pub use messages::{Message, describe};
-pub use suggestions::{known_predicates, similar};
 pub use read::{read_options, syntax_error};
 pub use streams::{StreamId, divert_output_to_stderr, flush_all, next_clause, put_text, start_line};
+pub use suggestions::{known_predicates, similar};
 pub use terminal::{read_key, wants_colour};
 pub use write::text_with;
 

@@ -2,13 +2,13 @@
 
 use std::fs::{File, OpenOptions};
 
+use super::Setting;
 use super::files::{file_error, path_of};
 use super::input::{EofAction, Input, Source};
 use super::output::{Buffering, Output, Sink};
 use super::streams::{
     Channel, Content, Encoding, Stream, StreamId, flush, input_stream, output_stream, resolve, stream, streams,
 };
-use super::{Setting};
 use crate::builtins::text::{text_of, unify_text};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::Quotes;
@@ -56,18 +56,20 @@ impl Attribute {
         Ok(match &*setting.name {
             "alias" => setting.choice(m, |_| Some(Attribute::Alias(setting.value)))?,
             "reposition" => Attribute::Reposition(setting.boolean(m)?),
-            "type" | "eof_action" | "encoding" | "buffer" => setting.choice(m, |value| match (&*setting.name, value) {
-                ("type", "text" | "binary") => Some(Attribute::Binary(value == "binary")),
-                ("eof_action", "error") => Some(Attribute::EofAction(EofAction::Error)),
-                ("eof_action", "eof_code") => Some(Attribute::EofAction(EofAction::EofCode)),
-                ("eof_action", "reset") => Some(Attribute::EofAction(EofAction::Reset)),
-                ("encoding", "utf8" | "text" | "UTF-8") => Some(Attribute::Encoding(Encoding::Utf8)),
-                ("encoding", "octet" | "iso_latin_1" | "ascii") => Some(Attribute::Encoding(Encoding::Latin1)),
-                ("buffer", "full") => Some(Attribute::Buffering(Buffering::Full)),
-                ("buffer", "line") => Some(Attribute::Buffering(Buffering::Line)),
-                ("buffer", "false") => Some(Attribute::Buffering(Buffering::None)),
-                _ => None,
-            })?,
+            "type" | "eof_action" | "encoding" | "buffer" => {
+                setting.choice(m, |value| match (&*setting.name, value) {
+                    ("type", "text" | "binary") => Some(Attribute::Binary(value == "binary")),
+                    ("eof_action", "error") => Some(Attribute::EofAction(EofAction::Error)),
+                    ("eof_action", "eof_code") => Some(Attribute::EofAction(EofAction::EofCode)),
+                    ("eof_action", "reset") => Some(Attribute::EofAction(EofAction::Reset)),
+                    ("encoding", "utf8" | "text" | "UTF-8") => Some(Attribute::Encoding(Encoding::Utf8)),
+                    ("encoding", "octet" | "iso_latin_1" | "ascii") => Some(Attribute::Encoding(Encoding::Latin1)),
+                    ("buffer", "full") => Some(Attribute::Buffering(Buffering::Full)),
+                    ("buffer", "line") => Some(Attribute::Buffering(Buffering::Line)),
+                    ("buffer", "false") => Some(Attribute::Buffering(Buffering::None)),
+                    _ => None,
+                })?
+            }
             _ => setting.unknown(m).map(|()| Attribute::Ignored)?,
         })
     }
@@ -131,9 +133,16 @@ fn open(m: &mut Machine, a: &[Term]) -> Result {
     } else {
         Channel::Output(Output::new(Sink::File(file)))
     };
-    let file_name = Some(m.atoms.intern(&std::path::absolute(&path).unwrap_or_else(|_| path.clone()).to_string_lossy()));
+    let file_name =
+        Some(m.atoms.intern(&std::path::absolute(&path).unwrap_or_else(|_| path.clone()).to_string_lossy()));
     let appends = &*mode == "append";
-    let id = streams(m).add(Stream { channel, is_binary: false, appends, can_reposition: !appends && path.is_file(), file_name });
+    let id = streams(m).add(Stream {
+        channel,
+        is_binary: false,
+        appends,
+        can_reposition: !appends && path.is_file(),
+        file_name,
+    });
     attributes.into_iter().try_for_each(|attribute| attribute.apply(m, id))?;
     unify_stream(m, a[2], id)
 }
@@ -230,7 +239,9 @@ impl TextSink {
         let (name, args) = m.heap.as_compound(term)?;
         match (Quotes::named(m.name(name))?, args) {
             (form, &[target]) => Some(TextSink { form, target, tail: None }),
-            (form @ (Quotes::Codes | Quotes::Chars), &[target, tail]) => Some(TextSink { form, target, tail: Some(tail) }),
+            (form @ (Quotes::Codes | Quotes::Chars), &[target, tail]) => {
+                Some(TextSink { form, target, tail: Some(tail) })
+            }
             _ => None,
         }
     }

@@ -46,7 +46,17 @@ pub const TABLE: &[Builtin] = &[
 ];
 
 const PROPERTIES: [&str; 11] = [
-    "file_name", "mode", "alias", "position", "end_of_stream", "eof_action", "reposition", "type", "encoding", "buffer", "tty",
+    "file_name",
+    "mode",
+    "alias",
+    "position",
+    "end_of_stream",
+    "eof_action",
+    "reposition",
+    "type",
+    "encoding",
+    "buffer",
+    "tty",
 ];
 
 fn stream_property(m: &mut Machine, a: &[Term]) -> Result {
@@ -78,14 +88,17 @@ fn properties(m: &mut Machine, id: StreamId, name: &str) -> Result<Vec<Term>> {
     let stream = stream(m, id)?;
     let word = match (name, &stream.channel) {
         ("input", Channel::Input(_)) | ("output", Channel::Output(_)) => return Ok(vec![m.atom(name)]),
-        ("file_name", _) => return Ok(stream.file_name.map(|file| m.compound(name, &[file.into()])).into_iter().collect()),
+        ("file_name", _) => {
+            return Ok(stream.file_name.map(|file| m.compound(name, &[file.into()])).into_iter().collect());
+        }
         ("alias", _) => {
             let aliases = streams(m).aliases.clone().into_iter().filter(|&(_, aliased)| aliased == id);
             return Ok(aliases.map(|(alias, _)| property(m, name, &alias)).collect());
         }
         ("position", _) if !id.is_standard() => {
             let Position { characters, line, column, offset } = stream.position();
-            let position = m.compound("$stream_position", &[characters, line, column, offset].map(|n| Term::int(n as i64)));
+            let position =
+                m.compound("$stream_position", &[characters, line, column, offset].map(|n| Term::int(n as i64)));
             return Ok(vec![m.compound(name, &[position])]);
         }
         ("mode", Channel::Input(_)) => "read",
@@ -93,7 +106,13 @@ fn properties(m: &mut Machine, id: StreamId, name: &str) -> Result<Vec<Term>> {
         ("mode", _) => "write",
         ("end_of_stream", Channel::Input(input)) if input.is_past_end => "past",
         // Looking ahead on standard input could block.
-        ("end_of_stream", Channel::Input(_)) => if id != StreamId::STDIN && is_at_end(m, id)? { "at" } else { "not" },
+        ("end_of_stream", Channel::Input(_)) => {
+            if id != StreamId::STDIN && is_at_end(m, id)? {
+                "at"
+            } else {
+                "not"
+            }
+        }
         ("eof_action", Channel::Input(input)) if input.eof_action == EofAction::Error => "error",
         ("eof_action", Channel::Input(input)) if input.eof_action == EofAction::EofCode => "eof_code",
         ("eof_action", _) => "reset",

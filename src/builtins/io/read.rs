@@ -6,7 +6,9 @@ use super::streams::{Content, check_not_past_end, input, input_stream, next_clau
 use super::{Place, Setting, report_syntax_error, text_with};
 use crate::builtins::text::{char_of, text_of, unify_text};
 use crate::machine::{Builtin, Error, Flag, Machine, Result};
-use crate::syntax::{Names, Quotes, ReadOptions, Reader, Sentence, SyntaxError, Variable, WriteOptions, is_blank, read_whole};
+use crate::syntax::{
+    Names, Quotes, ReadOptions, Reader, Sentence, SyntaxError, Variable, WriteOptions, is_blank, read_whole,
+};
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -72,7 +74,9 @@ pub fn read_options(m: &Machine) -> ReadOptions {
 pub fn syntax_error(m: &mut Machine, error: &SyntaxError, text: &str, origin: Option<(Term, usize)>) -> Error {
     let (line, column) = error.span.line_and_column(text);
     let place = match origin {
-        Some((name, first_line)) => m.compound("stream", &[name, Term::int((first_line + line - 1) as i64), Term::int(column as i64)]),
+        Some((name, first_line)) => {
+            m.compound("stream", &[name, Term::int((first_line + line - 1) as i64), Term::int(column as i64)])
+        }
         None => {
             let args = [m.heap.string(text), Term::int(text[..error.span.start].chars().count() as i64)];
             m.compound("string", &args)
@@ -146,7 +150,8 @@ impl Request {
 }
 
 fn bindings<'a>(m: &mut Machine, variables: impl Iterator<Item = &'a Variable<'a>>) -> Term {
-    let binding = |variable: &Variable| m.heap.compound(atom::EQUAL, &[m.atoms.intern(variable.name).into(), variable.term]);
+    let binding =
+        |variable: &Variable| m.heap.compound(atom::EQUAL, &[m.atoms.intern(variable.name).into(), variable.term]);
     let bindings: Vec<_> = variables.map(binding).collect();
     m.heap.list(&bindings)
 }

@@ -209,7 +209,13 @@ pub(super) fn output_stream(m: &mut Machine, argument: Option<Term>, content: Co
     check_use(m, id, argument, "output", content)
 }
 
-fn check_use(m: &mut Machine, id: StreamId, named: Option<Term>, action: &'static str, content: Content) -> Result<StreamId> {
+fn check_use(
+    m: &mut Machine,
+    id: StreamId,
+    named: Option<Term>,
+    action: &'static str,
+    content: Content,
+) -> Result<StreamId> {
     let stream = stream(m, id)?;
     let refused = match content {
         _ if matches!(stream.channel, Channel::Input(_)) != (action == "input") => "stream",

@@ -14,24 +14,38 @@ const USE_BRACES: &str = "a constraint is written in braces, as in {X <> Y}, unl
 pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
     let mut known: BTreeSet<_> = m.builtins().map(|builtin| (builtin.name.to_owned(), builtin.arity)).collect();
     known.extend(FILES.iter().flat_map(|file| file.exports).map(|&(name, arity)| (name.to_owned(), arity)));
-    let defined = m.predicate_indicators().into_iter().filter(|&(module, functor)| module == atom::USER && m.is_defined(module, functor));
+    let defined = m
+        .predicate_indicators()
+        .into_iter()
+        .filter(|&(module, functor)| module == atom::USER && m.is_defined(module, functor));
     known.extend(defined.map(|(_, functor)| (m.name(functor.name()).to_owned(), functor.arity())));
     known.retain(|(name, _)| !name.starts_with('$'));
     known
 }
 
 /// Asks whether one of the closest candidates was meant, if any is close.
-pub fn similar(name: &str, arity: Option<usize>, candidates: impl IntoIterator<Item = (String, usize)>) -> Option<String> {
+pub fn similar(
+    name: &str,
+    arity: Option<usize>,
+    candidates: impl IntoIterator<Item = (String, usize)>,
+) -> Option<String> {
     let tolerance = (name.chars().count() / 3).min(3);
     let plain = |name: &str| name.replace('_', "").to_lowercase();
     let distance = |(other, its_arity): &(String, usize)| {
         if other.len().abs_diff(name.len()) > 2 * tolerance + 2 {
             return None;
         }
-        let edits = if other == name { 0 } else if plain(other) == plain(name) { 1 } else { strsim::osa_distance(other, name) };
+        let edits = if other == name {
+            0
+        } else if plain(other) == plain(name) {
+            1
+        } else {
+            strsim::osa_distance(other, name)
+        };
         (edits <= tolerance).then_some(2 * edits + usize::from(arity.is_some_and(|arity| arity != *its_arity)))
     };
-    let ranked: BTreeSet<_> = candidates.into_iter().filter_map(|candidate| Some((distance(&candidate)?, candidate))).collect();
+    let ranked: BTreeSet<_> =
+        candidates.into_iter().filter_map(|candidate| Some((distance(&candidate)?, candidate))).collect();
     let best = ranked.first()?.0;
     let closest = ranked.iter().take_while(|&&(distance, _)| distance <= best + best % 2).take(MAX_SUGGESTIONS);
     let closest: Vec<_> = closest.map(|(_, (name, arity))| format!("{}/{arity}", atom_text(name))).collect();
@@ -47,7 +61,9 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
         ("and" | "or" | "xor" | "nand" | "nor", 2) | ("~", 1) => USE_BRACES,
         ("real" | "integer" | "integral", 2) | ("real" | "boolean", 0) => "declare a variable as in X::real(0, 1)",
         ("label", 1) | ("labeling", 2) => "integers are searched with enumerate/1 and firstfail/1",
-        (":-" | "?-", 1 | 2) | ("-->", 2) => "clauses and directives belong in a file; a query can add one with assertz/1",
+        (":-" | "?-", 1 | 2) | ("-->", 2) => {
+            "clauses and directives belong in a file; a query can add one with assertz/1"
+        }
         ("+" | "-" | "*" | "/" | "**", 2) => "to evaluate an expression, write X is Expression",
         _ => return similar(&name, Some(arity), known_predicates(m)).into_iter().collect(),
     };

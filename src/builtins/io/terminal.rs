@@ -41,7 +41,11 @@ pub fn read_key() -> Option<char> {
         let count = libc::read(libc::STDIN_FILENO, (&raw mut key).cast(), 1);
         // The rest of an arrow key's sequence must not reach the next prompt.
         if is_terminal {
-            libc::tcsetattr(libc::STDIN_FILENO, if key == 0x1b { libc::TCSAFLUSH } else { libc::TCSANOW }, &raw const cooked);
+            libc::tcsetattr(
+                libc::STDIN_FILENO,
+                if key == 0x1b { libc::TCSAFLUSH } else { libc::TCSANOW },
+                &raw const cooked,
+            );
         }
         count
     };

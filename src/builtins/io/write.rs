@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::Setting;
 use super::streams::{Content, optional_stream, output_stream, put_text};
-use super::{Setting};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::chars::is_symbol;
 use crate::syntax::{Names, WriteOptions, Writer, variable_name};
@@ -78,7 +78,12 @@ impl Style {
     }
 
     /// Gives the text to `emit` in instalments.
-    fn write(mut self, m: &mut Machine, mut term: Term, mut emit: impl FnMut(&mut Machine, &str) -> Result<()>) -> Result<()> {
+    fn write(
+        mut self,
+        m: &mut Machine,
+        mut term: Term,
+        mut emit: impl FnMut(&mut Machine, &str) -> Result<()>,
+    ) -> Result<()> {
         if self.portray && m.atoms.find("portray").is_some_and(|name| m.is_defined(atom::USER, Functor::new(name, 1))) {
             let portrayed = m.heap.var();
             if m.call_pred("$portray_subterms", &[term, portrayed])? {

@@ -112,7 +112,8 @@ pub fn load_library(m: &mut Machine, library: &LibraryFile) -> Result<Option<Ato
 fn load_text(m: &mut Machine, source: Source, text: &str, modified: Option<f64>) -> Result<()> {
     let file = source.file;
     let was_loaded = m.state::<Loader>().loaded.insert(file, Loaded { modified, ..Loaded::default() }).is_some();
-    if was_loaded || source.is_library && m.module_names().into_iter().any(|name| m.module_mut(name).file == Some(file)) {
+    if was_loaded || source.is_library && m.module_names().into_iter().any(|name| m.module_mut(name).file == Some(file))
+    {
         unload(m, file);
     }
     source::read_file(m, source, text)
@@ -163,7 +164,11 @@ fn locate(m: &mut Machine, spec: Term) -> Result<Origin> {
     let path = PathBuf::from(path_text(m, spec)?);
     let loading = m.state::<Loader>().active.last().map(|source| source.included.unwrap_or(source.file));
     let beside = loading.and_then(|file| Some(Path::new(m.name(file)).parent()?.join(&path)));
-    beside.and_then(|beside| existing_file(&beside)).or_else(|| existing_file(&path)).map(Origin::Disk).ok_or_else(missing)
+    beside
+        .and_then(|beside| existing_file(&beside))
+        .or_else(|| existing_file(&path))
+        .map(Origin::Disk)
+        .ok_or_else(missing)
 }
 
 fn read_path(m: &mut Machine, path: &Path) -> Result<String> {
@@ -223,7 +228,12 @@ fn import_from(m: &mut Machine, file: Atom, into: Atom, imports: Option<Term>) -
 }
 
 /// The predicates that an import list asks for, each with its new name.
-fn chosen_imports(m: &mut Machine, from: Atom, exports: Vec<Functor>, list: Option<Term>) -> Result<Vec<(Functor, Atom)>> {
+fn chosen_imports(
+    m: &mut Machine,
+    from: Atom,
+    exports: Vec<Functor>,
+    list: Option<Term>,
+) -> Result<Vec<(Functor, Atom)>> {
     let [except, renamed, operator] = ["except", "as", "op"].map(|name| m.atoms.intern(name));
     let mut all: Vec<_> = exports.into_iter().map(|functor| (functor, functor.name())).collect();
     let Some(list) = list else { return Ok(all) };
@@ -381,7 +391,9 @@ fn unify_pairs(m: &mut Machine, a: &[Term], pairs: impl IntoIterator<Item = (Ter
 }
 
 fn load_context(m: &mut Machine, a: &[Term]) -> Result {
-    let Some(&Source { file, included, module, line, .. }) = m.state::<Loader>().active.last() else { return Ok(false) };
+    let Some(&Source { file, included, module, line, .. }) = m.state::<Loader>().active.last() else {
+        return Ok(false);
+    };
     let inner = included.unwrap_or(file);
     let directory = Path::new(m.name(inner)).parent().unwrap_or(Path::new("")).to_string_lossy().into_owned();
     let values = [
@@ -403,7 +415,11 @@ fn source_location(m: &mut Machine, a: &[Term]) -> Result {
 
 /// The files from disk that have been loaded, with their modules and their times of modification.
 fn loaded_files(m: &mut Machine) -> Vec<(Atom, Option<Atom>, f64)> {
-    m.state::<Loader>().loaded.iter().filter_map(|(&file, loaded)| Some((file, loaded.module, loaded.modified?))).collect()
+    m.state::<Loader>()
+        .loaded
+        .iter()
+        .filter_map(|(&file, loaded)| Some((file, loaded.module, loaded.modified?)))
+        .collect()
 }
 
 fn source_file(m: &mut Machine, a: &[Term]) -> Result {

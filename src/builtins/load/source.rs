@@ -296,7 +296,8 @@ impl<'a> Reading<'a> {
     fn begin_predicate(&self, m: &mut Machine, pred: PredId, functor: Functor) -> Result<()> {
         let source = active(m);
         source.previous = Some(pred);
-        let (is_first, file, line, checks) = (source.defined.insert(pred), source.file, source.line, source.checks_contiguity);
+        let (is_first, file, line, checks) =
+            (source.defined.insert(pred), source.file, source.line, source.checks_contiguity);
         let predicate = m.predicate(pred);
         let is_open = predicate.dynamic || predicate.multifile;
         if !is_first {

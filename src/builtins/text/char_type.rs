@@ -107,10 +107,12 @@ fn classify(m: &mut Machine, a: &[Term], spell: Spelling) -> Result {
     let character = given_char(m, a[0])?;
     let Some(functor) = m.heap.functor(a[1]) else {
         let character = character.filter(|_| a[1].is_var()).ok_or_else(Error::instantiation)?;
-        let types: Vec<_> = CLASSES.iter().filter_map(|&(name, class)| type_term(m, name, class, character, spell)).collect();
+        let types: Vec<_> =
+            CLASSES.iter().filter_map(|&(name, class)| type_term(m, name, class, character, spell)).collect();
         return m.unify_any(a[1], &types);
     };
-    let known = CLASSES.iter().find(|(name, class)| class.arity() == functor.arity() && *name == m.name(functor.name()));
+    let known =
+        CLASSES.iter().find(|(name, class)| class.arity() == functor.arity() && *name == m.name(functor.name()));
     let &(name, class) = known.ok_or(Error::domain("char_type", a[1]))?;
     let argument = m.heap.args(a[1]).first().map(|&argument| m.deref(argument));
     let other = if let (Paired(_), Some(argument)) = (class, argument) { given_char(m, argument)? } else { None };
@@ -122,12 +124,18 @@ fn classify(m: &mut Machine, a: &[Term], spell: Spelling) -> Result {
             _ => other.is_lowercase().then(|| to_upper(other)),
         };
         let spelled = fitting.map(|fitting| spell(m, fitting));
-        return Ok(if character.is_some() { character == fitting } else { spelled.is_some_and(|it| m.unifies(a[0], it)) });
+        return Ok(if character.is_some() {
+            character == fitting
+        } else {
+            spelled.is_some_and(|it| m.unifies(a[0], it))
+        });
     }
     let weight = argument.and_then(Term::as_int);
     let fits = move |character: &char| match class {
         Plain(test) => test(*character),
-        Weighted(weigh) => weigh(*character).is_some_and(|found| weight.is_none_or(|weight| weight == i64::from(found))),
+        Weighted(weigh) => {
+            weigh(*character).is_some_and(|found| weight.is_none_or(|weight| weight == i64::from(found)))
+        }
         Paired(pair) => pair(*character).is_some(),
     };
     let unify_argument = move |m: &mut Machine, kind: Term, character| {

@@ -10,7 +10,12 @@ use crate::syntax::{Problem, number_text, parse_number};
 use crate::term::{Number, Term};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("atom_chars", 2, |m, a| atom_list(m, a, Chars), "atom_chars(?Atom, ?Chars): an atom and its characters."),
+    Builtin::new(
+        "atom_chars",
+        2,
+        |m, a| atom_list(m, a, Chars),
+        "atom_chars(?Atom, ?Chars): an atom and its characters.",
+    ),
     Builtin::new("atom_codes", 2, |m, a| atom_list(m, a, Codes), "atom_codes(?Atom, ?Codes): an atom and its codes."),
     Builtin::new("char_code", 2, char_code, "char_code(?Char, ?Code): a character and its Unicode code point."),
     Builtin::new("atom_length", 2, atom_length, "atom_length(+Atom, ?Length): the number of characters."),
@@ -27,23 +32,48 @@ pub const TABLE: &[Builtin] = &[
         |m, a| number_list(m, a, Codes),
         "number_codes(?Number, ?Codes): a number and its codes. Other text is a syntax error.",
     ),
-    Builtin::new("atom_number", 2, atom_number, "atom_number(?Atom, ?Number): a number and its text. Other text fails."),
+    Builtin::new(
+        "atom_number",
+        2,
+        atom_number,
+        "atom_number(?Atom, ?Number): a number and its text. Other text fails.",
+    ),
     Builtin::new(
         "number_string",
         2,
         number_string,
         "number_string(?Number, ?String): a number and its text, which may have white space around it. Other text fails.",
     ),
-    Builtin::new("name", 2, name, "name(?Atomic, ?Codes): as atom_codes/2, but text that is a number gives the number."),
-    Builtin::new("atom_string", 2, |m, a| convert(m, a, Atom, Quotes::String), "atom_string(?Atom, ?String): the same text."),
+    Builtin::new(
+        "name",
+        2,
+        name,
+        "name(?Atomic, ?Codes): as atom_codes/2, but text that is a number gives the number.",
+    ),
+    Builtin::new(
+        "atom_string",
+        2,
+        |m, a| convert(m, a, Atom, Quotes::String),
+        "atom_string(?Atom, ?String): the same text.",
+    ),
     Builtin::new(
         "string_to_atom",
         2,
         |m, a| convert(m, &[a[1], a[0]], Atom, Quotes::String),
         "string_to_atom(?String, ?Atom): the same text.",
     ),
-    Builtin::new("string_chars", 2, |m, a| convert(m, a, Quotes::String, Chars), "string_chars(?String, ?Chars): the same text."),
-    Builtin::new("string_codes", 2, |m, a| convert(m, a, Quotes::String, Codes), "string_codes(?String, ?Codes): the same text."),
+    Builtin::new(
+        "string_chars",
+        2,
+        |m, a| convert(m, a, Quotes::String, Chars),
+        "string_chars(?String, ?Chars): the same text.",
+    ),
+    Builtin::new(
+        "string_codes",
+        2,
+        |m, a| convert(m, a, Quotes::String, Codes),
+        "string_codes(?String, ?Codes): the same text.",
+    ),
     Builtin::new(
         "text_to_string",
         2,
@@ -51,9 +81,24 @@ pub const TABLE: &[Builtin] = &[
         "text_to_string(+Text, -String): any form of text as a string.",
     ),
     Builtin::new("upcase_atom", 2, |m, a| map(m, a, Atom, upper), "upcase_atom(+Text, -Atom): the text in capitals."),
-    Builtin::new("downcase_atom", 2, |m, a| map(m, a, Atom, lower), "downcase_atom(+Text, -Atom): the text in lower case."),
-    Builtin::new("string_upper", 2, |m, a| map(m, a, Quotes::String, upper), "string_upper(+Text, -String): the text in capitals."),
-    Builtin::new("string_lower", 2, |m, a| map(m, a, Quotes::String, lower), "string_lower(+Text, -String): the text in lower case."),
+    Builtin::new(
+        "downcase_atom",
+        2,
+        |m, a| map(m, a, Atom, lower),
+        "downcase_atom(+Text, -Atom): the text in lower case.",
+    ),
+    Builtin::new(
+        "string_upper",
+        2,
+        |m, a| map(m, a, Quotes::String, upper),
+        "string_upper(+Text, -String): the text in capitals.",
+    ),
+    Builtin::new(
+        "string_lower",
+        2,
+        |m, a| map(m, a, Quotes::String, lower),
+        "string_lower(+Text, -String): the text in lower case.",
+    ),
 ];
 
 fn atom_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
@@ -107,7 +152,8 @@ fn number_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
             unify_text(m, a[1], form, &number_text(&number))
         }
         _ => {
-            let number = parse_number(&given_list(m, a[1], form)?).ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
+            let number =
+                parse_number(&given_list(m, a[1], form)?).ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
             unify_number(m, a[0], Some(number))
         }
     }

@@ -123,7 +123,8 @@ fn split_string(m: &mut Machine, a: &[Term]) -> Result {
     let mut rest = Some(text.trim_matches(&pad[..]));
     let parts = std::iter::from_fn(|| {
         let field = rest?.trim_start_matches(&pad[..]);
-        let (part, after) = field.split_once(&separators[..]).map_or((field, None), |(part, after)| (part, Some(after)));
+        let (part, after) =
+            field.split_once(&separators[..]).map_or((field, None), |(part, after)| (part, Some(after)));
         rest = after;
         Some(part.trim_end_matches(&pad[..]))
     });

@@ -23,7 +23,8 @@ pub fn atomic_text(m: &Machine, term: Term) -> Option<Cow<'_, str>> {
 
 /// As [`atomic_text`], with a type error for anything else.
 fn text_of_type<'m>(m: &'m Machine, term: Term, kind: &'static str) -> Result<Cow<'m, str>> {
-    atomic_text(m, term).ok_or_else(|| if term.is_var() { Error::instantiation() } else { Error::type_error(kind, term) })
+    atomic_text(m, term)
+        .ok_or_else(|| if term.is_var() { Error::instantiation() } else { Error::type_error(kind, term) })
 }
 
 /// The text of an atom, a string, a number, or a list of characters or codes. `[]` is the empty text.

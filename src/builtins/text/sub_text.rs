@@ -38,7 +38,11 @@ struct Indexed {
 
 impl Indexed {
     fn new(text: Rc<str>) -> Indexed {
-        let offsets = if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(at, _)| at).chain([text.len()]).collect() };
+        let offsets = if text.is_ascii() {
+            Vec::new()
+        } else {
+            text.char_indices().map(|(at, _)| at).chain([text.len()]).collect()
+        };
         Indexed { text, offsets }
     }
 
@@ -81,11 +85,14 @@ impl Wanted {
         }
         while before <= only.unwrap_or(latest).min(latest) {
             let length = self.length.or(self.after.map(|_| room - before)).unwrap_or(least_length);
-            let fits = length >= least_length && before + length <= room && (self.after.is_none() || before + length == room);
+            let fits =
+                length >= least_length && before + length <= room && (self.after.is_none() || before + length == room);
             match &self.part {
                 _ if !fits => {}
                 None => return Some((before, length)),
-                Some(part) if only.is_some() => return (self.whole.slice(before, length) == part).then_some((before, length)),
+                Some(part) if only.is_some() => {
+                    return (self.whole.slice(before, length) == part).then_some((before, length));
+                }
                 Some(part) => return self.whole.find(part, before).map(|found| (found, length)),
             }
             (before, least_length) = (before + 1, 0);

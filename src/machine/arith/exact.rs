@@ -283,7 +283,11 @@ pub fn power(m: &mut Machine, x: Number, y: Number, strict: bool) -> Result<Numb
         (_, Rational(exponent)) => rational_power(m, &x, exponent),
         (Int(0), _) if is_negative(&y) => divide(m, Int(1), x),
         (Int(2.. | ..=-2) | Big(_), _) if is_negative(&y) && !m.flags.prefer_rationals => {
-            if strict { Err(type_error(m, "float", &x)) } else { floats::power(m, &x, &y) }
+            if strict {
+                Err(type_error(m, "float", &x))
+            } else {
+                floats::power(m, &x, &y)
+            }
         }
         _ => integer_power(m, &x, &into_big(y)),
     }

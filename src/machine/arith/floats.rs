@@ -95,7 +95,12 @@ pub fn angle(m: &mut Machine, y: Number, x: Number) -> Result<Number> {
     if m.flags.iso && y.to_f64() == 0.0 && x.to_f64() == 0.0 { undefined(m) } else { binary(m, &y, &x, f64::atan2) }
 }
 
-pub fn to_integer(m: &mut Machine, x: Number, round: fn(f64) -> f64, exact: fn(&RBig) -> dashu_int::IBig) -> Result<Number> {
+pub fn to_integer(
+    m: &mut Machine,
+    x: Number,
+    round: fn(f64) -> f64,
+    exact: fn(&RBig) -> dashu_int::IBig,
+) -> Result<Number> {
     match x {
         Float(value) if value.abs() < 1e18 => Ok(Int(round(value) as i64)),
         Float(value) if value.is_infinite() && m.flags.allow_overflow => Ok(x),
@@ -216,7 +221,10 @@ fn true_value_against(name: &str, args: &[Number], rounded: f64) -> Option<Order
             Some(Ordering::Equal)
         }
         ("log" | "log2" | "log10" | "acos", [x]) if x.is_one() => Some(Ordering::Equal),
-        ("+" | "-" | "/" | "abs" | "sign" | "min" | "max" | "minr" | "maxr" | "copysign" | "nexttoward" | "eval", _)
+        (
+            "+" | "-" | "/" | "abs" | "sign" | "min" | "max" | "minr" | "maxr" | "copysign" | "nexttoward" | "eval",
+            _,
+        )
         | ("float_integer_part" | "float_fractional_part", _)
         | (_, []) => Some(Ordering::Equal),
         _ => None,
