@@ -94,6 +94,9 @@ impl Machine {
     /// Ends a bag, and gives its answers as a list with this tail.
     pub fn close_bag(&mut self, handle: usize, tail: Term) -> Result<Option<Term>> {
         let Some(bag) = self.bags.drain(handle.min(self.bags.len())..).next() else { return Ok(None) };
+        if bag.tail == 0 {
+            return Ok(Some(tail));
+        }
         self.reserve(bag.cells.len())?;
         let start = self.heap.top();
         self.instantiate_cells(&bag.cells);
