@@ -55,6 +55,9 @@ fn call(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn qualified(m: &mut Machine, a: &[Term]) -> Result {
+    if let Some(module) = a[0].as_atom().filter(|&module| module != atom::NIL) {
+        return m.transfer(module, a[1], &[]);
+    }
     let declare = m.atom("$declare");
     m.transfer(m.context_module(), declare, a)
 }
