@@ -4,6 +4,5 @@
 %!  main is semidet.
 %   Calls the program's main/1 with the command-line arguments. Start a script with `:- initialization(main, main).`
 main :-
-    current_prolog_flag(argv, Words),
-    (   Words = [_Program|Arguments] -> true ; Arguments = [] ),
+    current_prolog_flag(argv, Arguments),
     user:main(Arguments).

@@ -112,14 +112,8 @@ impl Clause<'_> {
     }
 
     fn missing_term(&self) -> Cause {
-        let (before, here) = (&self.tokens[self.at.checked_sub(1)?], &self.tokens[self.at]);
-        match (before.kind, here.kind) {
-            (Kind::Punctuation(b','), _) => Some((before.span, "nothing follows this comma".to_owned())),
-            (Kind::Punctuation(b'('), Kind::Punctuation(b')')) => {
-                Some((before.span, "a name without arguments takes no brackets".to_owned()))
-            }
-            _ => None,
-        }
+        let before = &self.tokens[self.at.checked_sub(1)?];
+        (before.kind == Kind::Punctuation(b',')).then(|| (before.span, "nothing follows this comma".to_owned()))
     }
 
     fn clash(&self) -> Cause {

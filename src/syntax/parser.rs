@@ -175,6 +175,10 @@ impl<'p> Parser<'p> {
     fn name(&mut self, name: Atom, start: usize) -> Step {
         if self.opens_arguments(0) {
             self.at += 1;
+            // SWI-Prolog's programs call and define `main` as `main()`.
+            if !self.options.iso && self.accept(b')') {
+                return Ok(Some(Operand { term: name.into(), priority: 0, start }));
+            }
             let base = self.stacks.values.len();
             return Ok(self.open(Pending::Arguments { name, base }, start, self.argument_context(false)));
         }

@@ -6,6 +6,9 @@ use std::fmt::Write;
 use super::chars::{is_layout, needs_quotes};
 use crate::term::Number;
 
+/// The most zeros that a float is padded with, by default.
+pub const PLAIN_ZEROS: usize = 3;
+
 /// An atom as `writeq/1` writes it.
 pub fn atom_text(name: &str) -> Cow<'_, str> {
     if needs_quotes(name) { quoted(name, '\'').into() } else { name.into() }
@@ -27,22 +30,23 @@ pub(super) fn quoted(text: &str, quote: char) -> String {
     out
 }
 
-/// The shortest decimal that reads back as this float.
-pub fn float_text(value: f64) -> String {
+/// The shortest decimal that reads back as this float. As in SWI-Prolog 10, it has an exponent if the plain form needs
+/// more than `zeros` zeros beside its digits.
+pub fn float_text(value: f64, zeros: usize) -> String {
     if value.is_nan() {
         return "1.5NaN".to_owned();
     }
-    if value.is_infinite() {
+    let scientific = format!("{value:e}");
+    let Some((mantissa, exponent)) = scientific.split_once('e') else {
         return if value < 0.0 { "-1.0Inf" } else { "1.0Inf" }.to_owned();
+    };
+    let (digits, exponent) = (mantissa.matches(char::is_numeric).count() as isize, exponent.parse().unwrap_or(0_isize));
+    let with_point = |text: String| if text.contains('.') { text } else { text + ".0" };
+    if (-exponent - 1).max(exponent + 1 - digits) <= zeros as isize {
+        with_point(value.to_string())
+    } else {
+        format!("{}e{exponent:+03}", with_point(mantissa.to_owned()))
     }
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
-        return format!("{value:?}");
-    }
-    let text = format!("{value:e}");
-    let (mantissa, exponent) = text.split_once('e').expect("scientific notation has an exponent");
-    let point = if mantissa.contains('.') { "" } else { ".0" };
-    let (sign, digits) = exponent.strip_prefix('-').map_or(('+', exponent), |digits| ('-', digits));
-    format!("{mantissa}{point}e{sign}{digits:0>2}")
 }
 
 pub fn number_text(number: &Number) -> String {
@@ -50,7 +54,7 @@ pub fn number_text(number: &Number) -> String {
         Number::Int(value) => value.to_string(),
         Number::Big(value) => value.to_string(),
         Number::Rational(value) => format!("{}r{}", value.numerator(), value.denominator()),
-        Number::Float(value) => float_text(*value),
+        Number::Float(value) => float_text(*value, PLAIN_ZEROS),
     }
 }
 

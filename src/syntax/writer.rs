@@ -183,7 +183,7 @@ impl Pen<'_, '_> {
     fn token(&mut self, text: &str) -> bool {
         let (Some(first), last) = (text.chars().next(), self.writer.last) else { return false };
         let joins = match self.writer.after_prefix {
-            Some(_) if first == '(' => true,
+            Some(_) if first == '(' || (first == '{' && !self.writer.options.iso) => true,
             Some(atom::MINUS) if first.is_ascii_digit() => true,
             _ if first == '\'' || first == '"' => last == first || (first == '\'' && last.is_ascii_digit()),
             _ => (is_alphanumeric(last) && is_alphanumeric(first)) || (is_symbol(last) && is_symbol(first)),

@@ -24,6 +24,8 @@ pub struct Arguments {
     pub is_quiet: bool,
     pub is_json: bool,
     pub time_limit: Option<Duration>,
+    /// The kinds of message that spoil a success.
+    pub fatal_kinds: Vec<&'static str>,
     /// Prolog flags, with their values as text.
     pub flags: Vec<(&'static str, String)>,
 }
@@ -68,7 +70,15 @@ fn command() -> Command {
                 .alias("stack_limit")
                 .value_parser(size),
             option("completions", "SHELL", "Print a completion script").value_parser(value_parser!(Shell)),
-            // Habits from SWI-Prolog. Arithmetic is always compiled.
+            option("on-error", "ACTION", "With status, a printed error turns exit status 0 into 1")
+                .value_parser(["print", "status"]),
+            option("on-warning", "ACTION", "The same for warnings").value_parser(["print", "status"]),
+            // Habits from SWI-Prolog. Only the files matter: arithmetic is always compiled, and there are no packs.
+            file(Arg::new("startup").short('f').hide(true)),
+            switch("no-packs", "")
+                .aliases(["no-tty", "no-signals", "no-debug", "no-pce", "nopce"])
+                .action(ArgAction::Count)
+                .hide(true),
             file(Arg::new("script").short('s').short_alias('l').action(ArgAction::Append).hide(true)),
             Arg::new("optimise").short('O').action(ArgAction::SetTrue).hide(true),
         ])
@@ -96,12 +106,8 @@ impl Arguments {
     /// Reads the process's arguments. Gives `None` if they have been answered already, and exits if they are wrong.
     pub fn parse() -> Option<Arguments> {
         let mut words: Vec<OsString> = std::env::args_os().collect();
-        // All that follows a `#!` script is the script's own, options included.
-        if let Some(script) = words.iter().skip(1).position(|word| !word.to_string_lossy().starts_with('-'))
-            && is_script(Path::new(&words[script + 1]))
-            && words.get(script + 2).is_some_and(|next| next != "--")
-        {
-            words.insert(script + 2, "--".into());
+        if let Some(first) = first_argument(&words) {
+            words.insert(first, "--".into());
         }
         let matches = command().get_matches_from(words);
         if let Some(&shell) = matches.get_one::<Shell>("completions") {
@@ -120,10 +126,8 @@ impl Arguments {
         let placed =
             |name, task: fn(String) -> Task| matches.indices_of(name).into_iter().flatten().zip(texts(name).map(task));
 
-        let mut files: Vec<_> = paths("script").chain(paths("files")).collect();
-        let programs = files.iter().skip(1).take_while(|file| is_program(file, &files[0])).count() + 1;
-        let words = files.split_off(programs.min(files.len()));
-        let argv = words.iter().map(|word| word.to_string_lossy().into_owned()).chain(texts("argv")).collect();
+        let startup = paths("startup").filter(|file| file != Path::new("none"));
+        let (files, argv) = (startup.chain(paths("script")).chain(paths("files")).collect(), texts("argv").collect());
 
         let mut tasks: Vec<_> = placed("goal", Task::Goal).chain(placed("query", Task::Query)).collect();
         tasks.sort_by_key(|&(index, _)| index);
@@ -142,8 +146,44 @@ impl Arguments {
         ];
         let flags = flags.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
         let (is_json, time_limit) = (matches.get_flag("json"), matches.get_one("time-limit").copied());
-        Arguments { files, argv, tasks, enters_top_level, is_quiet, is_json, time_limit, flags }
+        let fatal_kinds = [("on-error", "error"), ("on-warning", "warning")].into_iter();
+        let fatal_kinds = fatal_kinds.filter(|(name, _)| texts(name).any(|action| action == "status"));
+        let fatal_kinds = fatal_kinds.map(|(_, kind)| kind).collect();
+        Arguments { fatal_kinds, files, argv, tasks, enters_top_level, is_quiet, is_json, time_limit, flags }
     }
+}
+
+/// Where the program's own arguments start, unless `--` says so. All that follows a `#!` script is its own, options
+/// included. After any other program they start at the first word that is neither an option nor another program.
+fn first_argument(words: &[OsString]) -> Option<usize> {
+    let command = command();
+    let takes_value = |word: &str| {
+        let is_named = |option: &&Arg| match word.strip_prefix("--") {
+            Some(long) => {
+                option.get_long() == Some(long) || option.get_all_aliases().is_some_and(|all| all.contains(&long))
+            }
+            None => option
+                .get_short()
+                .into_iter()
+                .chain(option.get_all_short_aliases().unwrap_or_default())
+                .any(|short| word[1..].trim_start_matches(['q', 'O']).chars().eq([short])),
+        };
+        command.get_arguments().find(is_named).is_some_and(|option| option.get_action().takes_values())
+    };
+    let (mut at, mut first) = (1, None);
+    while let Some(word) = words.get(at).filter(|&word| word != "--") {
+        match (word.to_str().filter(|word| word.starts_with('-')), first) {
+            (Some(option), _) => at += usize::from(takes_value(option)),
+            (None, None) if is_script(Path::new(word)) => {
+                return words.get(at + 1).filter(|&next| next != "--").map(|_| at + 1);
+            }
+            (None, None) => first = Some(Path::new(word)),
+            (None, Some(first)) if !is_program(Path::new(word), first) => return Some(at),
+            (None, Some(_)) => {}
+        }
+        at += 1;
+    }
+    None
 }
 
 /// Whether a word after the first file names another program, and is not an argument for it.

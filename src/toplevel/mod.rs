@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use signal_hook::consts::SIGINT;
 
-use crate::builtins::io::flush_all;
+use crate::builtins::io::{flush_all, has_printed};
 use crate::machine::Result;
 use arguments::{Arguments, Task};
 use session::{Outcome, Session};
@@ -27,6 +27,9 @@ pub fn run() -> ExitCode {
     let mut status = session.exit_status(outcome);
     if let Err(error) = flush_all(&mut session.m) {
         status = status.max(session.exit_status(Err(error)));
+    }
+    if status == 0 && arguments.fatal_kinds.iter().any(|kind| has_printed(&mut session.m, kind)) {
+        status = Outcome::Failed as u8;
     }
     // Freeing a large database clause by clause would only delay the exit.
     std::mem::forget(session);

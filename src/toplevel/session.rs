@@ -120,8 +120,7 @@ impl Session {
 
     /// Runs an action under the time limit, reports its error, and frees what it built.
     fn guarded(&mut self, action: impl FnOnce(&mut Session) -> Result<Outcome>) -> Result<Outcome> {
-        let always = Term::TRUE;
-        let mut scope = self.m.query(always);
+        let mut scope = self.m.query(Term::TRUE);
         let outcome = self.start_clock().and_then(|()| action(self));
         self.stop_clock();
         let outcome = outcome.or_else(|error| self.complain(error));

@@ -68,7 +68,11 @@ fn habits_from_swi_prolog() {
     let folder = Folder::new();
     folder.file("main.pl", ":- initialization(main, main).\nmain(Arguments) :- print(Arguments).\n");
     folder.file("load.pl", ":- initialization(writeln(loaded)).\n");
-    assert_eq!(folder.run(&["main.pl", "a", "--", "-b"]).clean(), "[a,'-b']");
+    assert_eq!(folder.run(&["main.pl", "a", "-b"]).clean(), "[a,'-b']");
+    assert_eq!(folder.run(&["-f", "none", "--no-tty", "main.pl", "--", "-b"]).clean(), "['-b']");
+    folder.file("bad.pl", "p(.\n");
+    assert_eq!(folder.run(&["-g", "halt", "bad.pl"]).status, Some(0));
+    assert_eq!(folder.run(&["--on-error=status", "-g", "halt", "bad.pl"]).status, Some(1));
     assert_eq!(folder.run(&["-q", "-O", "-g", "writeln(goal)", "-t", "halt", "load"]).clean(), "loaded\ngoal\n");
     assert_eq!(run_with_input(&["-t", "halt"], "X = 1.").clean(), "");
     assert_eq!(run_with_input(&["-g", "assertz(p(1))", "-t", "prolog"], "p(X).").clean(), "X = 1.\n");
@@ -87,7 +91,7 @@ fn a_script_gets_all_its_arguments() {
 fn options_set_flags() {
     let options = ["--dialect", "paper", "--consistency", "hull", "--threads", "2", "--stack-limit", "2m"];
     let goal =
-        "forall(member(F, [dialect, consistency, threads, stack_limit]), (current_prolog_flag(F, V), writeln(V)))";
+        "forall(member(F, [clp_dialect, consistency, threads, stack_limit]), (current_prolog_flag(F, V), writeln(V)))";
     assert_eq!(run(&[&options[..], &["-g", goal]].concat()).clean(), "paper\nhull\n2\n2097152\n");
     assert_says(&run(&["--stack-limit", "lots"]), &["expected a size"]);
     assert!(run(&["--completions", "bash"]).clean().contains("--time-limit"));

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// A run that takes this long has hung.
@@ -60,16 +60,22 @@ pub fn finish(mut command: Command, input: &str) -> Run {
     std::thread::scope(|scope| {
         // The process may exit without reading it all.
         scope.spawn(move || _ = stdin.write_all(input.as_bytes()));
-        let (stdout, stderr, start) = (scope.spawn(|| drain(stdout)), scope.spawn(|| drain(stderr)), Instant::now());
-        while child.try_wait().unwrap().is_none() {
-            if start.elapsed() > PATIENCE {
-                child.kill().unwrap();
-                panic!("{command:?} hangs");
-            }
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        Run { status: child.wait().unwrap().code(), stdout: stdout.join().unwrap(), stderr: stderr.join().unwrap() }
+        let (stdout, stderr) = (scope.spawn(|| drain(stdout)), scope.spawn(|| drain(stderr)));
+        Run { status: wait(&mut child, &command), stdout: stdout.join().unwrap(), stderr: stderr.join().unwrap() }
     })
+}
+
+/// Gives the exit status of a command's process, or panics if it hangs.
+pub fn wait(child: &mut Child, command: &Command) -> Option<i32> {
+    let start = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        if start.elapsed() > PATIENCE {
+            child.kill().unwrap();
+            panic!("{command:?} hangs");
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    child.wait().unwrap().code()
 }
 
 /// A temporary folder, removed when dropped.

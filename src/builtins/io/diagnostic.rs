@@ -1,5 +1,6 @@
 //! Prints errors and warnings, with the source line and a caret where the place is known.
 
+use std::collections::BTreeSet;
 use std::io::stderr;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -66,8 +67,17 @@ pub fn report(m: &mut Machine, kind: &str, term: Term, place: Option<Place>) -> 
         "informational" | "banner" if is_quiet => return Ok(()),
         _ => message.text.lines().map(|line| format!("% {line}\n")).collect(),
     };
+    m.state::<Printed>().0.insert(kind.to_owned());
     start_line(m, id)?;
     put_text(m, id, &text)
+}
+
+/// The kinds of message that have been printed.
+#[derive(Default)]
+struct Printed(BTreeSet<String>);
+
+pub fn has_printed(m: &mut Machine, kind: &str) -> bool {
+    m.state::<Printed>().0.contains(kind)
 }
 
 /// Prints a syntax error in `text`, the contents of `file`.

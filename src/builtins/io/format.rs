@@ -5,13 +5,13 @@ use std::str::Chars;
 
 use dashu_int::IBig;
 
-use super::format_number::{fixed, general, grouped, scaled, scientific, shortest};
+use super::format_number::{fixed, general, grouped, scaled, scientific};
 use super::open::{TextSink, capture};
 use super::streams::{Content, next_column, optional_stream, output, output_stream, put_text};
 use super::write::Style;
 use crate::builtins::text::{char_of_code, text_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::syntax::WriteOptions;
+use crate::syntax::{PLAIN_ZEROS, WriteOptions, float_text};
 use crate::term::{ListEnd, Number, Term};
 
 pub const TABLE: &[Builtin] = &[
@@ -112,7 +112,7 @@ impl Job<'_> {
     }
 
     fn argument(&mut self) -> Result<Term> {
-        let argument = self.arguments.next().ok_or_else(|| self.mistake("too few arguments"))?;
+        let argument = self.arguments.next().ok_or_else(|| self.mistake("not enough arguments"))?;
         Ok(self.m.deref(argument))
     }
 
@@ -155,7 +155,7 @@ impl Job<'_> {
             'w' => self.term(|_, _| Ok(Style::new(WriteOptions::PLAIN)))?,
             'q' => self.term(|_, _| Ok(Style::new(WriteOptions::QUOTED)))?,
             'p' => self.term(|_, _| Ok(Style::print()))?,
-            'k' => self.term(|job, term| Ok(Style::canonical(job.m, term)))?,
+            'k' => self.term(|job, term| Style::canonical(job.m, term))?,
             'W' => self.term(|job, _| job.argument().and_then(|options| Style::from_options(job.m, options)))?,
             letter @ ('a' | 's') => {
                 let argument = self.argument()?;
@@ -209,7 +209,7 @@ impl Job<'_> {
             'f' => fixed(&self.number()?, count.unwrap_or(6)),
             'e' | 'E' => scientific(&self.number()?, count.unwrap_or(6)),
             'g' | 'G' => general(&self.number()?, count.unwrap_or(6)),
-            'h' | 'H' => shortest(self.number()?.to_f64(), count.unwrap_or(3)),
+            'h' | 'H' => float_text(self.number()?.to_f64(), count.unwrap_or(PLAIN_ZEROS)),
             _ => return Err(self.mistake(&format!("unknown directive ~{letter}"))),
         };
         Ok(if letter.is_ascii_uppercase() { text.to_ascii_uppercase() } else { text })

@@ -4,7 +4,6 @@ use dashu_base::{Abs, Signed};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::syntax::float_text;
 use crate::term::Number;
 
 /// Beyond this many decimals the standard library may refuse a precision.
@@ -87,18 +86,5 @@ pub fn general(number: &Number, digits: usize) -> String {
         }
         Some((mantissa, exponent)) => format!("{}e{exponent:+03}", trimmed(&mantissa)),
         None => not_finite(number),
-    }
-}
-
-/// `~Nh`: the shortest digits, with an exponent if the plain form needs more than `zeros` zeros.
-pub fn shortest(value: f64, zeros: usize) -> String {
-    let scientific = format!("{value:e}");
-    let Some((mantissa, exponent)) = scientific.split_once('e') else { return float_text(value) };
-    let (digits, exponent) = (mantissa.matches(char::is_numeric).count() as isize, exponent.parse().unwrap_or(0_isize));
-    let with_point = |text: &str| if text.contains('.') { text.to_owned() } else { format!("{text}.0") };
-    if (-exponent - 1).max(exponent + 1 - digits) <= zeros as isize {
-        with_point(&value.to_string())
-    } else {
-        format!("{}e{exponent:+03}", with_point(mantissa))
     }
 }

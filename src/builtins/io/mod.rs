@@ -18,7 +18,7 @@ mod suggestions;
 mod terminal;
 mod write;
 
-pub use diagnostic::{Place, report, report_syntax_error};
+pub use diagnostic::{Place, has_printed, report, report_syntax_error};
 pub use messages::{Message, describe};
 pub use read::{read_options, syntax_error};
 pub use streams::{StreamId, divert_output_to_stderr, flush_all, next_clause, put_text, start_line};

@@ -48,13 +48,17 @@ impl Style {
         Style { portray: true, ..Style::new(WriteOptions::QUOTED) }
     }
 
-    /// Variables are named `A`, `B` and so on.
-    pub fn canonical(m: &mut Machine, term: Term) -> Style {
+    /// Variables are named `A`, `B` and so on, or `_` if they occur once.
+    pub fn canonical(m: &mut Machine, term: Term) -> Result<Style> {
         let mut style = Style::new(WriteOptions { ignore_ops: true, number_vars: false, ..WriteOptions::QUOTED });
-        if !m.flags.iso {
-            style.names = m.term_variables(term).into_iter().zip((0..).map(variable_name)).collect();
+        let singletons = m.heap.var();
+        if !m.flags.iso && !m.is_ground(term) && m.call_pred("term_singletons", &[term, singletons])? {
+            style.names = m.get_list(singletons)?.into_iter().map(|single| (single, "_".to_owned())).collect();
+            let mut shared = m.term_variables(term);
+            shared.retain(|variable| !style.names.contains_key(variable));
+            style.names.extend(shared.into_iter().zip((0..).map(variable_name)));
         }
-        style
+        Ok(style)
     }
 
     pub fn from_options(m: &Machine, list: Term) -> Result<Style> {
@@ -166,7 +170,7 @@ fn print(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn write_canonical(m: &mut Machine, a: &[Term]) -> Result {
-    Style::canonical(m, a[a.len() - 1]).put(m, a)
+    Style::canonical(m, a[a.len() - 1])?.put(m, a)
 }
 
 fn write_term(m: &mut Machine, a: &[Term]) -> Result {
