@@ -6,6 +6,7 @@ mod branch;
 mod envelope;
 mod local;
 mod monotone;
+mod pave;
 mod polytope;
 mod program;
 mod prune;
@@ -15,6 +16,8 @@ mod separate;
 mod tree;
 mod witness;
 mod worker;
+
+pub use pave::{Paving, PavingError, pave};
 
 use super::expr::Expr;
 use super::real::effort::Effort;
