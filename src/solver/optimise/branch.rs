@@ -39,7 +39,6 @@ impl Brancher {
 
     /// Prices each term's error at the relaxation's optimum, and passes it down to the variables.
     pub fn observe(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
-        let model = program.model();
         self.forget(values);
         self.point.extend(&polytope.point[..program.count]);
         let gap = values[program.count].width();
@@ -53,6 +52,20 @@ impl Brancher {
                 1e30
             };
         }
+        self.pass_down(program, values, polytope, true);
+    }
+
+    /// With no relaxation to go by, blames the widths of the objective and of the constraints that are still open.
+    pub fn guess(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
+        self.forget(values);
+        for row in program.model().rows() {
+            self.blame[row.index()] = 1.0;
+        }
+        self.pass_down(program, values, polytope, false);
+    }
+
+    fn pass_down(&mut self, program: &Program, values: &[Interval], polytope: &Polytope, is_error: bool) {
+        let model = program.model();
         let mut terms = polytope.terms.iter().rev().peekable();
         for node in (model.variables()..values.len()).rev() {
             let (blame, term) = (self.blame[node], terms.next_if(|term| term.nodes[0] == node));
@@ -73,6 +86,10 @@ impl Brancher {
                     let (left, right) = match term.function {
                         Function::Operator(Operator::Min | Operator::Max) => {
                             (values[x].width().min(1e100), values[y].width().min(1e100))
+                        }
+                        Function::Operator(Operator::Mul | Operator::Div) if !is_error || knob(43, 0.0) > 0.0 => {
+                            let relative = |x: Interval| (x.width() / (x.mag() + f64::MIN_POSITIVE)).min(2.0);
+                            (relative(values[x]), relative(values[y]))
                         }
                         _ => (self.spread(values, x).powf(knob(28, 1.0)), self.spread(values, y).powf(knob(28, 1.0))),
                     };

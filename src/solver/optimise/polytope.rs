@@ -286,6 +286,10 @@ impl Polytope {
         Ok(())
     }
 
+    pub fn range(&self, node: usize) -> Interval {
+        if let Role::Column(column) = self.roles[node] { self.program.range(Quantity::Column(column)) } else { Interval::ENTIRE }
+    }
+
     /// Each node that has a column, with what the bounds so far have proved of it.
     pub fn ranges(&self) -> impl Iterator<Item = (usize, Interval)> {
         self.columns.iter().enumerate().map(|(column, &node)| (node, self.program.range(Quantity::Column(column))))

@@ -35,7 +35,7 @@ impl<'a> Search<'a> {
         let mut tree =
             Tree::new(memory / (2 * size_of::<Cell>() + program.model().nodes().len() * size_of::<Interval>()));
         if let Some(values) = program.root() {
-            tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0 });
+            tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0, pause: 0 });
         }
         let (workers, threads) = (vec![Worker::new(program, 0, effort.clone())], threads.clamp(1, THREAD_LIMIT));
         Self {

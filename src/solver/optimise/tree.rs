@@ -14,6 +14,8 @@ pub struct Cell {
     /// The variable that was split last, since which the box has not been narrowed.
     pub split: Option<usize>,
     pub depth: u32,
+    /// How many more splits are to be made before the relaxation is tried again.
+    pub pause: u8,
 }
 
 /// The greatest cell has the least bound, and among those is the deepest.

@@ -1,7 +1,7 @@
 //! Branch and bound: what is done to each box.
 
 use super::Network;
-use super::branch::Brancher;
+use super::branch::{Brancher, Split};
 use super::knob;
 use super::monotone::Monotonicity;
 use super::polytope::Polytope;
@@ -84,9 +84,10 @@ impl<'a> Worker<'a> {
         if contracted.is_err() {
             return;
         }
-        let Cell { mut values, depth, .. } = cell;
+        let Cell { mut values, depth, pause, .. } = cell;
         let lower = values[program.count].lo().max(cell.lower);
-        let Some((variable, [first, second])) = self.brancher.choose(program, &values, depth) else {
+        let split = self.split_objective(values[program.count], tree);
+        let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
             self.scout.explore(program, (&values, None), true, tree, network, &mut self.effort);
             tree.stuck = tree.stuck.min(lower);
             return;
@@ -104,8 +105,16 @@ impl<'a> Worker<'a> {
         let mut other = values.clone();
         (values[variable], other[variable]) = (first, second);
         for values in [values, other] {
-            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1 });
+            let lower = lower.max(values[program.count].lo());
+            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1, pause });
         }
+    }
+
+    /// An estimate that is not proved cannot cut boxes off, but those above it can be put aside until they matter.
+    fn split_objective(&self, value: Interval, tree: &Tree) -> Option<Split> {
+        let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * self.tolerance);
+        let is_inside = value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
+        is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
     }
 
     /// The whole recipe: propagate, test slopes, bound by the relaxation, hunt for an incumbent, tighten the
@@ -117,6 +126,7 @@ impl<'a> Worker<'a> {
         network: &mut Option<&mut dyn Network>,
     ) -> Result<(), Empty> {
         let (program, values) = (self.program, &mut cell.values[..]);
+        let began = self.effort.spent;
         self.pruner.wake(program, values, cell.split, &mut self.effort)?;
         self.settle(values, tree, network)?;
         cell.lower = cell.lower.max(values[program.count].lo());
@@ -145,14 +155,29 @@ impl<'a> Worker<'a> {
                     )?;
                 }
             }
-            self.brancher.forget(values);
+            if round == 0 && cell.pause > 0 {
+                cell.pause -= 1;
+                self.brancher.guess(program, values, &self.polytope);
+                self.scout.explore(program, (values, None), false, tree, network, &mut self.effort);
+                return Ok(());
+            }
+            let cheap = self.effort.spent - began + 200;
             let is_relaxed = self.relax(values, tree)?;
+            let dear = self.effort.spent - began;
+            if !is_relaxed {
+                self.brancher.guess(program, values, &self.polytope);
+            }
+            let closed = if is_relaxed { 1.0 - self.polytope.range(program.count).width() / self.widths[program.count] } else { 1.0 };
+            let is_poor = round == 0 && closed < knob(44, 0.0) && dear as f64 > knob(45, 8.0) * cheap as f64;
+            if is_poor {
+                cell.pause = ((dear / cheap).ilog2() as f64 * knob(46, 0.5)) as u8;
+            }
             if round == 0 {
                 let hint = is_relaxed.then_some(&self.polytope.point[..]);
                 self.scout.explore(program, (values, hint), false, tree, network, &mut self.effort);
             }
             if is_relaxed {
-                if knob(35, 1.0) > 0.0 {
+                if knob(35, 1.0) > 0.0 && !is_poor {
                     self.tighten(values)?;
                 }
                 for (node, range) in self.polytope.ranges() {

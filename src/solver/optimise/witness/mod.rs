@@ -34,6 +34,14 @@ pub struct Prover<'a> {
     pub effort: &'a mut Effort,
 }
 
+/// Which variables to fix at round numbers. Local search comes only roughly near a singular solution.
+#[derive(Clone, Copy)]
+enum Rounding {
+    None,
+    Fine,
+    Coarse,
+}
+
 /// The variables' exact values, as far as they are chosen or deduced.
 type Known = Vec<Option<RBig>>;
 
@@ -58,9 +66,10 @@ impl Prover<'_> {
         let no_worse = |witness: &Witness| witness.value.lo() <= value + 1e-12 * value.abs() + 1e-20;
         (self.at_round_numbers(point).filter(no_worse))
             .or_else(|| self.inside(point, 8.0, 0.0))
-            .or_else(|| self.exactly(point, &tight, false))
+            .or_else(|| self.exactly(point, &tight, Rounding::None))
             .or_else(|| self.inside(point, 2e3, 1e4))
-            .or_else(|| self.exactly(point, &tight, true))
+            .or_else(|| self.exactly(point, &tight, Rounding::Fine))
+            .or_else(|| self.exactly(point, &tight, Rounding::Coarse))
             .or_else(|| self.at_round_numbers(point))
     }
 
@@ -107,11 +116,15 @@ impl Prover<'_> {
 
     /// Takes the tight constraints as equations, and solves in rationals all that becomes linear as variables are
     /// fixed: first those at bounds (or at round numbers), then those that the equations leave free.
-    fn exactly(&mut self, point: &[f64], tight: &[usize], round: bool) -> Option<Witness> {
+    fn exactly(&mut self, point: &[f64], tight: &[usize], rounding: Rounding) -> Option<Witness> {
         let first_choice = |variable: usize| match self.near_bound(point, variable, 1e-10) {
             _ if self.program.variables()[variable].integer => RBig::try_from(point[variable]).ok(),
             Some(bound) => RBig::try_from(bound).ok(),
-            None => self.rounded(point, variable, 1e-9).filter(|_| round),
+            None => match rounding {
+                Rounding::None => None,
+                Rounding::Fine => self.rounded(point, variable, 1e-9),
+                Rounding::Coarse => self.rounded(point, variable, 1e-4).filter(RBig::is_int),
+            },
         };
         let mut known: Known = (0..point.len()).map(first_choice).collect();
         let open = Elimination::run(self.program, tight, point, &mut known, self.effort)?.open();
