@@ -11,7 +11,7 @@ use super::{Solved, Solver};
 use crate::interval::Interval;
 
 /// Past this, floats cannot tell integers apart.
-const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+pub(super) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 pub struct Extract {
     pub system: System,
@@ -37,7 +37,9 @@ impl Solver {
             is_blurred || self.store.has(var, Flag::OBSERVED) || self.store.gaps(var).next().is_some()
         };
         let mut omitted: Vec<VarId> = vars.iter().copied().filter(is_special).collect();
-        let mut declared: Vec<Interval> = vars.iter().map(|&var| inner(self.store.stated(var))).collect();
+        // No constraint stands for a lasting bound.
+        let stated = |var: VarId| if self.is_lasting(var) { self.store.bounds(var) } else { self.store.stated(var) };
+        let mut declared: Vec<Interval> = vars.iter().map(|&var| inner(stated(var))).collect();
         let mut comparisons = Vec::new();
         for constraint in constraints {
             let mut comparison = match self.as_comparison(constraint) {

@@ -23,6 +23,10 @@ impl Solver {
         !self.lasting.is_empty()
     }
 
+    pub(super) fn is_lasting(&self, var: VarId) -> bool {
+        self.lasting.iter().any(|bounds| self.resolve(bounds.var) == var)
+    }
+
     pub(super) fn apply_lasting_bounds(&mut self) -> Narrowed {
         let lasting = std::mem::take(&mut self.lasting);
         let outcome = lasting.iter().try_for_each(|bounds| self.store_limits(self.resolve(bounds.var), &bounds.domain));

@@ -2,9 +2,11 @@
 
 use super::envelope::Function;
 use super::knob;
+use super::local::float::FloatSweep;
 use super::polytope::Polytope;
 use super::program::Program;
 use crate::interval::Interval;
+use crate::solver::real::effort::Effort;
 use crate::solver::real::model::Node;
 use crate::solver::real::operator::Operator;
 use crate::solver::real::search::split::halves;
@@ -19,6 +21,7 @@ pub struct Brancher {
     point: Vec<f64>,
     /// Each node's width in the first box.
     first_widths: Vec<f64>,
+    sweep: FloatSweep,
 }
 
 impl Brancher {
@@ -38,9 +41,17 @@ impl Brancher {
     }
 
     /// Prices each term's error at the relaxation's optimum, and passes it down to the variables.
-    pub fn observe(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
+    pub fn observe(&mut self, program: &Program, values: &[Interval], polytope: &Polytope, effort: &mut Effort) {
         self.forget(values);
         self.point.extend(&polytope.point[..program.count]);
+        // The relaxation knows nothing of truth values, so one that it has wrong counts as fractional.
+        for constraint in program.constraints() {
+            if let Some(truth) = constraint.truth.filter(|&truth| !values[truth].is_point())
+                && self.sweep.holds(constraint, &polytope.point, effort) != (self.point[truth] > 0.5)
+            {
+                self.point[truth] = 0.5;
+            }
+        }
         let gap = values[program.count].width();
         for term in &polytope.terms {
             let [value, x, y] = term.nodes.map(|node| polytope.point[node]);

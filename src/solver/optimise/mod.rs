@@ -3,9 +3,11 @@
 //! The lower bound comes from branch and bound, and the upper from a point that is proved to be a solution.
 
 mod branch;
+mod define;
 mod envelope;
 mod local;
 mod monotone;
+mod network;
 mod pave;
 mod polytope;
 mod program;
@@ -17,12 +19,14 @@ mod tree;
 mod witness;
 mod worker;
 
+pub use network::Reached;
 pub use pave::{Paving, PavingError, pave};
 
 use super::expr::Expr;
 use super::real::effort::Effort;
 use super::real::{Interrupted, System};
 use crate::interval::Interval;
+use network::Network;
 use program::Program;
 use search::Search;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -37,15 +41,6 @@ const MOST_DIGITS: u32 = 12;
 /// A solution with a value below minus this is taken to show that there is no least.
 const UNBOUNDED: f64 = 1e100;
 
-/// The constraints that a `System` leaves out. Boxes give the system's variables in order.
-pub trait Network {
-    /// Narrows the box, and returns false if it holds no solution.
-    fn narrow(&mut self, domains: &mut [Interval]) -> bool;
-
-    /// Whether those constraints surely hold at every point of the box.
-    fn accepts(&mut self, domains: &[Interval]) -> bool;
-}
-
 #[derive(Clone, Debug)]
 pub struct Options {
     /// The gap must come down to `10^-digits` times the size of the minimum, or times 1 if that is smaller.
@@ -55,12 +50,6 @@ pub struct Options {
     /// Roughly the most bytes that waiting boxes may take.
     pub memory: usize,
     pub interrupt: Arc<AtomicBool>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { digits: 7, threads: 1, time_limit: None, memory: 1 << 28, interrupt: Arc::default() }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,29 +69,42 @@ pub struct Minimum {
     /// Encloses the greatest lower bound of the objective over the solutions, if there is a solution.
     pub value: Interval,
     pub status: Status,
-    /// A tiny box that holds a solution whose value is within `value`.
+    /// A box that holds a solution whose value is within `value`. It is tiny but for variables that others define.
     pub witness: Option<Vec<Interval>>,
+    /// A box that holds every solution whose value is within `value`.
+    pub region: Vec<Interval>,
     pub nodes: u64,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    pub value: Interval,
-    pub nodes: u64,
+impl Minimum {
+    /// Keeps only what still holds if there are more constraints than the search knew of.
+    pub fn forget_solution(&mut self) {
+        (self.value, self.status, self.witness) = (self.value + Interval::NON_NEGATIVE, Status::Unknown, None);
+        self.region.fill(Interval::ENTIRE);
+    }
 }
 
-/// The minimum of the objective over the system's solutions at which it is defined, or `None` if there is none.
+/// The minimum of the objective over the solutions at which it is defined, or `None` if there is none. Now and then
+/// `report` gets the enclosure so far, and the number of boxes visited.
 pub fn minimize(
-    system: System,
+    mut system: System,
     objective: &Expr,
-    mut network: Option<&mut dyn Network>,
+    mut network: Option<Network>,
     options: &Options,
-    report: &mut dyn FnMut(Progress),
+    report: &mut dyn FnMut(Interval, u64),
 ) -> Result<Option<Minimum>, Interrupted> {
     let count = system.variables.len();
-    let parts = match network {
-        Some(_) => vec![separate::Part { places: (0..count).collect(), system, objective: objective.clone() }],
-        None => separate::independent_parts(system, objective),
+    let parts = if network.is_some() {
+        vec![separate::Part { places: (0..count).collect(), system, objective: objective.clone() }]
+    } else {
+        let (objective, removed) = if knob(1, 1.0) > 0.0 {
+            define::remove_defined(&mut system, objective)
+        } else {
+            (objective.clone(), vec![false; count])
+        };
+        let mut parts = separate::independent_parts(system, &objective);
+        parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
+        parts
     };
     let (places, programs): (Vec<_>, Vec<_>) =
         parts.into_iter().map(|part| (part.places, Program::new(part.system, part.objective))).unzip();
@@ -115,36 +117,46 @@ pub fn minimize(
         .collect();
     let precision = 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32);
     let tolerance = |value: Interval| precision * value.mig().max(1.0);
-    let progress = |searches: &[Search]| Progress {
-        value: searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure()),
-        nodes: searches.iter().map(Search::nodes).sum(),
-    };
+    let total = |searches: &[Search]| searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure());
+    let nodes = |searches: &[Search]| searches.iter().map(Search::nodes).sum();
+    let mut region = vec![Interval::ENTIRE; count];
     with_alarm(options, &stop, || {
-        while searches.iter().any(|search| !search.is_finished()) && !effort.is_interrupted() {
-            let known = progress(&searches);
-            if known.value.is_empty() {
+        loop {
+            let value = total(&searches);
+            if value.is_empty() || searches.iter().all(Search::is_finished) {
                 break;
             }
-            report(known);
-            let share = 0.9 * tolerance(known.value) / searches.len() as f64;
+            report(value, nodes(&searches));
+            let share = 0.9 * tolerance(value) / searches.len() as f64;
             searches.iter_mut().for_each(|search| search.advance(share, &mut network));
+            if effort.is_interrupted() {
+                break;
+            }
+        }
+        // One part may exceed its own minimum by as much as the whole gap.
+        let value = total(&searches);
+        let gap = Interval::new(0.0, (value - value).hi());
+        for (search, places) in searches.iter_mut().zip(&places).filter(|_| value.is_bounded()) {
+            let ceiling = (Interval::point(search.enclosure().lo()) + gap).hi();
+            places.iter().zip(search.region(ceiling, &mut network)).for_each(|(&place, x)| region[place] = x);
         }
     });
     if options.interrupt.load(Ordering::Relaxed) {
         return Err(Interrupted);
     }
-    let Progress { value, nodes } = progress(&searches);
-    let witness = searches.iter().zip(&places).try_fold(vec![Interval::EMPTY; count], |mut whole, (search, places)| {
-        places.iter().zip(search.witness()?).for_each(|(&place, &x)| whole[place] = x);
-        Some(whole)
-    });
+    let value = total(&searches);
+    let witness =
+        searches.iter().zip(&places).try_fold(vec![Interval::ENTIRE; count], |mut whole, (search, places)| {
+            places.iter().zip(search.witness()?).for_each(|(&place, &x)| whole[place] = x);
+            Some(whole)
+        });
     let status = match witness {
         None => Status::Unknown,
         Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
         Some(_) if value.width() <= tolerance(value) => Status::Optimal,
         Some(_) => Status::Feasible,
     };
-    Ok((!value.is_empty()).then_some(Minimum { value, status, witness, nodes }))
+    Ok((!value.is_empty()).then_some(Minimum { value, status, witness, region, nodes: nodes(&searches) }))
 }
 
 /// Does the work. If there is a time limit, sets `stop` once that passes or the interrupt comes.

@@ -3,8 +3,8 @@
 //! The other variables are existential. A box is inner if at each of its points they have values that complete a
 //! solution, which is shown by choosing some of them and following the equations to the rest.
 
-use super::Network;
 use super::local::{Demand, LocalSearch};
+use super::network::Network;
 use super::program::Program;
 use super::prune::Pruner;
 use super::scout::moderate;
@@ -22,11 +22,11 @@ use std::sync::atomic::AtomicBool;
 /// The most parts of the unlisted variables' domains that are tried for one box.
 const HIDDEN_PARTS: usize = 48;
 
-/// Boxes over the listed variables, in the system's order, end to end.
+/// Boxes over the listed variables, in the system's order.
 #[derive(Debug, Default)]
 pub struct Paving {
-    pub inner: Vec<Interval>,
-    pub edge: Vec<Interval>,
+    pub inner: Vec<Vec<Interval>>,
+    pub edge: Vec<Vec<Interval>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,12 +41,15 @@ enum Step {
     Choose(usize),
     /// It is the truth of this constraint.
     Decide(usize),
-    Solve { equation: usize, variable: usize },
+    Solve {
+        equation: usize,
+        variable: usize,
+    },
 }
 
 struct Paver<'a, 'n> {
     program: &'a Program,
-    network: Option<&'n mut dyn Network>,
+    network: Option<Network<'n>>,
     listed: Vec<usize>,
     steps: Vec<Step>,
     /// The variables that the steps choose, and whether some equation is left that no step solves.
@@ -59,7 +62,14 @@ struct Paver<'a, 'n> {
 }
 
 /// Covers the solutions with at most `limit` boxes, of which the undecided are at most `width` wide.
-pub fn pave(system: System, width: f64, limit: usize, network: Option<&mut dyn Network>, interrupt: Arc<AtomicBool>, report: &mut dyn FnMut(usize)) -> Result<Paving, PavingError> {
+pub fn pave(
+    system: System,
+    width: f64,
+    limit: usize,
+    network: Option<Network>,
+    interrupt: Arc<AtomicBool>,
+    report: &mut dyn FnMut(usize),
+) -> Result<Paving, PavingError> {
     let mut zero = Expr::default();
     zero.push(Node::Exact(0.into()));
     let program = Program::new(system, zero);
@@ -78,14 +88,12 @@ pub fn pave(system: System, width: f64, limit: usize, network: Option<&mut dyn N
             continue;
         }
         let boxes = if is_inner { &mut paving.inner } else { &mut paving.edge };
-        boxes.extend(paver.listed.iter().map(|&variable| values[variable]));
+        boxes.push(paver.listed.iter().map(|&variable| values[variable]).collect());
         count += 1;
         if count > limit {
             return Err(PavingError::TooManyBoxes);
         }
-        if count % 256 == 0 {
-            report(count);
-        }
+        report(count);
     }
     Ok(paving)
 }
@@ -94,21 +102,39 @@ pub fn pave(system: System, width: f64, limit: usize, network: Option<&mut dyn N
 fn plan(program: &Program) -> Vec<Step> {
     let (variables, constraints) = (program.variables(), program.constraints());
     let mut known: Vec<bool> = variables.iter().map(|variable| variable.listed).collect();
-    let is_equation = |index: usize| constraints[index].truth.is_none() && constraints[index].relation == Relation::Equal && !constraints[index].implied;
-    let own = |variable: usize| program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len());
+    let is_equation = |index: usize| {
+        constraints[index].truth.is_none()
+            && constraints[index].relation == Relation::Equal
+            && !constraints[index].implied
+    };
+    let own = |variable: usize| {
+        program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
+    };
     // The best to choose is one that nothing could determine, and next one that would unlock many equations.
     let mut choices: Vec<usize> = (0..variables.len()).collect();
     choices.sort_by_key(|&variable| {
         let is_truth = own(variable).any(|index| constraints[index].truth == Some(variable));
-        (!is_truth, variables[variable].integer, own(variable).filter(|&index| is_equation(index)).count().wrapping_sub(1), usize::MAX - variable)
+        (
+            !is_truth,
+            variables[variable].integer,
+            own(variable).filter(|&index| is_equation(index)).count().wrapping_sub(1),
+            usize::MAX - variable,
+        )
     });
     let (mut steps, mut waiting) = (Vec::new(), Vec::from_iter(0..constraints.len()));
     loop {
         let (step, variable) = if let Some(index) = waiting.pop() {
-            let mut unknowns = constraints[index].tape.variables().iter().map(|variable| variable.index()).filter(|&variable| !known[variable]);
+            let mut unknowns = constraints[index]
+                .tape
+                .variables()
+                .iter()
+                .map(|variable| variable.index())
+                .filter(|&variable| !known[variable]);
             match (unknowns.next(), unknowns.next(), constraints[index].truth) {
                 (None, _, Some(truth)) if !known[truth] => (Step::Decide(index), truth),
-                (Some(variable), None, _) if is_equation(index) => (Step::Solve { equation: index, variable }, variable),
+                (Some(variable), None, _) if is_equation(index) => {
+                    (Step::Solve { equation: index, variable }, variable)
+                }
                 _ => continue,
             }
         } else {
@@ -125,15 +151,21 @@ fn plan(program: &Program) -> Vec<Step> {
 }
 
 impl<'a, 'n> Paver<'a, 'n> {
-    fn new(program: &'a Program, network: Option<&'n mut dyn Network>, effort: Effort) -> Self {
+    fn new(program: &'a Program, network: Option<Network<'n>>, effort: Effort) -> Self {
         let steps = plan(program);
-        let chosen: Vec<usize> = steps.iter().filter_map(|step| if let Step::Choose(variable) = step { Some(*variable) } else { None }).collect();
-        let equations = program.constraints().iter().filter(|constraint| constraint.truth.is_none() && constraint.relation == Relation::Equal && !constraint.implied);
+        let chosen: Vec<usize> = steps
+            .iter()
+            .filter_map(|step| if let Step::Choose(variable) = step { Some(*variable) } else { None })
+            .collect();
+        let equations = program.constraints().iter().filter(|constraint| {
+            constraint.truth.is_none() && constraint.relation == Relation::Equal && !constraint.implied
+        });
         Self {
             program,
             network,
             listed: (0..program.count).filter(|&variable| program.variables()[variable].listed).collect(),
-            is_coupled: !chosen.is_empty() && equations.count() > steps.iter().filter(|step| matches!(step, Step::Solve { .. })).count(),
+            is_coupled: !chosen.is_empty()
+                && equations.count() > steps.iter().filter(|step| matches!(step, Step::Solve { .. })).count(),
             steps,
             chosen,
             pruner: Pruner::new(program),
@@ -159,7 +191,9 @@ impl<'a, 'n> Paver<'a, 'n> {
         for _ in 0..HIDDEN_PARTS / 2 {
             let part = parts.front().ok_or(Empty)?;
             let widest = self.chosen.iter().copied().max_by(|&a, &b| part[a].width().total_cmp(&part[b].width()));
-            let Some((variable, sides)) = widest.and_then(|variable| Some((variable, halves(part[variable], self.program.variables()[variable].integer)?))) else {
+            let Some((variable, sides)) = widest.and_then(|variable| {
+                Some((variable, halves(part[variable], self.program.variables()[variable].integer)?))
+            }) else {
                 break;
             };
             for side in sides {
@@ -181,19 +215,34 @@ impl<'a, 'n> Paver<'a, 'n> {
     fn is_inner(&mut self, values: &[Interval], part: &[Interval]) -> bool {
         let program = self.program;
         let mut domains = values[..program.count].to_vec();
-        let mut point: Vec<f64> = (0..program.count).map(|variable| moderate(if program.variables()[variable].listed { values } else { part }[variable], 0.5)).collect();
+        let mut point: Vec<f64> = (0..program.count)
+            .map(|variable| moderate(if program.variables()[variable].listed { values } else { part }[variable], 0.5))
+            .collect();
         point.iter_mut().zip(program.variables()).filter(|pair| pair.1.integer).for_each(|(x, _)| *x = x.round());
         if self.chosen.iter().any(|&variable| !program.variables()[variable].integer) {
-            self.local.start(program, &mut point, part, |variable| program.variables()[variable].listed, &mut self.effort);
+            self.local.start(
+                program,
+                &mut point,
+                part,
+                |variable| program.variables()[variable].listed,
+                &mut self.effort,
+            );
             if self.local.descend(program, &mut point, f64::INFINITY, &mut self.effort).is_none() && self.is_coupled {
                 return false;
             }
         }
-        let solved = if self.is_coupled { self.solve_together(&mut domains, &point) } else { self.follow_steps(&mut domains, &point) };
+        let solved = if self.is_coupled {
+            self.solve_together(&mut domains, &point)
+        } else {
+            self.follow_steps(&mut domains, &point)
+        };
         let Some(solved) = solved else { return false };
         let is_met = |(index, constraint): (usize, &crate::solver::real::search::problem::Constraint)| {
             solved.contains(&index)
-                || constraint.demand(&domains).is_some_and(|demand| constraint.outcome(self.evaluator.evaluate(&constraint.tape, &domains, &mut self.effort)) == Some(demand))
+                || constraint.demand(&domains).is_some_and(|demand| {
+                    constraint.outcome(self.evaluator.evaluate(&constraint.tape, &domains, &mut self.effort))
+                        == Some(demand)
+                })
         };
         domains.iter().zip(program.variables()).all(|(x, variable)| !x.is_empty() && x.is_subset(variable.declared))
             && program.constraints().iter().enumerate().all(is_met)
@@ -208,8 +257,10 @@ impl<'a, 'n> Paver<'a, 'n> {
                 Step::Choose(variable) => domains[variable] = Interval::point(point[variable]),
                 Step::Decide(index) => {
                     let constraint = &program.constraints()[index];
-                    let outcome = constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, &mut self.effort));
-                    domains[constraint.truth?] = outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(f64::from(u8::from(holds))));
+                    let outcome =
+                        constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, &mut self.effort));
+                    domains[constraint.truth?] =
+                        outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(f64::from(u8::from(holds))));
                     solved.push(index);
                 }
                 Step::Solve { equation, variable } => {
@@ -230,18 +281,21 @@ impl<'a, 'n> Paver<'a, 'n> {
         if !self.evaluator.narrow(tape, &mut trial, Interval::ZERO, false, &mut self.effort) {
             return None;
         }
-        let tight = if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
+        let tight =
+            if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
         let margin = 1e-13 * tight.mag().min(f64::MAX) + 1e-200;
         let loose = (tight + Interval::new(-margin, margin)).intersect(unknown.declared);
         // An even function has two roots, and only one side of zero shows a change of sign.
-        let candidates = [tight, loose, loose.intersect(Interval::NON_NEGATIVE), loose.intersect(Interval::NON_POSITIVE)];
+        let candidates =
+            [tight, loose, loose.intersect(Interval::NON_NEGATIVE), loose.intersect(Interval::NON_POSITIVE)];
         let brackets = |x: &Interval| {
             let [low, high] = [x.lo(), x.hi()].map(|end| {
                 domains[variable] = Interval::point(end);
                 self.evaluator.evaluate(tape, domains, &mut self.effort).0
             });
             domains[variable] = *x;
-            ((low.hi() <= 0.0 && high.lo() >= 0.0) || (low.lo() >= 0.0 && high.hi() <= 0.0)) && self.evaluator.gradient(tape, domains, &mut self.effort).is_some()
+            ((low.hi() <= 0.0 && high.lo() >= 0.0) || (low.lo() >= 0.0 && high.hi() <= 0.0))
+                && self.evaluator.gradient(tape, domains, &mut self.effort).is_some()
         };
         candidates.into_iter().take(if unknown.integer { 1 } else { 4 }).find(brackets).map(drop)
     }
@@ -249,14 +303,33 @@ impl<'a, 'n> Paver<'a, 'n> {
     /// Like `follow_steps`, by interval Newton around a point, with the listed variables as parameters.
     fn solve_together(&mut self, domains: &mut Vec<Interval>, point: &[f64]) -> Option<Vec<usize>> {
         let (variables, constraints) = (self.program.variables(), self.program.constraints());
-        (0..point.len()).filter(|&variable| !variables[variable].listed).for_each(|variable| domains[variable] = Interval::point(point[variable]));
-        let equations: Vec<usize> = (0..constraints.len()).filter(|&index| !constraints[index].implied && Demand::at(&constraints[index], point) == Demand::Zero).collect();
+        (0..point.len())
+            .filter(|&variable| !variables[variable].listed)
+            .for_each(|variable| domains[variable] = Interval::point(point[variable]));
+        let equations: Vec<usize> = (0..constraints.len())
+            .filter(|&index| !constraints[index].implied && Demand::at(&constraints[index], point) == Demand::Zero)
+            .collect();
         let width = self.listed.iter().map(|&variable| domains[variable].width()).fold(0.0, f64::max);
-        let mut prover = Prover { program: self.program, local: &mut self.local, evaluator: &mut self.evaluator, effort: &mut self.effort };
+        let mut prover = Prover {
+            program: self.program,
+            local: &mut self.local,
+            evaluator: &mut self.evaluator,
+            effort: &mut self.effort,
+        };
         let basis = prover.basis(&equations, domains, |variable| !variables[variable].listed)?;
-        prover.enclose_root(&basis, domains, &[0.25 * width, width, 4.0 * width, 32.0 * width].map(|distance| distance.min(1e100)))?;
+        prover.enclose_root(
+            &basis,
+            domains,
+            &[0.25 * width, width, 4.0 * width, 32.0 * width].map(|distance| distance.min(1e100)),
+        )?;
         // A reified equation counts only if its truth is fixed as it was taken to be.
-        Some(basis.into_iter().map(|pair| pair.0).filter(|&index| constraints[index].demand(domains).is_some()).collect())
+        Some(
+            basis
+                .into_iter()
+                .map(|pair| pair.0)
+                .filter(|&index| constraints[index].demand(domains).is_some())
+                .collect(),
+        )
     }
 
     /// The widest listed variable that is too wide.
@@ -270,7 +343,14 @@ impl<'a, 'n> Paver<'a, 'n> {
                 None => Some((variable, halves(x, unknown.integer)?)),
             }
         };
-        let too_wide = |&variable: &usize| values[variable].width() > if self.program.variables()[variable].integer { 0.0 } else { width };
-        self.listed.iter().copied().filter(too_wide).filter_map(parts).min_by(|a, b| values[b.0].width().total_cmp(&values[a.0].width()))
+        let too_wide = |&variable: &usize| {
+            values[variable].width() > if self.program.variables()[variable].integer { 0.0 } else { width }
+        };
+        self.listed
+            .iter()
+            .copied()
+            .filter(too_wide)
+            .filter_map(parts)
+            .min_by(|a, b| values[b.0].width().total_cmp(&values[a.0].width()))
     }
 }

@@ -287,7 +287,11 @@ impl Polytope {
     }
 
     pub fn range(&self, node: usize) -> Interval {
-        if let Role::Column(column) = self.roles[node] { self.program.range(Quantity::Column(column)) } else { Interval::ENTIRE }
+        if let Role::Column(column) = self.roles[node] {
+            self.program.range(Quantity::Column(column))
+        } else {
+            Interval::ENTIRE
+        }
     }
 
     /// Each node that has a column, with what the bounds so far have proved of it.

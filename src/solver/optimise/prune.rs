@@ -1,7 +1,7 @@
 //! Narrowing by the constraints alone, which the search for optima and paving share.
 
-use super::Network;
 use super::envelope::{Function, entropy_image};
+use super::network::Network;
 use super::polytope::Term;
 use super::program::Program;
 use super::witness::exact_outcome;
@@ -61,7 +61,7 @@ impl Pruner {
         &mut self,
         program: &Program,
         values: &mut [Interval],
-        network: &mut Option<&mut dyn Network>,
+        network: &mut Option<Network>,
         effort: &mut Effort,
     ) -> Result<(), Empty> {
         let model = program.model();
@@ -97,7 +97,10 @@ impl Pruner {
             }
             self.propagation.resume(model, values, effort)?;
         }
-        self.decide_exactly(program, values, effort)
+        self.decide_exactly(program, values, effort)?;
+        // Splitting an integer, and moving it to an end of its range, need whole bounds.
+        let round = |&integer: &usize| self.propagation.narrow(model, values, integer, values[integer].whole());
+        program.problem.integers.iter().try_for_each(round)
     }
 
     /// Intervals cannot tell on which side a point is that lies exactly on a boundary, such as `0.1*X < 0.3` at 3.

@@ -1,9 +1,10 @@
 //! The hunt for incumbents: when to search locally, and from where.
 
-use super::Network;
 use super::knob;
 use super::local::{LocalSearch, float};
+use super::network::Network;
 use super::program::Program;
+use super::prune::Pruner;
 use super::tree::{Incumbent, Tree};
 use super::witness::Prover;
 use crate::interval::Interval;
@@ -72,13 +73,17 @@ impl Scout {
         (values, hint): (&[Interval], Option<&[f64]>),
         last_chance: bool,
         tree: &mut Tree,
-        network: &mut Option<&mut dyn Network>,
+        pruner: &mut Pruner,
+        network: &mut Option<Network>,
         effort: &mut Effort,
     ) {
         let (rival, began) = (tree.upper(), effort.spent);
         let is_due = began >= self.due;
         let is_random = is_due && !last_chance && self.descents % 3 == 2;
         self.choose_start(program, values, hint.filter(|_| !is_random), is_random, effort);
+        if is_due && program.variables().iter().any(|unknown| unknown.integer) {
+            self.fit_integers(program, values, pruner, network, effort);
+        }
         let worth = |value: f64| value < rival.min(tree.estimate) - 1e-9 * value.abs();
         if !is_due && !last_chance && !worth(self.local.sweep.value(&program.objective_tape, &self.point, effort)) {
             return;
@@ -126,10 +131,43 @@ impl Scout {
         }
         for constraint in program.constraints() {
             if let Some(truth) = constraint.truth.filter(|&truth| !values[truth].is_point() && !is_random) {
-                let sign = self.local.sweep.value(&constraint.tape, &self.point, effort).partial_cmp(&0.0);
-                self.point[truth] = f64::from(u8::from(sign.is_some_and(|sign| constraint.relation.holds(sign))));
+                self.point[truth] = f64::from(u8::from(self.local.sweep.holds(constraint, &self.point, effort)));
             }
         }
+    }
+
+    /// Fixes one integer after another as near to the point as propagation allows, and moves the point along.
+    fn fit_integers(
+        &mut self,
+        program: &Program,
+        values: &[Interval],
+        pruner: &mut Pruner,
+        network: &mut Option<Network>,
+        effort: &mut Effort,
+    ) {
+        let mut values = values.to_vec();
+        let mut confine = |values: &mut [Interval], variable: usize, to: Interval| {
+            effort.spend(values.len() / 8);
+            pruner.propagation.narrow(program.model(), values, variable, to).is_ok()
+                && pruner.settle(program, values, network, effort).is_ok()
+                && !effort.is_interrupted()
+        };
+        'integers: for &variable in program.problem.integers.iter().filter(|&&variable| variable < program.count) {
+            let x = values[variable];
+            let nearest = self.point[variable].clamp(x.lo(), x.hi());
+            for offset in [0.0, 1.0, -1.0, 2.0, -2.0].into_iter().filter(|offset| x.contains(nearest + offset)) {
+                if x.is_point() {
+                    continue 'integers;
+                }
+                let mut trial = values.clone();
+                if confine(&mut trial, variable, Interval::point(nearest + offset)) {
+                    values = trial;
+                    continue 'integers;
+                }
+            }
+            return;
+        }
+        self.point.iter_mut().zip(&values).for_each(|(at, x)| *at = at.clamp(x.lo(), x.hi()));
     }
 
     /// Tries to prove the point that was just assessed, and says whether nothing more is to be had from it.
@@ -138,7 +176,7 @@ impl Scout {
         program: &Program,
         value: f64,
         tree: &mut Tree,
-        network: &mut Option<&mut dyn Network>,
+        network: &mut Option<Network>,
         effort: &mut Effort,
     ) -> bool {
         if value >= tree.upper() - 1e-13 * value.abs() {

@@ -1,6 +1,6 @@
 //! The search of one program, in rounds of fixed effort, so that it is the same on every run.
 
-use super::Network;
+use super::network::Network;
 use super::program::Program;
 use super::tree::{Cell, Tree};
 use super::worker::{Worker, cutoff};
@@ -67,8 +67,20 @@ impl<'a> Search<'a> {
         self.is_finished
     }
 
+    /// A box that holds every solution whose value is at most `ceiling`. Finding it may raise the lower bound.
+    pub fn region(&mut self, ceiling: f64, network: &mut Option<Network>) -> Vec<Interval> {
+        let mut values = self.program.root().unwrap_or_default();
+        let wanted = Interval::new(self.enclosure.lo(), ceiling);
+        if values.is_empty() || self.workers[0].shrink(&mut values, wanted, network).is_err() {
+            return Vec::new();
+        }
+        self.enclosure = self.enclosure.intersect(values[self.program.count] + Interval::NON_NEGATIVE);
+        values.truncate(self.program.count);
+        values
+    }
+
     /// Searches for one round, toward a gap of `tolerance`.
-    pub fn advance(&mut self, tolerance: f64, network: &mut Option<&mut dyn Network>) {
+    pub fn advance(&mut self, tolerance: f64, network: &mut Option<Network>) {
         if self.is_finished {
             return;
         }

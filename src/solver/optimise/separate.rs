@@ -34,6 +34,20 @@ pub fn independent_parts(mut system: System, objective: &Expr) -> Vec<Part> {
 
 /// Expressions that add up to this one, and that are all defined just where it is.
 fn terms(expr: &Expr) -> Vec<Expr> {
+    let term = |(weight, node): (RBig, NodeId)| {
+        let mut term = Expr::default();
+        let value = append(&mut term, expr.nodes(), node);
+        if !weight.is_one() {
+            let weight = term.push(Node::Exact(weight));
+            term.push(Node::Binary(Binary::Mul, weight, value));
+        }
+        term
+    };
+    weighted_nodes(expr).into_iter().map(term).collect()
+}
+
+/// The expression as a sum of multiples of nodes that are neither sums nor multiples.
+pub fn weighted_nodes(expr: &Expr) -> Vec<(RBig, NodeId)> {
     let nodes = expr.nodes();
     let exact = |node: NodeId| if let Node::Exact(value) = &nodes[node.index()] { Some(value) } else { None };
     let (mut weights, mut terms) = (vec![None; nodes.len()], Vec::new());
@@ -53,15 +67,7 @@ fn terms(expr: &Expr) -> Vec<Expr> {
             Node::Binary(Binary::Div, x, y) if let Some(divisor) = exact(y).filter(|value| !value.is_zero()) => {
                 pass_on(x, &(RBig::ONE / divisor));
             }
-            _ => {
-                let mut term = Expr::default();
-                let value = append(&mut term, nodes, NodeId(position as u32));
-                if !weight.is_one() {
-                    let weight = term.push(Node::Exact(weight));
-                    term.push(Node::Binary(Binary::Mul, weight, value));
-                }
-                terms.push(term);
-            }
+            _ => terms.push((weight, NodeId(position as u32))),
         }
     }
     terms.reverse();

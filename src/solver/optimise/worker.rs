@@ -1,9 +1,9 @@
 //! Branch and bound: what is done to each box.
 
-use super::Network;
 use super::branch::{Brancher, Split};
 use super::knob;
 use super::monotone::Monotonicity;
+use super::network::Network;
 use super::polytope::Polytope;
 use super::program::Program;
 use super::prune::Pruner;
@@ -13,6 +13,9 @@ use crate::interval::Interval;
 use crate::solver::real::contract::{Empty, Shaving};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::lp::Side;
+
+/// The effort that shrinking the region of the minimizers may always take.
+const LEAST_SHRINKING: u64 = 1 << 15;
 
 /// What one thread needs to search one program.
 pub struct Worker<'a> {
@@ -26,6 +29,8 @@ pub struct Worker<'a> {
     pub effort: Effort,
     /// The gap between the bounds that is good enough.
     tolerance: f64,
+    /// The least cutoff that has narrowed the present box.
+    imposed: f64,
     widths: Vec<f64>,
     /// For each variable, whether a program may still move its lower and its upper bound.
     open: Vec<[bool; 2]>,
@@ -58,13 +63,14 @@ impl<'a> Worker<'a> {
             brancher: Brancher::default(),
             effort,
             tolerance: 0.0,
+            imposed: f64::INFINITY,
             widths: Vec::new(),
             open: Vec::new(),
         }
     }
 
     /// Visits cells until the tree is empty or this much effort is spent.
-    pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<&mut dyn Network>) {
+    pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<Network>) {
         let deadline = self.effort.spent + quantum;
         self.tolerance = tolerance;
         while self.effort.spent < deadline && !self.effort.is_interrupted() {
@@ -75,12 +81,12 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn visit(&mut self, mut cell: Cell, tree: &mut Tree, network: &mut Option<&mut dyn Network>) {
+    fn visit(&mut self, mut cell: Cell, tree: &mut Tree, network: &mut Option<Network>) {
         let program = self.program;
+        self.imposed = f64::INFINITY;
         let contracted = self.contract(&mut cell, tree, network);
         // Whatever the cutoff removed from this box was no lower than the box.
-        let cutoff = cutoff(program, tree, self.tolerance);
-        tree.set_aside = tree.set_aside.min(cutoff.max(cell.lower));
+        tree.set_aside = tree.set_aside.min(self.imposed.max(cell.lower));
         if contracted.is_err() {
             return;
         }
@@ -88,7 +94,7 @@ impl<'a> Worker<'a> {
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
-            self.scout.explore(program, (&values, None), true, tree, network, &mut self.effort);
+            self.scout.explore(program, (&values, None), true, tree, &mut self.pruner, network, &mut self.effort);
             tree.stuck = tree.stuck.min(lower);
             return;
         };
@@ -113,30 +119,25 @@ impl<'a> Worker<'a> {
     /// An estimate that is not proved cannot cut boxes off, but those above it can be put aside until they matter.
     fn split_objective(&self, value: Interval, tree: &Tree) -> Option<Split> {
         let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * self.tolerance);
-        let is_inside = value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
+        let is_inside =
+            value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
         is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
     }
 
     /// The whole recipe: propagate, test slopes, bound by the relaxation, hunt for an incumbent, tighten the
     /// variables, and start again while that shrinks the box well.
-    fn contract(
-        &mut self,
-        cell: &mut Cell,
-        tree: &mut Tree,
-        network: &mut Option<&mut dyn Network>,
-    ) -> Result<(), Empty> {
+    fn contract(&mut self, cell: &mut Cell, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
         let (program, values) = (self.program, &mut cell.values[..]);
         let began = self.effort.spent;
         self.pruner.wake(program, values, cell.split, &mut self.effort)?;
         self.settle(values, tree, network)?;
         cell.lower = cell.lower.max(values[program.count].lo());
         if cell.split.is_none() {
-            self.scout.explore(program, (values, None), false, tree, network, &mut self.effort);
+            self.scout.explore(program, (values, None), false, tree, &mut self.pruner, network, &mut self.effort);
             self.settle(values, tree, network)?;
         }
         for round in 0..knob(32, 8.0) as usize {
-            self.widths.clear();
-            self.widths.extend(values[..=program.count].iter().map(|value| value.width()));
+            self.note_widths(values);
             // The network's other constraints might forbid a move that the comparisons allow.
             if network.is_none()
                 && knob(33, 1.0) > 0.0
@@ -158,7 +159,7 @@ impl<'a> Worker<'a> {
             if round == 0 && cell.pause > 0 {
                 cell.pause -= 1;
                 self.brancher.guess(program, values, &self.polytope);
-                self.scout.explore(program, (values, None), false, tree, network, &mut self.effort);
+                self.scout.explore(program, (values, None), false, tree, &mut self.pruner, network, &mut self.effort);
                 return Ok(());
             }
             let cheap = self.effort.spent - began + 200;
@@ -167,28 +168,27 @@ impl<'a> Worker<'a> {
             if !is_relaxed {
                 self.brancher.guess(program, values, &self.polytope);
             }
-            let closed = if is_relaxed { 1.0 - self.polytope.range(program.count).width() / self.widths[program.count] } else { 1.0 };
+            let closed = if is_relaxed {
+                1.0 - self.polytope.range(program.count).width() / self.widths[program.count]
+            } else {
+                1.0
+            };
             let is_poor = round == 0 && closed < knob(44, 0.0) && dear as f64 > knob(45, 8.0) * cheap as f64;
             if is_poor {
                 cell.pause = ((dear / cheap).ilog2() as f64 * knob(46, 0.5)) as u8;
             }
             if round == 0 {
                 let hint = is_relaxed.then_some(&self.polytope.point[..]);
-                self.scout.explore(program, (values, hint), false, tree, network, &mut self.effort);
+                self.scout.explore(program, (values, hint), false, tree, &mut self.pruner, network, &mut self.effort);
             }
             if is_relaxed {
                 if knob(35, 1.0) > 0.0 && !is_poor {
                     self.tighten(values)?;
                 }
-                for (node, range) in self.polytope.ranges() {
-                    self.pruner.propagation.narrow(program.model(), values, node, range)?;
-                }
+                self.adopt_ranges(values)?;
             }
             self.settle(values, tree, network)?;
-            let gain = |(value, &before): (&Interval, &f64)| {
-                if value.width() < before { 1.0 - value.width() / before } else { 0.0 }
-            };
-            let gain = values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64;
+            let gain = self.gain(values);
             if gain < knob(36, 0.2) || self.effort.is_interrupted() {
                 break;
             }
@@ -196,14 +196,58 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    /// Imposes the cutoff and propagates.
-    fn settle(
+    /// Narrows a first box to the solutions with these values, losing none, for a small share of the effort so far.
+    pub fn shrink(
         &mut self,
         values: &mut [Interval],
-        tree: &Tree,
-        network: &mut Option<&mut dyn Network>,
+        wanted: Interval,
+        network: &mut Option<Network>,
     ) -> Result<(), Empty> {
+        let (program, model) = (self.program, self.program.model());
+        let deadline = self.effort.spent + self.effort.spent / 16 + LEAST_SHRINKING;
+        self.pruner.wake(program, values, None, &mut self.effort)?;
+        self.pruner.propagation.narrow(model, values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.effort)?;
+        while self.effort.spent < deadline && self.polytope.build(model, values, &mut self.effort) {
+            self.note_widths(values);
+            for bound in
+                (0..=program.count).rev().flat_map(|variable| [(variable, Side::Lower), (variable, Side::Upper)])
+            {
+                if self.effort.spent < deadline {
+                    self.polytope.bound(model, values, bound, 4, &mut self.effort)?;
+                }
+            }
+            self.adopt_ranges(values)?;
+            self.pruner.settle(program, values, network, &mut self.effort)?;
+            if self.gain(values) < 0.05 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn note_widths(&mut self, values: &[Interval]) {
+        self.widths.clear();
+        self.widths.extend(values[..=self.program.count].iter().map(|value| value.width()));
+    }
+
+    /// The mean share of their noted widths that the variables have lost.
+    fn gain(&self, values: &[Interval]) -> f64 {
+        let gain = |(value, &before): (&Interval, &f64)| {
+            if value.width() < before { 1.0 - value.width() / before } else { 0.0 }
+        };
+        values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64
+    }
+
+    fn adopt_ranges(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
+        let (model, propagation) = (self.program.model(), &mut self.pruner.propagation);
+        self.polytope.ranges().try_for_each(|(node, range)| propagation.narrow(model, values, node, range))
+    }
+
+    /// Imposes the cutoff and propagates.
+    fn settle(&mut self, values: &mut [Interval], tree: &Tree, network: &mut Option<Network>) -> Result<(), Empty> {
         let (program, cutoff) = (self.program, cutoff(self.program, tree, self.tolerance));
+        self.imposed = self.imposed.min(cutoff);
         let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
         self.pruner.propagation.narrow(program.model(), values, program.count, wanted)?;
         self.pruner.settle(program, values, network, &mut self.effort)
@@ -220,7 +264,7 @@ impl<'a> Worker<'a> {
         }
         self.polytope.bound(model, values, (objective, Side::Lower), knob(38, 12.0) as usize, &mut self.effort)?;
         self.polytope.price();
-        self.brancher.observe(self.program, values, &self.polytope);
+        self.brancher.observe(self.program, values, &self.polytope, &mut self.effort);
         Ok(true)
     }
 

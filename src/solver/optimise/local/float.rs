@@ -4,6 +4,7 @@ use crate::interval::Interval;
 use crate::solver::real::Tape;
 use crate::solver::real::effort::Effort;
 use crate::solver::real::operator::Operator;
+use crate::solver::real::search::problem::Constraint;
 
 /// Stands in for an infinite slope, as of a square root at zero.
 const STEEPEST: f64 = 1e12;
@@ -77,6 +78,13 @@ impl FloatSweep {
             self.values.push(apply(step.operator, self.values[step.left.index()], self.values[step.right.index()]));
         }
         self.values[self.values.len() - 1]
+    }
+
+    /// Whether the comparison seems true at a point.
+    pub fn holds(&mut self, constraint: &Constraint, point: &[f64], effort: &mut Effort) -> bool {
+        self.value(&constraint.tape, point, effort)
+            .partial_cmp(&0.0)
+            .is_some_and(|sign| constraint.relation.holds(sign))
     }
 
     /// The value, and the slopes along the tape's variables.

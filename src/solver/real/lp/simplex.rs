@@ -211,7 +211,8 @@ impl Tableau {
             }
             effort.spend(8 + self.basic.len() / 2);
             let blocking = self.blocking.iter().filter(|(_, rate, room)| *room <= reach * rate.abs());
-            let Some(&(row, rate, _)) = blocking.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).filter(|_| reach < 1.0) else {
+            let Some(&(row, rate, _)) = blocking.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).filter(|_| reach < 1.0)
+            else {
                 self.flip(column);
                 continue;
             };

@@ -1,0 +1,72 @@
+:- module(clp_optimise,
+          [ global_minimum/2, global_minimum/3, global_maximum/2, global_maximum/3,
+            global_minimize/2, global_minimize/3, global_maximize/2, global_maximize/3,
+            plot_paving/3 ]).
+
+%!  global_minimum(+Expr, ?Z) is semidet.
+%!  global_minimum(+Expr, ?Z, +DigitsOrOptions) is semidet.
+%   Z encloses the least value of Expr under all the constraints that it reaches, and Expr is constrained to equal Z,
+%   so every minimizer is kept. Fails if there is no solution. The options are precision(Digits), threads(N),
+%   time_limit(Seconds) and status(S), where S is `optimal`, `feasible` if Z is wider than was asked, `unbounded`, or
+%   `unknown` if no solution is proved. Without status(S), all but the first draw a warning.
+global_minimum(Expr, Z) :- optimum(min, all, Expr, Z, [], global_minimum/2).
+global_minimum(Expr, Z, Options) :- optimum(min, all, Expr, Z, Options, global_minimum/3).
+
+%!  global_maximum(+Expr, ?Z) is semidet.
+%!  global_maximum(+Expr, ?Z, +DigitsOrOptions) is semidet.
+%   As global_minimum/2,3, for the greatest value.
+global_maximum(Expr, Z) :- optimum(max, all, Expr, Z, [], global_maximum/2).
+global_maximum(Expr, Z, Options) :- optimum(max, all, Expr, Z, Options, global_maximum/3).
+
+%!  global_minimize(+Expr, ?Z) is semidet.
+%!  global_minimize(+Expr, ?Z, +DigitsOrOptions) is semidet.
+%   As global_minimum/2,3, but narrows the variables around one proved solution whose value lies in Z.
+global_minimize(Expr, Z) :- optimum(min, one, Expr, Z, [], global_minimize/2).
+global_minimize(Expr, Z, Options) :- optimum(min, one, Expr, Z, Options, global_minimize/3).
+
+%!  global_maximize(+Expr, ?Z) is semidet.
+%!  global_maximize(+Expr, ?Z, +DigitsOrOptions) is semidet.
+%   As global_minimize/2,3, for the greatest value.
+global_maximize(Expr, Z) :- optimum(max, one, Expr, Z, [], global_maximize/2).
+global_maximize(Expr, Z, Options) :- optimum(max, one, Expr, Z, Options, global_maximize/3).
+
+optimum(Sense, Keep, Expr, Z, Given, Caller) :-
+    (   integer(Given), Given >= 0
+    ->  Options = [precision(Given)]
+    ;   ( number(Given) -> Options = [precision(Given)] ; Options = Given ),
+        '$check_options'(Options, [precision(nonneg), threads(positive_integer), time_limit(number), status(any)], Caller)
+    ),
+    ( memberchk(precision(Digits), Options) -> true ; current_prolog_flag(clpBNR_default_precision, Digits) ),
+    ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
+    ( memberchk(time_limit(Seconds), Options) -> true ; Seconds = inf ),
+    ( var(Z) -> Value = Z ; number(Z) -> true ; throw(error(type_error(interval, Z), context(Caller, _))) ),
+    '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status),
+    Value = Z,
+    (   memberchk(status(Wanted), Options)
+    ->  Wanted = Status
+    ;   caveat(Status, Text)
+    ->  print_message(warning, format("~w: ~w", [Caller, Text]))
+    ;   true
+    ).
+
+caveat(feasible, 'the optimum is enclosed, but to fewer digits than were asked').
+caveat(unbounded, 'the objective is unbounded').
+caveat(unknown, 'no solution is proved to exist, so the optimum is bounded on one side only').
+
+%!  plot_paving(+Inner, +Edge, +FileOrOptions) is det.
+%   Draws what pave/4 gave for two variables, as SVG. The options are file(File), without which the text goes to the
+%   current output, title(Text), x_label(Text) and y_label(Text).
+plot_paving(Inner, Edge, Given) :-
+    ( atomic(Given), Given \== [] -> Options = [file(Given)] ; Options = Given ),
+    '$check_options'(Options, [file(nonvar), title(any), x_label(any), y_label(any)], plot_paving/3),
+    maplist(label(Options), [title-'', x_label-x, y_label-y], Labels),
+    '$paving_svg'(Inner, Edge, Labels, Picture),
+    (   memberchk(file(File), Options)
+    ->  setup_call_cleanup(open(File, write, Stream), write(Stream, Picture), close(Stream))
+    ;   write(Picture)
+    ).
+
+label(Options, Name-Default, Text) :-
+    Option =.. [Name,Label],
+    ( memberchk(Option, Options) -> true ; Label = Default ),
+    format(string(Text), "~w", [Label]).
