@@ -86,15 +86,16 @@ fn get_big(m: &Machine, term: Term) -> Result<IBig> {
 }
 
 fn between(m: &mut Machine, a: &[Term]) -> Result {
-    if let (Some(mut next), Some(high), true) = (a[0].as_int(), a[1].as_int(), a[2].is_var()) {
-        if next >= high {
-            return Ok(next == high && m.unifies(a[2], a[0]));
+    if let (Some(low), Some(high)) = (a[0].as_int(), a[1].as_int()) {
+        if let Some(value) = a[2].as_int() {
+            return Ok((low..=high).contains(&value));
         }
-        return m.choices(&a[2..], move |m, terms| {
-            m.bind(terms[0], Term::int(next));
-            next += 1;
-            Ok(Step::new(true, next <= high))
-        });
+        if a[2].is_var() && low >= high {
+            return Ok(low == high && m.unifies(a[2], a[0]));
+        }
+        if a[2].is_var() && !a[2].is_attributed() {
+            return m.count(a[2], low, high);
+        }
     }
     let is_unbounded = a[1].as_atom().is_some_and(|name| matches!(m.name(name), "inf" | "infinite"));
     let (mut next, high) = (get_big(m, a[0])?, (!is_unbounded).then(|| get_big(m, a[1])).transpose()?);

@@ -36,6 +36,7 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("repeat", 0, |m, _| m.choices(&[], |_, _| Ok(Step::More(true))), "repeat: succeeds again and again."),
     Builtin::new("findall", 3, |m, a| find_all(m, a, Term::NIL), "findall(?Template, :Goal, -List): a copy of Template for each answer of Goal.").meta("?0?"),
     Builtin::new("findall", 4, |m, a| find_all(m, a, a[3]), "findall(?Template, :Goal, -List, ?Tail): as findall/3, with a list that ends in Tail.").meta("?0??"),
+    Builtin::new("$open_bag", 2, open_bag, "$open_bag(@List, -Bag): starts collecting terms for List."),
     Builtin::new("$add_to_bag", 2, add_to_bag, "$add_to_bag(+Bag, ?Term): adds a copy of Term, and fails."),
     Builtin::new("$close_bag", 3, close_bag, "$close_bag(+Bag, -List, ?Tail): the terms that were added."),
     Builtin::new("catch", 3, |m, a| m.call_catching(a[0], a[1], a[2]), "catch(:Goal, ?Catcher, :Recovery): calls Goal, and Recovery in its place if it throws a term that unifies with Catcher.").meta("0?0"),
@@ -96,18 +97,20 @@ fn forall(m: &mut Machine, a: &[Term]) -> Result {
     construct(m, atom::NOT, &[counterexample])
 }
 
-/// Runs `\+ (Goal, add(Template)), close(List)`.
 fn find_all(m: &mut Machine, a: &[Term], tail: Term) -> Result {
     let goal = checked(m, a[1])?;
     if tail == Term::NIL {
         m.check_partial_list(a[2])?;
     }
     let bag = Term::int(m.open_bag() as i64);
-    let add = m.heap.compound(atom::ADD_TO_BAG, &[bag, a[0]]);
-    let search = m.heap.compound(atom::COMMA, &[goal, add]);
-    let exhaust = m.heap.compound(atom::NOT, &[search]);
-    let close = m.heap.compound(atom::CLOSE_BAG, &[bag, a[2], tail]);
-    construct(m, atom::COMMA, &[exhaust, close])
+    let filler = m.bag_filler(bag, [a[0], goal, a[2], tail]);
+    call(m, &[filler])
+}
+
+fn open_bag(m: &mut Machine, a: &[Term]) -> Result {
+    m.check_partial_list(a[0])?;
+    let bag = Term::int(m.open_bag() as i64);
+    m.unify(a[1], bag)
 }
 
 fn add_to_bag(m: &mut Machine, a: &[Term]) -> Result {

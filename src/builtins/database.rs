@@ -192,6 +192,9 @@ fn clause(m: &mut Machine, a: &[Term]) -> Result {
         Some(Definition::Clauses(pred)) if is_public(m, pred) => pred,
         Some(_) => return Err(Error::permission("access", "private_procedure", m.indicator(functor))),
     };
+    if a.len() == 2 && m.transfer_to_quoted(pred, head, a[1])? {
+        return Ok(true);
+    }
     let arity = functor.arity();
     m.try_clauses(pred, &args_then(m, head, &a[1..]), move |m, clause, terms| {
         let reference = terms.get(arity + 1);
@@ -241,6 +244,7 @@ fn retract_all(m: &mut Machine, a: &[Term]) -> Result {
     let Some(pred) = erasable(m, module, functor)? else { return dynamic_predicate(m, module, functor).map(|_| true) };
     let args = args_then(m, head, &[]);
     for clause in m.candidate_clauses(pred, &args) {
+        m.poll()?;
         let (top, mut matches) = (m.heap.top(), false);
         m.tentatively(|m| {
             matches = m.unify_head(&clause, &args).is_some();

@@ -66,7 +66,7 @@ pub const TABLE: &[Builtin] = &[
         "compare",
         3,
         compare,
-        "compare(?Order, @A, @B): Order is <, = or >, in the standard order: variables, numbers, atoms, strings, compound terms.",
+        "compare(?Order, @A, @B): Order is <, = or >, in the standard order: variables, numbers, strings, atoms, compound terms.",
     ),
     Builtin::new("functor", 3, functor, "functor(?Term, ?Name, ?Arity): Term has this name and number of arguments."),
     Builtin::new(

@@ -15,6 +15,10 @@ impl Compiler<'_> {
         }
         let value = self.slots.temporary();
         self.evaluate_into(expression, value);
+        if !result.is_pointer() {
+            let (right, otherwise) = (Operand::Const(result), self.on_failure());
+            return self.emit(Instr::Identical { left: value, right, expected: true, otherwise });
+        }
         self.push_deferred();
         self.unify_slot(value, result);
     }

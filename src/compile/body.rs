@@ -2,7 +2,7 @@
 
 use super::goal::{Arm, Goal, Kind};
 use super::{Compiler, Deferred, State};
-use crate::machine::instr::{Instr, Label};
+use crate::machine::instr::{Instr, Label, Slot};
 use crate::term::Term;
 use rustc_hash::FxHashSet;
 
@@ -47,6 +47,10 @@ impl Compiler<'_> {
                 let (left, right) = if left.is_pointer() { (left, right) } else { (right, left) };
                 let (left, right) = (self.in_slot(left), self.in_slot_or_const(right));
                 self.emit(Instr::Identical { left, right, expected, otherwise: self.on_failure() });
+            }
+            Kind::Order(comparison, left, right) => {
+                let (left, right) = (self.in_slot(left), self.in_slot_or_const(right));
+                self.emit(Instr::Order { comparison, left, right, otherwise: self.on_failure() });
             }
             Kind::Cut => self.cut(),
             Kind::Fail => self.emit(Instr::Jump(self.on_failure())),
@@ -151,7 +155,7 @@ impl Compiler<'_> {
     }
 
     /// If the goals are just `Variable = Pattern`, with the variable set: the goal's number, the slot and the pattern.
-    fn lone_unification(&self, goals: &[Goal]) -> Option<(usize, crate::machine::instr::Slot, Term)> {
+    fn lone_unification(&self, goals: &[Goal]) -> Option<(usize, Slot, Term)> {
         let &[Goal { number, kind: Kind::Unify(left, right), .. }] = goals else { return None };
         let sides = [(left, right), (right, left)].into_iter();
         let mut candidates = sides.filter(|&(_, pattern)| !self.slots.is_unset_variable(pattern));

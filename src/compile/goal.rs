@@ -3,11 +3,13 @@
 use super::slots::Variables;
 use crate::machine::arith::Comparison;
 use crate::machine::instr::Kinds;
-use crate::machine::{Error, Machine, PredId, Result};
+use crate::machine::{Definition, Error, Machine, PredId, Result};
 use crate::term::{Atom, Functor, Term, atom};
 
 /// How deeply conditions, negations and disjunctions may nest. A chain of `,` or `;` counts once.
-pub const MAX_NESTING: usize = 256;
+const MAX_NESTING: usize = 256;
+/// Below this depth, `findall/3` and its kin are called and not compiled in place.
+const MAX_INLINE_NESTING: usize = 32;
 
 pub struct Parsed {
     pub head: Term,
@@ -31,6 +33,7 @@ pub enum Kind {
     Compare(Comparison, Term, Term),
     Test(Kinds, Term),
     Identical(Term, Term, bool),
+    Order(Comparison, Term, Term),
     Cut,
     Fail,
     Choice(Vec<Arm>),
@@ -85,7 +88,45 @@ fn type_test(name: Atom) -> Option<Kinds> {
     })
 }
 
+fn term_order(name: Atom) -> Option<Comparison> {
+    Some(match name {
+        atom::TERM_LESS => Comparison::Less,
+        atom::TERM_LESS_EQUAL => Comparison::LessEqual,
+        atom::TERM_GREATER => Comparison::Greater,
+        atom::TERM_GREATER_EQUAL => Comparison::GreaterEqual,
+        _ => return None,
+    })
+}
+
 impl Parser<'_> {
+    /// The control constructs that do the work of `findall/3`, `forall/2` or `ignore/1`, if its goals are known.
+    fn expansion(&mut self, module: Atom, term: Term) -> Option<Term> {
+        let m = &mut *self.m;
+        let is_known = |goal: Term| !m.strip_module_in(module, goal).1.is_var() && m.is_body(goal);
+        let is_built_in =
+            || matches!(m.loaded_definition(module, m.heap.functor(term)?)?, Definition::Builtin(_)).then_some(());
+        match m.heap.as_compound(term)? {
+            (atom::FINDALL, &[template, goal, list]) if is_known(goal) => {
+                let bag = m.heap.var();
+                let open = m.heap.compound(atom::OPEN_BAG, &[list, bag]);
+                let fill = m.bag_filler(bag, [template, goal, list, Term::NIL]);
+                Some(m.heap.compound(atom::COMMA, &[open, fill]))
+            }
+            (atom::FORALL, &[condition, action]) if is_known(condition) && is_known(action) => {
+                is_built_in()?;
+                let refuted = m.heap.compound(atom::NOT, &[action]);
+                let counterexample = m.heap.compound(atom::COMMA, &[condition, refuted]);
+                Some(m.heap.compound(atom::NOT, &[counterexample]))
+            }
+            (atom::IGNORE, &[goal]) if is_known(goal) => {
+                is_built_in()?;
+                let attempt = m.heap.compound(atom::ARROW, &[goal, Term::TRUE]);
+                Some(m.heap.compound(atom::SEMICOLON, &[attempt, Term::TRUE]))
+            }
+            _ => None,
+        }
+    }
+
     fn conjunction(&mut self, module: Atom, term: Term, depth: usize) -> Result<Vec<Goal>> {
         if depth > MAX_NESTING {
             let message = format!("control constructs nest more than {MAX_NESTING} deep");
@@ -97,7 +138,10 @@ impl Parser<'_> {
             match self.m.heap.matches(term, atom::COMMA) {
                 Some([first, rest]) => waiting.extend([(module, rest), (module, first)]),
                 None if term == Term::TRUE => {}
-                None => goals.push(self.goal(module, term, depth)?),
+                None => match (depth < MAX_INLINE_NESTING).then(|| self.expansion(module, term)).flatten() {
+                    Some(expansion) => waiting.push((module, expansion)),
+                    None => goals.push(self.goal(module, term, depth)?),
+                },
             }
         }
         Ok(goals)
@@ -110,7 +154,6 @@ impl Parser<'_> {
         }
         let functor = self.m.get_callable(term)?;
         let args: Vec<Term> = self.m.heap.args(term).iter().map(|&arg| self.m.deref(arg)).collect();
-        let comparison = Comparison::ALL.iter().find(|(_, name)| *name == functor.name());
         let kind = match (functor.name(), &args[..]) {
             (atom::SEMICOLON | atom::BAR | atom::ARROW | atom::SOFT_ARROW, [_, _]) => {
                 return self.disjunction(module, term, depth + 1);
@@ -139,7 +182,8 @@ impl Parser<'_> {
             (atom::IS, &[left, right]) => Kind::Is(left, right),
             (atom::IDENTICAL, &[left, right]) => Kind::Identical(left, right, true),
             (atom::NOT_IDENTICAL, &[left, right]) => Kind::Identical(left, right, false),
-            (_, &[left, right]) if let Some(&(comparison, _)) = comparison => Kind::Compare(comparison, left, right),
+            (name, &[left, right]) if let Some(test) = Comparison::named(name) => Kind::Compare(test, left, right),
+            (name, &[left, right]) if let Some(test) = term_order(name) => Kind::Order(test, left, right),
             (name, &[only]) if let Some(kinds) = type_test(name) => Kind::Test(kinds, only),
             _ => Kind::Call(self.m.pred_id(module, functor), args),
         };

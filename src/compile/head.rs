@@ -3,39 +3,77 @@
 use super::goal::{Goal, Kind, Parsed};
 use super::slots::Slots;
 use super::{Compiler, Deferred};
-use crate::machine::Key;
 use crate::machine::arith::Comparison;
-use crate::machine::instr::{Instr, Label, Operand, Pattern, Slot};
-use crate::term::{Tag, Term};
+use crate::machine::instr::{Column, Instr, Label, Operand, Pattern, Slot};
+use crate::machine::{Key, Machine};
+use crate::term::Term;
 
 /// Where a clause stands among those that may match a call.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Position {
     /// The next clause.
     pub alternative: Option<Label>,
-    /// A bit for each argument whose principal functor is known to be the one that the head asks for.
-    pub matched: u64,
     /// If the first goal is a comparison of integers that holds, no later clause can succeed.
     pub excludes_rest: bool,
 }
 
-impl Position {
-    pub const ONLY: Position = Position { alternative: None, matched: 0, excludes_rest: false };
-}
+/// The unifications that match a clause with a call, each between a column and a term.
+pub type Leaves = Vec<(Slot, Term)>;
 
 /// A comparison that can be made before the head is unified.
 type Guard = (Comparison, Slot, Operand);
 
+impl Parsed {
+    /// What the switches have left to do of the head, and of the unifications that open the body, which it removes.
+    pub fn take_leaves(&mut self, m: &Machine, columns: &[Column]) -> Leaves {
+        let mut leaves = Leaves::new();
+        for (column, &arg) in m.heap.args(self.head).iter().enumerate() {
+            add_leaves(m, columns, column, arg, &mut leaves);
+        }
+        let mut taken = 0;
+        // The bound keeps the search for the column from being quadratic.
+        while let Some(&Goal { kind: Kind::Unify(left, right), .. }) = self.body.get(taken).filter(|_| taken < 16)
+            && left.is_var()
+            && !right.is_var()
+            && let Some(&(column, _)) = leaves.iter().find(|&&(_, leaf)| leaf == left)
+        {
+            add_leaves(m, columns, column.0, right, &mut leaves);
+            taken += 1;
+        }
+        self.body.drain(..taken);
+        leaves
+    }
+}
+
+fn add_leaves(m: &Machine, columns: &[Column], column: usize, term: Term, leaves: &mut Leaves) {
+    let term = m.deref(term);
+    let Column { key, first_part, .. } = columns.get(column).copied().unwrap_or_default();
+    let is_matched = key == Some(Key::of(&m.heap.cells, term));
+    match first_part {
+        Some(first) if is_matched => {
+            m.heap.args(term).iter().zip(first..).for_each(|(&arg, part)| add_leaves(m, columns, part, arg, leaves));
+        }
+        _ if is_matched && !term.is_pointer() => {}
+        _ => leaves.push((Slot(column), term)),
+    }
+}
+
 impl Compiler<'_> {
-    pub(super) fn clause(&mut self, Parsed { head, body, variables }: Parsed, position: Position) {
-        let (start, args) = (self.here(), self.args_of(head));
+    /// Compiles a clause whose frame begins with so many columns.
+    pub(super) fn clause(&mut self, clause: Parsed, leaves: &Leaves, columns: usize, position: Position) {
+        let (start, Parsed { body, variables, .. }) = (self.here(), clause);
         self.emit(Instr::Frame(0));
-        self.slots = Slots::new(variables, args.len());
+        self.slots = Slots::new(variables, columns);
         self.state.deferred = position.alternative.map(|alternative| Deferred { alternative, marked: false });
 
-        // A lone argument is unified as it stands, where no test would come before the choice point anyway.
-        let opens_with_test = body.first().is_some_and(|goal| !matches!(goal.kind, Kind::Call(..) | Kind::Choice(_)));
-        let matches = self.open_head(&args, position.matched, position.alternative.is_some() && opens_with_test);
+        let mut matches = Leaves::new();
+        for &(column, term) in leaves {
+            if self.slots.is_unset_variable(term) {
+                self.slots.alias(term, column, self.here());
+            } else {
+                matches.push((column, term));
+            }
+        }
         let guards: Vec<Guard> = body.iter().map_while(|goal| self.early_guard(goal)).collect();
         let commits = matches!(body.get(guards.len()), Some(Goal { kind: Kind::Cut, .. }));
         let rest = match matches[..] {
@@ -56,33 +94,11 @@ impl Compiler<'_> {
         self.program.instrs[start] = Instr::Frame(self.slots.count());
     }
 
-    /// Does the part of the head that cannot fail or bind, and gives the unifications that are left.
-    fn open_head(&mut self, args: &[Term], matched: u64, eagerly: bool) -> Vec<(Slot, Term)> {
-        let mut patterns = Vec::new();
-        for (position, &arg) in args.iter().enumerate() {
-            if self.slots.is_unset_variable(arg) {
-                self.slots.alias(arg, Slot(position), self.here());
-            } else {
-                patterns.push((Slot(position), arg));
-            }
-        }
-        let mut matches = Vec::new();
-        for (slot, pattern) in patterns {
-            let is_matched = slot.0 < 64 && matched >> slot.0 & 1 == 1;
-            match pattern.tag() {
-                Tag::Atom | Tag::Int if is_matched => {}
-                Tag::Struct | Tag::List if is_matched && (eagerly || self.only_names_parts(pattern)) => {
-                    matches.extend(self.unpack(slot, pattern));
-                }
-                _ => matches.push((slot, pattern)),
-            }
-        }
-        matches
-    }
-
-    /// Whether the arguments of a term are all variables that are not set yet.
-    fn only_names_parts(&self, term: Term) -> bool {
-        self.args_of(term).into_iter().all(|arg| self.slots.is_unset_variable(arg))
+    /// Whether a term is compound, and its arguments are distinct variables that are not set yet.
+    fn is_shell(&self, term: Term) -> bool {
+        let args = self.args_of(term);
+        let is_new = |(at, arg): (usize, &Term)| self.slots.is_unset_variable(*arg) && !args[..at].contains(arg);
+        (1..=16).contains(&args.len()) && args.iter().enumerate().all(is_new)
     }
 
     fn early_guard(&self, goal: &Goal) -> Option<Guard> {
@@ -148,7 +164,8 @@ impl Compiler<'_> {
         let (succeeds, unknown, join) = (self.new_label(), self.new_label(), self.new_label());
         let (entry, checkpoint) = (self.state, self.slots.checkpoint());
         self.guards(guards, unknown);
-        let key = Pattern::Key(Key::of(&self.m.heap.cells, pattern).coarse());
+        let key = Key::of(&self.m.heap.cells, pattern).coarse();
+        let key = if self.is_shell(pattern) { Pattern::Shell(key) } else { Pattern::Key(key) };
         let probed = self.slots.of(pattern).map_or(key, Pattern::Slot);
         self.emit(Instr::Probe { arg, pattern: probed, succeeds, fails: self.on_failure(), unknown });
 

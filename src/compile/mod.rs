@@ -4,13 +4,13 @@
 
 mod arithmetic;
 mod body;
+mod chain;
 mod goal;
 mod head;
 mod select;
 mod slots;
 mod terms;
 
-pub use goal::MAX_NESTING;
 pub use select::compile_selection;
 
 use crate::machine::instr::{Instr, Label, Program, Slot};
@@ -23,20 +23,23 @@ use slots::Slots;
 pub fn compile_clause(m: &mut Machine, pred: PredId, clause: &Clause) -> Result<Program> {
     let top = m.heap.top();
     let [head, body] = m.instantiate_roots(&clause.record);
-    let clause = Parsed::new(m, m.predicate(pred).module, head, body)?;
-    let mut compiler = Compiler::new(m);
-    compiler.state.has_choices = true;
-    compiler.clause(clause, head::Position::ONLY);
-    let program = compiler.program;
+    // The choice point for the other clauses is pushed before the code is entered.
+    let program = compile_alone(m, m.predicate(pred).module, [head, body], true)?;
     m.heap.truncate(top);
     Ok(program)
 }
 
 /// Compiles a head and a body that are on the heap.
 pub fn compile_goal(m: &mut Machine, module: Atom, head: Term, body: Term) -> Result<Program> {
-    let clause = Parsed::new(m, module, head, body)?;
+    compile_alone(m, module, [head, body], false)
+}
+
+fn compile_alone(m: &mut Machine, module: Atom, [head, body]: [Term; 2], has_choices: bool) -> Result<Program> {
+    let mut clause = Parsed::new(m, module, head, body)?;
+    let (leaves, arity) = (clause.take_leaves(m, &[]), m.heap.args(head).len());
     let mut compiler = Compiler::new(m);
-    compiler.clause(clause, head::Position::ONLY);
+    compiler.state.has_choices = has_choices;
+    compiler.clause(clause, &leaves, arity, head::Position::default());
     Ok(compiler.program)
 }
 

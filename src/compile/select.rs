@@ -1,138 +1,151 @@
-//! Choosing among the clauses of a static predicate: a switch on an argument, or else the clauses in turn.
+//! Choosing among the clauses of a predicate: a tree of switches, whose leaves try the clauses in turn.
 
-use super::goal::{Kind, Parsed};
-use super::head::Position;
-use super::{Compiler, State};
-use crate::machine::arith::Comparison;
-use crate::machine::instr::{Branch, Instr, Label, Program, Selection, Slot};
+use super::chain::chain;
+use crate::machine::instr::{Branch, Column, Instr, Program, Selection, Slot};
 use crate::machine::{Clause, Key, Machine, Result};
 use crate::term::{Functor, Tag, Term, atom};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use std::cmp::Ordering;
 
-const MAX_SWITCHED_ARGS: usize = 16;
+/// Bounds on the width of a term that is unpacked, and on the columns that unpacking adds.
+const MAX_PARTS: usize = 16;
+const MAX_ADDED_COLUMNS: usize = 32;
 
 pub fn compile_selection(m: &mut Machine, selection: &Selection) -> Result<Program> {
     let arity = m.predicate(selection.pred).functor.arity();
-    if let Some(arg) =
-        (selection.next_arg..arity.min(MAX_SWITCHED_ARGS)).find(|&arg| is_worth_switching(selection, arg))
-    {
-        return Ok(switch(selection, arg));
+    let columns = &selection.columns;
+    // The parts of a bound argument are more likely to be bound than the next argument is.
+    let mut candidates = (arity..columns.len()).chain(0..arity).filter(|&column| !columns[column].is_settled);
+    let may_switch = selection.clauses.len() > 1 && columns.len() <= arity + MAX_ADDED_COLUMNS;
+    if may_switch && let Some(column) = candidates.find(|&column| is_worth_switching(selection, column)) {
+        return Ok(switch(selection, column));
     }
     let top = m.heap.top();
-    let program = chain(m, selection, arity)?;
+    let program = chain(m, selection)?;
     m.heap.truncate(top);
     Ok(program)
 }
 
-fn distinct_keys(selection: &Selection, arg: usize) -> IndexSet<Key, FxBuildHasher> {
-    selection.clauses.iter().map(|clause| clause.key(arg).coarse()).filter(|&key| key != Key::ANY).collect()
+/// The instruction that fills the columns of a column's parts.
+pub fn unpack(columns: &[Column], column: usize) -> Option<Instr> {
+    let Column { key, first_part, .. } = columns[column];
+    Some(Instr::Unpack { from: Slot(column), functor: key?.functor()?, to: Slot(first_part?) })
 }
 
-fn is_worth_switching(selection: &Selection, arg: usize) -> bool {
-    let [first, .., last] = &selection.clauses[..] else { return false };
-    let keys = distinct_keys(selection, arg).len();
+/// The functor and the arguments of a record's term, if it is a structure.
+fn structure(cells: &[Term], term: Term) -> Option<(Functor, &[Term])> {
+    let functor = (term.tag() == Tag::Struct).then(|| Functor::from_cell(cells[term.index()]))?;
+    Some((functor, &cells[term.index() + 1..][..functor.arity()]))
+}
+
+/// The goals of a clause's outermost conjunction, as cells of its record.
+fn goals(clause: &Clause) -> impl Iterator<Item = Term> {
+    let cells = clause.record.cells();
+    let mut rest = Some(cells[1]);
+    std::iter::from_fn(move || {
+        let body = rest.take()?;
+        match structure(cells, body) {
+            Some((functor, &[first, others])) if functor.name() == atom::COMMA => {
+                rest = Some(others);
+                Some(first)
+            }
+            _ => Some(body),
+        }
+    })
+}
+
+/// What a clause asks of a column: in its head, or in the unifications that open its body.
+fn pattern(selection: &Selection, clause: &Clause, column: usize) -> Option<Term> {
+    let cells = clause.record.cells();
+    let term = match selection.columns[column].parent {
+        None => clause.arg(column),
+        Some((parent, position)) => {
+            let parent = pattern(selection, clause, parent)?;
+            cells[parent.index() + usize::from(parent.tag() == Tag::Struct) + position]
+        }
+    };
+    if !term.is_var() || selection.is_quoted {
+        return Some(term).filter(|term| !term.is_var());
+    }
+    let mut equations = goals(clause).map_while(|goal| match structure(cells, goal)? {
+        (functor, &[left, right]) if functor.name() == atom::EQUAL => Some((left, right)),
+        _ => None,
+    });
+    equations.find(|&(left, right)| left == term && !right.is_var()).map(|(_, right)| right)
+}
+
+fn key(selection: &Selection, clause: &Clause, column: usize) -> Key {
+    pattern(selection, clause, column).map_or(Key::ANY, |term| Key::of(clause.record.cells(), term).coarse())
+}
+
+fn is_worth_switching(selection: &Selection, column: usize) -> bool {
+    let keys: Vec<Key> = selection.clauses.iter().map(|clause| key(selection, clause, column)).collect();
+    let Some(&first) = keys.iter().find(|&&key| key != Key::ANY) else { return false };
+    let is_part = selection.columns[column].parent.is_some();
     // What is left to tell these apart is most likely an output.
-    if selection.matched != 0 && selection.clauses.len() == 2 && opens_with_cut(first) {
+    let is_matched = selection.columns.iter().any(|column| column.key.is_some());
+    if is_matched && !is_part && keys.len() == 2 && commits_at_once(&selection.clauses[0]) {
         return false;
     }
-    keys > 1 || keys == 1 && (arg == 0 || last.key(arg) != Key::ANY)
+    keys.iter().any(|&key| key != first && key != Key::ANY)
+        || column == 0
+        || is_part && keys.contains(&Key::ANY)
+        || keys.last() != Some(&Key::ANY) && (!is_part || first.functor().is_some())
 }
 
-fn opens_with_cut(clause: &Clause) -> bool {
-    let cells = clause.record.cells();
-    let body = cells[1];
-    let is_conjunction = body.tag() == Tag::Struct && cells[body.index()] == Functor::new(atom::COMMA, 2).cell();
-    (if is_conjunction { cells[body.index() + 1] } else { body }) == atom::CUT.into()
+/// Whether nothing but unifications and comparisons comes before a cut.
+fn commits_at_once(clause: &Clause) -> bool {
+    let is_test = |&goal: &Term| {
+        structure(clause.record.cells(), goal).is_some_and(|(functor, args)| {
+            let is_comparison = crate::machine::arith::Comparison::named(functor.name()).is_some();
+            args.len() == 2 && (is_comparison || matches!(functor.name(), atom::EQUAL | atom::IDENTICAL))
+        })
+    };
+    goals(clause).find(|goal| !is_test(goal)) == Some(atom::CUT.into())
 }
 
-fn switch(selection: &Selection, arg: usize) -> Program {
+/// Whether a clause could change a column's term with `nb_setarg/3` and fail, before a later one looks inside it.
+fn may_change(selection: &Selection, column: usize) -> bool {
+    let is_open = |clause: &Clause| pattern(selection, clause, column).is_none();
+    let is_harmless = |clause: &Clause| selection.is_quoted || clause.is_fact() || commits_at_once(clause);
+    let mut clauses = selection.clauses.iter();
+    clauses.any(|clause| is_open(clause) && !is_harmless(clause)) && clauses.any(|clause| !is_open(clause))
+}
+
+/// What is left of a selection once a column is known to be unbound (`None`), or to have a key. `Key::ANY` stands
+/// for a key that no clause has.
+fn narrowed(selection: &Selection, column: usize, keys: &[Key], found: Option<Key>) -> Selection {
+    let is_kept = |key: Key| found.is_none_or(|found| key == found || key == Key::ANY);
+    let kept = selection.clauses.iter().zip(keys).filter(|&(_, &key)| is_kept(key));
+    let (clauses, columns) = (kept.map(|(clause, _)| clause.clone()).collect(), selection.columns.clone());
+    let mut rest = Selection { clauses, columns, to_unpack: None, ..*selection };
+    let key = found.filter(|&key| key != Key::ANY);
+    (rest.columns[column].is_settled, rest.columns[column].key) = (true, key);
+    if let Some(functor) = key.and_then(Key::functor)
+        && functor.arity() <= MAX_PARTS
+        && !may_change(&rest, column)
+    {
+        rest.columns[column].first_part = Some(rest.columns.len());
+        let part = |position| Column { parent: Some((column, position)), ..Column::default() };
+        rest.columns.extend((0..functor.arity()).map(part));
+        rest.to_unpack = (functor != Functor::LIST).then_some(column);
+    }
+    rest
+}
+
+fn switch(selection: &Selection, column: usize) -> Program {
+    let keys: Vec<Key> = selection.clauses.iter().map(|clause| key(selection, clause, column)).collect();
     let mut branches = Vec::new();
-    let mut branch = |matched: u64, keeps: &dyn Fn(Key) -> bool| {
-        let clauses = selection.clauses.iter().filter(|clause| keeps(clause.key(arg).coarse())).cloned().collect();
-        branches.push(Selection { pred: selection.pred, clauses, next_arg: arg + 1, matched });
+    let mut branch = |found| {
+        branches.push(narrowed(selection, column, &keys, found));
         Branch(branches.len() - 1)
     };
-    let unbound = branch(selection.matched, &|_| true);
-    let default = branch(selection.matched, &|key| key == Key::ANY);
-    let case = |key: Key| (key, branch(selection.matched | 1 << arg, &|other| other == key || other == Key::ANY));
-    let cases = distinct_keys(selection, arg).into_iter().map(case).collect();
-    Program { instrs: vec![Instr::Switch { arg: Slot(arg), unbound, cases, default }], live: Vec::new(), branches }
-}
-
-/// An operand of a clause's first comparison, in terms that mean the same in every clause.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Source {
-    Arg(usize),
-    /// An argument of an argument whose functor is known.
-    Part(usize, usize),
-    Int(i64),
-}
-
-/// The comparison that a clause opens with, with its operands in a standard order.
-fn opening_comparison(m: &Machine, clause: &Parsed, matched: u64) -> Option<(Comparison, Source, Source)> {
-    let Kind::Compare(comparison, left, right) = clause.body.first()?.kind else { return None };
-    let args = m.heap.args(clause.head);
-    let position_in = |terms: &[Term], wanted: Term| terms.iter().position(|&term| m.deref(term) == wanted);
-    let source = |term: Term| {
-        let mut known = (0..args.len().min(MAX_SWITCHED_ARGS)).filter(|&arg| matched >> arg & 1 == 1);
-        let part = || known.find_map(|arg| Some(Source::Part(arg, position_in(m.heap.args(args[arg]), term)?)));
-        if term.is_var() {
-            position_in(args, term).map(Source::Arg).or_else(part)
-        } else {
-            term.as_int().map(Source::Int)
-        }
-    };
-    let (left, right) = (source(left)?, source(right)?);
-    Some(if left <= right { (comparison, left, right) } else { (comparison.mirrored(), right, left) })
-}
-
-fn are_exclusive(first: Comparison, second: Comparison) -> bool {
-    let orders = [Ordering::Less, Ordering::Equal, Ordering::Greater].map(Some);
-    !orders.into_iter().any(|order| first.accepts(order) && second.accepts(order))
-}
-
-fn chain(m: &mut Machine, selection: &Selection, arity: usize) -> Result<Program> {
-    let (module, matched) = (m.predicate(selection.pred).module, selection.matched);
-    let known_integer = |arg: usize| {
-        let mut keys = selection.clauses.iter().map(|clause| Term::from_bits(clause.key(arg).0));
-        keys.find_map(Term::as_int).filter(|_| arg < MAX_SWITCHED_ARGS && matched >> arg & 1 == 1)
-    };
-    let mut clauses = Vec::new();
-    for clause in &selection.clauses {
-        let [head, body] = m.instantiate_roots(&clause.record);
-        let clause = Parsed::new(m, module, head, body)?;
-        let opening = opening_comparison(m, &clause, matched);
-        // `count(0)` and `count(N) :- N > 0` leave no choice between them.
-        if let Some((comparison, Source::Arg(arg), Source::Int(bound))) = opening
-            && known_integer(arg).is_some_and(|value| !comparison.accepts(Some(value.cmp(&bound))))
-        {
-            continue;
-        }
-        clauses.push((clause, opening));
-    }
-
-    let openings: Vec<_> = clauses.iter().map(|&(_, opening)| opening).collect();
-    let mut compiler = Compiler::new(m);
-    if clauses.is_empty() {
-        compiler.emit(Instr::Jump(Label::FAIL));
-    }
-    for (number, (clause, opening)) in clauses.into_iter().enumerate() {
-        let later = &openings[number + 1..];
-        let excludes_rest = later.iter().all(|&other| {
-            opening
-                .zip(other)
-                .is_some_and(|(this, other)| (this.1, this.2) == (other.1, other.2) && are_exclusive(this.0, other.0))
-        });
-        let alternative = (!later.is_empty()).then(|| compiler.new_label());
-        compiler.state = State::default();
-        compiler.clause(clause, Position { alternative, matched, excludes_rest });
-        if let Some(label) = alternative {
-            let here = compiler.here();
-            compiler.program.live.extend((0..arity).map(|arg| (Slot(arg), here..=here)));
-            compiler.emit(Instr::Alternative(label));
-        }
-    }
-    Ok(compiler.program)
+    let (unbound, default) = (branch(None), branch(Some(Key::ANY)));
+    let distinct: IndexSet<Key, FxBuildHasher> = keys.iter().copied().filter(|&key| key != Key::ANY).collect();
+    let cases = distinct.into_iter().map(|key| (key, branch(Some(key)))).collect();
+    let parts = Slot(selection.columns.len());
+    let mut instrs = vec![Instr::Frame(parts.0 + 2)];
+    instrs.extend(selection.to_unpack.and_then(|column| unpack(&selection.columns, column)));
+    instrs.push(Instr::Switch { arg: Slot(column), parts, unbound, cases, default });
+    Program { instrs, live: Vec::new(), branches }
 }

@@ -127,21 +127,6 @@ impl Compiler<'_> {
         }
     }
 
-    /// Takes apart a term whose functor is known to match, which cannot fail. Gives what is left to unify.
-    pub(super) fn unpack(&mut self, from: Slot, term: Term) -> Vec<(Slot, Term)> {
-        let (mut left, mut args) = (Vec::new(), Vec::new());
-        for arg in self.args_of(term) {
-            args.push(Operand::Fresh(if self.slots.is_unset_variable(arg) {
-                self.slots.set(arg, self.here())
-            } else {
-                left.push((self.slots.permanent(), arg));
-                left[left.len() - 1].0
-            }));
-        }
-        self.emit(Instr::Get { from, functor: self.functor_of(term), args });
-        left
-    }
-
     /// The goal `Left = Right`.
     pub(super) fn unify(&mut self, left: Term, right: Term) {
         if left == right {

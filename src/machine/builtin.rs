@@ -108,6 +108,7 @@ impl Machine {
         })
     }
 
+    #[inline]
     pub fn get_atom(&self, term: Term) -> Result<Atom> {
         let term = self.deref(term);
         term.as_atom().ok_or_else(|| Error::expected("atom", term))
@@ -116,6 +117,9 @@ impl Machine {
     /// An integer that fits an `i64`.
     #[inline]
     pub fn get_int(&self, term: Term) -> Result<i64> {
+        if let Some(value) = term.as_int() {
+            return Ok(value);
+        }
         match self.heap.as_number(term) {
             Some(Number::Int(value)) => Ok(value),
             Some(Number::Big(_)) => Err(Error::representation("max_integer")),
@@ -124,6 +128,7 @@ impl Machine {
     }
 
     /// An integer that is not negative.
+    #[inline]
     pub fn get_natural(&self, term: Term) -> Result<usize> {
         usize::try_from(self.get_int(term)?).map_err(|_| Error::domain("not_less_than_zero", term))
     }
@@ -140,7 +145,7 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_callable(&self, term: Term) -> Result<Functor> {
         self.heap.functor(term).ok_or_else(|| Error::expected("callable", self.deref(term)))
     }
@@ -175,7 +180,7 @@ impl Machine {
     }
 
     /// Takes the qualifiers off `Module:Term`, given the module that it is in.
-    #[inline]
+    #[inline(always)]
     pub fn strip_module_in(&self, mut module: Atom, term: Term) -> (Atom, Term) {
         let mut term = self.deref(term);
         // A longer chain of qualifiers than the heap has cells is a cycle.

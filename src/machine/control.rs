@@ -5,7 +5,6 @@ use super::frames::Frame;
 use super::query::Uncaught;
 use super::{Error, Machine, PredId, Record, Result, Step};
 use crate::term::{Atom, Term, atom};
-use smallvec::SmallVec;
 
 /// What backtracking restores. The arguments need no saving, because they stay in the protected frame.
 #[derive(Clone, Copy)]
@@ -32,7 +31,8 @@ struct Retry {
     pred: Option<PredId>,
     /// The number of terms that the frame holds for it.
     terms: usize,
-    attempt: Box<Attempt>,
+    /// Taken out while it runs.
+    attempt: Option<Box<Attempt>>,
 }
 
 impl Machine {
@@ -59,9 +59,8 @@ impl Machine {
     #[inline]
     pub(super) fn truncate_choices(&mut self, height: usize) {
         self.choices.truncate(height);
-        let newest = *self.newest_choice();
-        self.protected = newest.protected;
-        self.barrier = newest.heap.max(self.frozen);
+        let &Choice { protected, heap, .. } = self.newest_choice();
+        (self.protected, self.barrier) = (protected, heap.max(self.frozen));
     }
 
     /// Goes back to the state of the newest choice point, drops it, and gives its alternative.
@@ -123,24 +122,52 @@ impl Machine {
         for (slot, &term) in terms.iter().enumerate() {
             self.frame.set(slot, term);
         }
-        self.attempt(Retry { pred: self.current, terms: terms.len(), attempt: Box::new(attempt) })
+        let retry = Retry { pred: self.current, terms: terms.len(), attempt: None };
+        self.push_resource(Resource { level: self.choices.len(), retry: Some(retry) });
+        self.attempt(terms.len(), Box::new(attempt))
     }
 
-    #[inline]
-    fn attempt(&mut self, mut retry: Retry) -> Result {
-        let level = self.choices.len();
-        self.frame_end = self.frame.end(retry.terms);
-        self.push_choice(Pc::retry(), self.frame_end);
-        let mut terms = SmallVec::<[Term; 8]>::new();
-        for slot in 0..retry.terms {
-            terms.push(self.deref(self.frame.get(slot)));
+    /// Ends `between/3` for a plain variable and at least two small integers.
+    pub fn count(&mut self, var: Term, first: i64, last: i64) -> Result {
+        self.renew_frame(3);
+        [var, Term::int(first + 1), Term::int(last)]
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, it)| self.frame.set(at, it));
+        self.push_choice(Pc::count(), self.frame_end);
+        self.assign(var.index(), Term::int(first));
+        Ok(true)
+    }
+
+    /// Does some work on the dereferenced terms in the first slots of the frame.
+    #[inline(always)]
+    pub(super) fn with_slots<T>(&mut self, count: usize, work: impl FnOnce(&mut Machine, &[Term]) -> T) -> T {
+        let (mut few, mut many) = ([Term::NIL; 8], Vec::new());
+        let terms = few.get_mut(..count).unwrap_or_else(|| {
+            many.resize(count, Term::NIL);
+            &mut many
+        });
+        for (slot, term) in terms.iter_mut().enumerate() {
+            *term = self.deref(self.frame.get(slot));
         }
-        match (retry.attempt)(self, &terms) {
+        self.frame_end = self.frame.end(count);
+        work(self, terms)
+    }
+
+    /// Makes an attempt for the newest resource.
+    #[inline(always)]
+    fn attempt(&mut self, terms: usize, mut attempt: Box<Attempt>) -> Result {
+        let level = self.choices.len();
+        self.push_choice(Pc::retry(), self.frame.end(terms));
+        match self.with_slots(terms, |m, terms| attempt(m, terms)) {
             Ok(Step::More(succeeded)) => {
-                self.push_resource(Resource { level, retry: Some(retry) });
+                if let Some(Resource { retry: Some(retry), .. }) = self.resources.last_mut() {
+                    retry.attempt = Some(attempt);
+                }
                 Ok(succeeded)
             }
             last => {
+                self.pop_resource(level);
                 self.truncate_choices(level);
                 Ok(last? == Step::Last(true))
             }
@@ -150,17 +177,20 @@ impl Machine {
     /// Backtracking has reached a choice point that has a resource, and has dropped it.
     #[inline]
     pub(super) fn resume_resource(&mut self) -> Result {
-        match self.pop_resource(self.choices.len()).and_then(|resource| resource.retry) {
-            Some(retry) => {
-                self.current = retry.pred;
-                self.poll()?;
-                self.attempt(retry)
+        if let Some(Resource { retry: Some(Retry { pred, terms, attempt }), .. }) = self.resources.last_mut()
+            && let Some(attempt) = attempt.take()
+        {
+            let terms = *terms;
+            self.current = *pred;
+            if let Err(interruption) = self.poll() {
+                self.pop_resource(self.choices.len());
+                return Err(interruption);
             }
-            None => {
-                self.frame_end = self.frame.end(0);
-                self.clean_up(self.frame, atom::FAIL.into()).map(|()| false)
-            }
+            return self.attempt(terms, attempt);
         }
+        self.pop_resource(self.choices.len());
+        self.frame_end = self.frame.end(0);
+        self.clean_up(self.frame, atom::FAIL.into()).map(|()| false)
     }
 
     /// Makes the current frame free to hold this many new terms, moving it up if a choice point needs the old one.
@@ -221,6 +251,11 @@ impl Machine {
     pub(super) fn conclude(&mut self, outcome: Result) -> Pc {
         let next = std::mem::replace(&mut self.next, Pc::proceed());
         match outcome {
+            Ok(true) if next == Pc::proceed() && self.heap_offset() < self.heap_limit => {
+                let continuation = self.frame.continuation();
+                self.frame = self.frame.caller();
+                continuation
+            }
             Ok(true) => next,
             Ok(false) => Pc::fail(),
             Err(error) => self.raise(error),

@@ -35,6 +35,8 @@ pub struct Flags {
     pub allow_zero_div: bool,
     /// `float_undefined` is `nan`.
     pub allow_undefined: bool,
+    /// A result must be rounded in a direction, or checked for underflow.
+    pub inspects_floats: bool,
     /// In bytes.
     pub stack_limit: usize,
     entries: IndexMap<Atom, Entry, FxBuildHasher>,
@@ -92,6 +94,7 @@ impl Flags {
             allow_overflow: false,
             allow_zero_div: false,
             allow_undefined: false,
+            inspects_floats: false,
             stack_limit: DEFAULT_STACK_LIMIT,
             entries,
         }

@@ -74,8 +74,11 @@ pub enum Operation {
     Divide,
     Quotient,
     Modulo,
+    Remainder,
+    FloorQuotient,
     And,
     Or,
+    Xor,
     ShiftLeft,
     ShiftRight,
     Min,
@@ -84,15 +87,18 @@ pub enum Operation {
 
 impl Operation {
     /// Each operation with its name, in the order of declaration.
-    pub const ALL: [(Operation, Atom); 12] = [
+    pub const ALL: [(Operation, Atom); 15] = [
         (Operation::Add, atom::PLUS),
         (Operation::Subtract, atom::MINUS),
         (Operation::Multiply, atom::STAR),
         (Operation::Divide, atom::SLASH),
         (Operation::Quotient, atom::DOUBLE_SLASH),
         (Operation::Modulo, atom::MOD),
+        (Operation::Remainder, atom::REM),
+        (Operation::FloorQuotient, atom::DIV),
         (Operation::And, atom::BIT_AND),
         (Operation::Or, atom::BIT_OR),
+        (Operation::Xor, atom::XOR),
         (Operation::ShiftLeft, atom::SHIFT_LEFT),
         (Operation::ShiftRight, atom::SHIFT_RIGHT),
         (Operation::Min, atom::MIN),
@@ -104,18 +110,34 @@ impl Operation {
 #[derive(Clone, Copy, Debug)]
 pub enum Pattern {
     Key(Key),
+    /// A compound term whose arguments are all new variables, so that its key decides.
+    Shell(Key),
     Slot(Slot),
 }
 
-/// The clauses of a static predicate that remain once some arguments have been looked at.
+/// An argument of a call, or a part of one that a switch has put in a slot. Its number is its slot's.
+#[derive(Clone, Copy, Default)]
+pub struct Column {
+    /// The column that it is a part of, and its position there.
+    pub parent: Option<(usize, usize)>,
+    /// No switch is to look at it any more.
+    pub is_settled: bool,
+    /// The key that a switch has found it to have.
+    pub key: Option<Key>,
+    /// The first of the columns that hold its arguments.
+    pub first_part: Option<usize>,
+}
+
+/// The clauses of a predicate that remain once some columns have been looked at.
 #[derive(Clone)]
 pub struct Selection {
     pub pred: PredId,
     pub clauses: Vec<Rc<Clause>>,
-    /// The first argument that has not been looked at.
-    pub next_arg: usize,
-    /// A bit for each argument that is known to have the principal functor that these clauses ask for.
-    pub matched: u64,
+    pub columns: Vec<Column>,
+    /// The structure whose arguments are still to be put in their columns.
+    pub to_unpack: Option<usize>,
+    /// The code is for `clause/2`: it unifies one more argument with the body, and does not run that.
+    pub is_quoted: bool,
 }
 
 /// Some of a `Switch`'s clauses. Each is compiled when it is first taken.
@@ -143,6 +165,12 @@ pub enum Instr {
         to: Slot,
         functor: Functor,
         args: Vec<Operand>,
+    },
+    /// Copies the arguments of a slot's term, which a switch has looked at, to consecutive slots.
+    Unpack {
+        from: Slot,
+        functor: Functor,
+        to: Slot,
     },
     /// Unifies a slot with a compound term.
     Get {
@@ -231,8 +259,17 @@ pub enum Instr {
         expected: bool,
         otherwise: Label,
     },
+    /// A comparison in the standard order of terms.
+    Order {
+        comparison: Comparison,
+        left: Slot,
+        right: Operand,
+        otherwise: Label,
+    },
+    /// It also puts the head and the tail of a list in `parts` and the slot after it.
     Switch {
         arg: Slot,
+        parts: Slot,
         unbound: Branch,
         cases: Vec<(Key, Branch)>,
         default: Branch,
@@ -252,10 +289,13 @@ impl Instr {
             | Instr::Arith { left, right, .. }
             | Instr::Compare { left, right, .. }
             | Instr::Guard { left, right, .. }
+            | Instr::Order { left, right, .. }
             | Instr::Identical { left, right, .. } => (Some(left), from_ref(right)),
             Instr::Probe { arg, pattern: Pattern::Slot(other), .. } => (Some(arg), &[Operand::Slot(*other)]),
             Instr::Probe { arg, .. } | Instr::Switch { arg, .. } => (Some(arg), &[]),
-            Instr::Eval { from: slot, .. } | Instr::Test { slot, .. } => (Some(slot), &[]),
+            Instr::Eval { from: slot, .. } | Instr::Unpack { from: slot, .. } | Instr::Test { slot, .. } => {
+                (Some(slot), &[])
+            }
             _ => (None, &[]),
         };
         slot.into_iter().copied().for_each(&mut visit);

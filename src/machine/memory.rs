@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 pub(super) const FUEL: i64 = 4096;
 /// The cells that may be made between two collections, at least. They fit in a core's own cache.
 const NURSERY_CELLS: usize = 1 << 16;
+/// Up to this many cells between two collections, memory is cheap beside the time that collecting takes.
+const GENEROUS_CELLS: usize = 1 << 21;
 const MIN_TRAIL_ENTRIES: usize = 1 << 16;
 const MIN_CODE_COUNT: usize = 256;
 
@@ -105,6 +107,7 @@ impl Machine {
         let needed = self.memory.collect_at.max(self.heap.top()) + self.memory.heap_margin;
         if self.heap.cells.capacity() < needed {
             self.heap.cells.reserve_exact(needed + needed / 8 - self.heap.top());
+            super::pages::prefer_huge(self.heap.cells.as_ptr(), self.heap.cells.capacity());
         }
         let urgent = self.has_pending_goals() || self.code.len() > self.memory.sweep_at;
         self.heap_limit = if urgent { 0 } else { 8 * self.memory.collect_at as u64 };
@@ -179,7 +182,8 @@ impl Machine {
 
         // Waiting in proportion to the work keeps the total cost of collection linear.
         let (top, limit) = (self.heap.top(), self.flags.stack_limit);
-        self.memory.collect_at = (top + 2 * work).min(limit / 8).max(top + NURSERY_CELLS);
+        self.memory.collect_at =
+            (top + (2 * work).max((8 * work).min(GENEROUS_CELLS))).min(limit / 8).max(top + NURSERY_CELLS);
         self.memory.trail_limit = 2 * self.trail.len() + MIN_TRAIL_ENTRIES + work;
         self.release_spare_memory();
 

@@ -16,6 +16,7 @@ mod gc;
 pub mod instr;
 mod interrupt;
 mod memory;
+mod pages;
 mod query;
 mod roots;
 mod terms;
@@ -118,6 +119,7 @@ pub struct Machine {
     alarms: Vec<interrupt::Alarm>,
 
     database: database::Database,
+    call_cache: exec::CallCache,
     /// The caller's view of the built-in that is running, which names it and its context module.
     current: Option<PredId>,
     /// Where to go when the running built-in succeeds.
@@ -176,6 +178,7 @@ impl Machine {
             interrupt,
             alarms: Vec::new(),
             database: database::Database::default(),
+            call_cache: exec::CallCache::default(),
             current: None,
             next: Pc::proceed(),
             query_level: 0,

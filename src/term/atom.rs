@@ -36,9 +36,9 @@ well_known! {
     MIN "min" MAX "max" ABS "abs" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
     VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
     TERM_EXPANSION "term_expansion" GOAL_EXPANSION "goal_expansion"
-    ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag" CLAUSE_REFERENCE "$clause"
-    ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all" STRING "string" RATIONAL "rational"
-    FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
+    FINDALL "findall" FORALL "forall" IGNORE "ignore" OPEN_BAG "$open_bag" ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag"
+    CLAUSE_REFERENCE "$clause" ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all"
+    FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" STRING "string" RATIONAL "rational" INF "inf"
 }
 
 /// One engine's atoms.

@@ -83,16 +83,8 @@ impl Term {
 
     #[inline(always)]
     pub const fn tag(self) -> Tag {
-        match self.0 & 7 {
-            0 => Tag::Ref,
-            1 => Tag::Attributed,
-            2 => Tag::Struct,
-            3 => Tag::List,
-            4 => Tag::Boxed,
-            5 => Tag::Atom,
-            6 => Tag::Header,
-            _ => Tag::Int,
-        }
+        // SAFETY: `Tag` has a variant for each value of three bits. A `match` here would cost a jump table.
+        unsafe { std::mem::transmute::<u8, Tag>(self.0 as u8 & 7) }
     }
 
     /// The heap index that a pointer holds. It names a variable (`_123`), and orders variables by age.

@@ -179,10 +179,10 @@ impl Heap {
     #[inline]
     pub fn functor(&self, term: Term) -> Option<Functor> {
         let term = self.deref(term);
-        match term.tag() {
-            Tag::List => Some(Functor::LIST),
-            Tag::Struct => Some(Functor::from_cell(self.cells[term.index()])),
-            _ => term.as_atom().map(|name| Functor::new(name, 0)),
+        if term.tag() == Tag::Struct {
+            Some(Functor::from_cell(self.cells[term.index()]))
+        } else {
+            term.as_atom().map(|name| Functor::new(name, 0)).or((term.tag() == Tag::List).then_some(Functor::LIST))
         }
     }
 
@@ -276,9 +276,7 @@ impl Heap {
         // SAFETY: `Term` is a transparent `u64`.
         unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) }
     }
-}
 
-impl Heap {
     /// Whether a variable has an attribute of any other module.
     #[inline]
     pub fn has_other_attrs(&self, var: Term, module: Atom) -> bool {

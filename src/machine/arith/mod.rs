@@ -42,6 +42,21 @@ impl Comparison {
         (Comparison::NotEqual, atom::ARITH_NOT_EQUAL),
     ];
 
+    pub fn named(name: Atom) -> Option<Comparison> {
+        Comparison::ALL.into_iter().find(|&(_, other)| other == name).map(|(comparison, _)| comparison)
+    }
+
+    /// The orders that it accepts, as bits for `mask_accepts`.
+    pub(super) fn mask(self) -> u64 {
+        let orders = [Ordering::Less, Ordering::Equal, Ordering::Greater].into_iter().enumerate();
+        orders.map(|(bit, order)| u64::from(self.accepts(Some(order))) << bit).sum()
+    }
+
+    #[inline(always)]
+    pub(super) fn mask_accepts(mask: u64, order: Ordering) -> bool {
+        mask >> (order as i8 + 1) & 1 == 1
+    }
+
     /// The same comparison with its sides exchanged.
     pub fn mirrored(self) -> Comparison {
         match self {

@@ -17,7 +17,8 @@ pub struct Clause {
     pub id: u64,
     /// The file and the line that it was read from.
     pub source: Option<(Atom, u32)>,
-    first_key: Key,
+    /// Its head has only atoms and small integers for arguments, and it has no body.
+    is_flat: bool,
     /// The generation in which it was removed.
     erased: Cell<u64>,
     pub(super) code: OnceCell<Rc<Code>>,
@@ -25,12 +26,13 @@ pub struct Clause {
 
 impl Clause {
     pub(super) fn new(record: Record, id: u64, source: Option<(Atom, u32)>) -> Clause {
-        let mut clause =
-            Clause { record, id, source, first_key: Key::ANY, erased: Cell::new(NEVER), code: OnceCell::new() };
-        if clause.record.cells()[0].is_compound() {
-            clause.first_key = clause.key(0);
-        }
-        clause
+        let is_flat = record.cells()[1] == Term::TRUE && record.cells()[2..].iter().all(|cell| !cell.is_pointer());
+        Clause { record, id, source, is_flat, erased: Cell::new(NEVER), code: OnceCell::new() }
+    }
+
+    #[inline]
+    pub(super) fn is_flat(&self) -> bool {
+        self.is_flat
     }
 
     pub fn is_erased(&self) -> bool {
@@ -41,13 +43,14 @@ impl Clause {
         self.erased.set(generation);
     }
 
+    #[inline]
     pub fn is_fact(&self) -> bool {
         self.record.cells()[1] == Term::TRUE
     }
 
     /// An argument of the head, as a cell of the record.
     #[inline]
-    pub(super) fn arg(&self, position: usize) -> Term {
+    pub fn arg(&self, position: usize) -> Term {
         let cells = self.record.cells();
         cells[cells[0].index() + usize::from(cells[0].tag() == Tag::Struct) + position]
     }
@@ -57,12 +60,33 @@ impl Clause {
     pub fn key(&self, position: usize) -> Key {
         Key::of(self.record.cells(), self.arg(position))
     }
+}
 
-    /// False if the head surely does not unify with arguments that have these keys.
+/// The keys of a call's first few bound arguments.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Filter {
+    keys: [Key; 3],
+    positions: [u8; 3],
+    count: u8,
+}
+
+impl Filter {
+    /// The arguments are dereferenced.
     #[inline]
-    fn may_match(&self, keys: &[Key]) -> bool {
-        let Some((&first, rest)) = keys.split_first() else { return true };
-        first.fits(self.first_key) && rest.iter().zip(1..).all(|(&key, at)| key == Key::ANY || key.fits(self.key(at)))
+    pub fn new(cells: &[Term], args: &[Term]) -> Filter {
+        let mut filter = Filter::default();
+        let bound = args.iter().zip(0..=u8::MAX).filter(|(arg, _)| !arg.is_var());
+        for ((&arg, position), at) in bound.zip(0..3) {
+            (filter.keys[at], filter.positions[at], filter.count) = (Key::of(cells, arg), position, at as u8 + 1);
+        }
+        filter
+    }
+
+    /// False if the head surely does not unify with the call.
+    #[inline]
+    fn passes(&self, clause: &Clause) -> bool {
+        let mut tests = self.keys.iter().zip(&self.positions).take(self.count.into());
+        tests.all(|(&key, &position)| [key, Key::ANY].contains(&clause.key(position.into())))
     }
 }
 
@@ -127,9 +151,9 @@ impl Sequence {
         }
     }
 
-    /// A walk over the clauses that are not erased now.
+    /// The clauses that are not erased now, and that may match a call.
     #[inline]
-    pub fn cursor(self: &Rc<Sequence>, generation: u64, keys: &[Key]) -> Cursor {
+    pub fn candidates(self: &Rc<Sequence>, generation: u64, filter: Filter) -> Candidates {
         let (clauses, origin) = (self.clauses.borrow(), self.origin.get());
         let mut position = self.first_live.get();
         if self.erased.get() > 0 {
@@ -138,29 +162,32 @@ impl Sequence {
             }
             self.wasted.update(|steps| steps + (position - self.first_live.replace(position)) as usize);
         }
-        let mut rest = Rest { position, end: origin + clauses.len() as isize, generation };
-        let first = rest.find(self, keys);
-        let second = first.as_ref().and_then(|_| rest.find(self, keys));
-        Cursor { upcoming: first, after: second.map(|second| (second, self.clone(), rest)) }
+        let mut walk = Walk { position, end: origin + clauses.len() as isize, generation, filter };
+        let Some(first) = walk.find(self) else { return Candidates::None };
+        match walk.find(self) {
+            None => Candidates::One(first),
+            Some(second) => Candidates::Several(first, Cursor { upcoming: Some(second), sequence: self.clone(), walk }),
+        }
     }
 }
 
-struct Rest {
+struct Walk {
     position: isize,
     end: isize,
     generation: u64,
+    filter: Filter,
 }
 
-impl Rest {
-    #[inline]
-    fn find(&mut self, sequence: &Sequence, keys: &[Key]) -> Option<Rc<Clause>> {
+impl Walk {
+    #[inline(always)]
+    fn find(&mut self, sequence: &Sequence) -> Option<Rc<Clause>> {
         let (clauses, origin) = (sequence.clauses.borrow(), sequence.origin.get());
         while self.position < self.end {
             let clause = &clauses[(self.position - origin) as usize];
             self.position += 1;
             if clause.erased.get() <= self.generation {
                 sequence.wasted.update(|steps| steps + 1);
-            } else if clause.may_match(keys) {
+            } else if self.filter.passes(clause) {
                 return Some(clause.clone());
             }
         }
@@ -168,38 +195,35 @@ impl Rest {
     }
 }
 
-/// The clauses that may match a call, as they were when it began. It looks ahead, to spare choice points.
-#[derive(Default)]
-pub struct Cursor {
+/// The clauses that may match a call, as they were when it began.
+pub(super) enum Candidates {
+    None,
+    One(Rc<Clause>),
+    /// The first, and the others.
+    Several(Rc<Clause>, Cursor),
+}
+
+/// It looks one clause ahead, to spare choice points.
+pub(super) struct Cursor {
     upcoming: Option<Rc<Clause>>,
-    after: Option<(Rc<Clause>, Rc<Sequence>, Rest)>,
+    sequence: Rc<Sequence>,
+    walk: Walk,
 }
 
 impl Cursor {
     #[inline]
-    pub(super) fn single(clause: &Rc<Clause>, keys: &[Key]) -> Cursor {
-        Cursor { upcoming: clause.may_match(keys).then(|| clause.clone()), after: None }
+    pub fn has_more(&self) -> bool {
+        self.upcoming.is_some()
     }
+}
 
-    /// Whether more than one clause is left.
-    #[inline]
-    pub(super) fn has_several(&self) -> bool {
-        self.after.is_some()
-    }
+impl Iterator for Cursor {
+    type Item = Rc<Clause>;
 
-    #[inline]
-    pub(super) fn into_first(self) -> Option<Rc<Clause>> {
-        self.upcoming
-    }
-
-    /// The next clause, and whether another follows.
-    #[inline]
-    pub(super) fn advance(&mut self, keys: &[Key]) -> Option<(Rc<Clause>, bool)> {
+    #[inline(always)]
+    fn next(&mut self) -> Option<Rc<Clause>> {
         let clause = self.upcoming.take()?;
-        if let Some((second, sequence, mut rest)) = self.after.take() {
-            self.upcoming = Some(second);
-            self.after = rest.find(&sequence, keys).map(|third| (third, sequence, rest));
-        }
-        Some((clause, self.upcoming.is_some()))
+        self.upcoming = self.walk.find(&self.sequence);
+        Some(clause)
     }
 }

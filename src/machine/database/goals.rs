@@ -50,13 +50,24 @@ impl Machine {
         if is_control(functor) || self.has_pending_goals() {
             return self.transfer_whole(module, goal, extra);
         }
-        self.renew_frame(functor.arity());
-        for (slot, &arg) in self.heap.args(goal).iter().chain(extra).enumerate() {
-            self.frame.set(slot, arg);
-        }
+        self.load_frame(goal, extra);
         let pred = self.pred_id(module, functor);
-        self.next = self.predicate(pred).entry.pc();
+        let entry = &self.database.predicates[pred.0 as usize].entry;
+        // `Module:Goal` is taken apart before it is looked up.
+        if functor.name() != atom::COLON {
+            self.call_cache.insert(module, functor, entry);
+        }
+        self.next = entry.pc();
         Ok(true)
+    }
+
+    /// Makes the current frame hold the arguments of a term, and then some more.
+    #[inline(always)]
+    pub(super) fn load_frame(&mut self, term: Term, extra: &[Term]) {
+        let arity = self.heap.args(term).len();
+        self.renew_frame(arity + extra.len());
+        self.heap.args(term).iter().enumerate().for_each(|(slot, &arg)| self.frame.set(slot, arg));
+        extra.iter().zip(arity..).for_each(|(&arg, slot)| self.frame.set(slot, arg));
     }
 
     fn transfer_whole(&mut self, module: Atom, mut goal: Term, extra: &[Term]) -> Result {

@@ -1,11 +1,11 @@
 //! Hash indexes on a predicate's clauses, each made when a call first needs it.
 
-use super::clauses::{Clause, Cursor, Sequence};
+use super::clauses::{Candidates, Clause, Filter, Sequence};
 use crate::term::{Functor, Tag, Term};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHasher};
 use smallvec::SmallVec;
-use std::collections::hash_map::Entry;
-use std::hash::{BuildHasher, Hasher};
+use std::collections::hash_map::{Entry, HashMap};
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher};
 use std::rc::Rc;
 
 /// So few clauses are as quickly scanned as looked up.
@@ -15,7 +15,7 @@ const MAX_INDEXES: usize = 12;
 const DEEP_NODES: usize = 8;
 
 /// The principal functor or constant of a term. Terms with different keys do not unify.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Key(pub u64);
 
 impl Key {
@@ -29,12 +29,14 @@ impl Key {
     #[inline]
     pub fn of(cells: &[Term], term: Term) -> Key {
         let at = term.index();
-        match term.tag() {
-            Tag::Ref | Tag::Attributed => Key::ANY,
-            Tag::List => Key::LIST,
-            Tag::Struct => Key(cells[at].bits()),
-            Tag::Boxed => Key(FxBuildHasher.hash_one(&cells[at..at + cells[at].box_cells()]) << 3 | Key::BOXED.0),
-            Tag::Atom | Tag::Int | Tag::Header => Key(term.bits()),
+        if !term.is_pointer() {
+            Key(term.bits())
+        } else if term.is_var() {
+            Key::ANY
+        } else if term.is_compound() {
+            if term.tag() == Tag::List { Key::LIST } else { Key(cells[at].bits()) }
+        } else {
+            Key(FxBuildHasher.hash_one(&cells[at..at + cells[at].box_cells()]) << 3 | Key::BOXED.0)
         }
     }
 
@@ -43,9 +45,10 @@ impl Key {
         if self.0 & 7 == Key::BOXED.0 { Key::BOXED } else { self }
     }
 
-    #[inline]
-    pub(super) fn fits(self, other: Key) -> bool {
-        self == other || self == Key::ANY || other == Key::ANY
+    /// The functor, if this is the key of a compound term.
+    pub fn functor(self) -> Option<Functor> {
+        let cell = Term::from_bits(self.0);
+        (cell.tag() == Tag::Header).then(|| Functor::from_cell(cell))
     }
 }
 
@@ -62,6 +65,9 @@ impl Shape {
     /// The hash of some arguments, unless there is a variable where this index looks.
     #[inline]
     fn hash(self, cells: &[Term], arg: impl Fn(usize) -> Term) -> Option<u64> {
+        if self.args.is_power_of_two() && !self.deep {
+            return Some(Key::of(cells, arg(self.args.trailing_zeros() as usize)).0).filter(|&key| key != Key::ANY.0);
+        }
         let (mut hasher, mut remaining) = (FxHasher::default(), self.args);
         while remaining != 0 {
             let term = arg(remaining.trailing_zeros() as usize);
@@ -99,6 +105,28 @@ fn hash_deeply(cells: &[Term], term: Term, hasher: &mut FxHasher) -> Option<()> 
     Some(())
 }
 
+/// Spreads keys over a table, but keeps runs of neighbouring integers together, for the sake of the cache.
+#[derive(Default)]
+struct NeighbourHasher(u64);
+
+impl Hasher for NeighbourHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.write_u64(FxBuildHasher.hash_one(bytes));
+    }
+
+    #[inline]
+    fn write_u64(&mut self, key: u64) {
+        // The table takes the place from the low bits, and a tag from the top seven.
+        let within_run = key >> 3 & 7;
+        self.0 = FxBuildHasher.hash_one(key & !0o70).wrapping_add(within_run | within_run << 57);
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 enum Bucket {
     One(Rc<Clause>),
     Many(Rc<Sequence>),
@@ -125,7 +153,7 @@ impl Bucket {
 struct Index {
     shape: Shape,
     /// Each bucket also holds the open clauses.
-    buckets: FxHashMap<u64, Bucket>,
+    buckets: HashMap<u64, Bucket, BuildHasherDefault<NeighbourHasher>>,
     /// The clauses that have a variable where this index looks.
     open: Rc<Sequence>,
     /// If set, the index is empty: it had too many open clauses, and is not tried again below this size.
@@ -134,7 +162,7 @@ struct Index {
 
 impl Index {
     fn build(shape: Shape, all: &Sequence) -> Index {
-        let mut index = Index { shape, buckets: FxHashMap::default(), open: Rc::default(), useless_below: None };
+        let mut index = Index { shape, buckets: HashMap::default(), open: Rc::default(), useless_below: None };
         for clause in all.to_vec() {
             if !index.insert(&clause, false, all.len()) {
                 break;
@@ -160,7 +188,7 @@ impl Index {
             }
         }
         if self.open.len() * self.buckets.len() > 8 * size + 64 {
-            (self.buckets, self.open, self.useless_below) = (FxHashMap::default(), Rc::default(), Some(2 * size));
+            (self.buckets, self.open, self.useless_below) = (HashMap::default(), Rc::default(), Some(2 * size));
         }
         self.useless_below.is_none()
     }
@@ -203,7 +231,6 @@ pub(super) struct Call<'a> {
     pub cells: &'a [Term],
     /// Dereferenced.
     pub args: &'a [Term],
-    pub keys: &'a [Key],
     pub generation: u64,
 }
 
@@ -233,22 +260,31 @@ impl ClauseTable {
 
     /// The clauses that may match a call, from the index that leaves the fewest.
     #[inline]
-    pub fn select(&mut self, call: &Call) -> Cursor {
-        let chosen = if self.len() > FEW { self.choose_index(call) } else { None };
-        let sequence = match chosen {
+    pub fn select(&mut self, call: &Call) -> Candidates {
+        // The first index mostly serves, and then one look-up is enough.
+        if let Some(index) = self.indexes.first().filter(|index| index.useless_below.is_none())
+            && let Some(hash) = index.shape.hash(call.cells, |position| call.args[position])
+        {
+            match index.buckets.get(&hash) {
+                Some(Bucket::One(clause)) => return Candidates::One(clause.clone()),
+                None if index.open.len() == 0 => return Candidates::None,
+                _ => {}
+            }
+        }
+        let sequence = match if self.len() > FEW { self.choose_index(call) } else { None } {
             None => self.all.as_mut(),
             Some((position, hash)) => {
                 let index = &mut self.indexes[position];
                 match index.buckets.get_mut(&hash) {
-                    Some(Bucket::One(clause)) => return Cursor::single(clause, call.keys),
+                    Some(Bucket::One(clause)) => return Candidates::One(clause.clone()),
                     Some(Bucket::Many(sequence)) => Some(sequence),
                     None => Some(&mut index.open),
                 }
             }
         };
-        sequence.map_or_else(Cursor::default, |sequence| {
+        sequence.map_or(Candidates::None, |sequence| {
             sequence.compact_if_wasteful();
-            sequence.cursor(call.generation, call.keys)
+            sequence.candidates(call.generation, Filter::new(call.cells, call.args))
         })
     }
 

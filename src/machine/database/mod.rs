@@ -10,10 +10,9 @@ pub use goals::is_control;
 pub use index::Key;
 
 use super::exec::{Code, Entry, Pc, Stub};
-use super::instr::Selection;
+use super::instr::{Column, Selection};
 use super::{Builtin, Error, Machine, Result};
 use crate::term::{Atom, Functor, Term, atom};
-use clauses::Cursor;
 use index::ClauseTable;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -46,8 +45,12 @@ pub struct Predicate {
     clauses: ClauseTable,
     /// The predicates whose entries depend on this one's.
     dependents: Vec<PredId>,
-    /// The code compiled so far, beginning with the entry's.
+    /// The code compiled so far from all the clauses, and where it starts for a call and for `clause/2`.
     code: Vec<Rc<Code>>,
+    start: Option<Pc>,
+    quoted_start: Option<Pc>,
+    /// How often its clauses have been chosen at run time since they last changed.
+    uses: usize,
 }
 
 impl Predicate {
@@ -152,6 +155,9 @@ impl Machine {
             clauses: ClauseTable::default(),
             dependents: Vec::new(),
             code: Vec::new(),
+            start: None,
+            quoted_start: None,
+            uses: 0,
         });
         self.database.by_name.insert((module, functor), pred);
         pred
@@ -240,6 +246,7 @@ impl Machine {
             let predicate = self.predicate_mut(pred);
             predicate.entry.set_stub(Stub::Resolve);
             predicate.code.clear();
+            (predicate.start, predicate.quoted_start) = (None, None);
             waiting.append(&mut predicate.dependents);
         }
     }
@@ -299,13 +306,24 @@ impl Machine {
     /// The code that chooses among a predicate's clauses.
     fn start_of(&mut self, pred: PredId) -> Result<Pc> {
         let predicate = self.predicate(pred);
-        if let Some(code) = predicate.code.first() {
-            return Ok(code.start());
+        if let Some(start) = predicate.start {
+            return Ok(start);
         }
         if predicate.dynamic || predicate.multifile || predicate.clause_count() > MAX_COMPILED_CLAUSES {
             return Ok(predicate.entry.table_pc());
         }
-        self.compile_selection(&Selection { pred, clauses: predicate.clauses(), next_arg: 0, matched: 0 })
+        self.compile_predicate(pred, false)
+    }
+
+    fn compile_predicate(&mut self, pred: PredId, is_quoted: bool) -> Result<Pc> {
+        let predicate = self.predicate(pred);
+        let mut columns = vec![Column::default(); predicate.functor.arity()];
+        columns.extend(is_quoted.then_some(Column { is_settled: true, ..Column::default() }));
+        let clauses = predicate.clauses();
+        let start = self.compile_selection(&Selection { pred, clauses, columns, to_unpack: None, is_quoted })?;
+        let predicate = self.predicate_mut(pred);
+        *(if is_quoted { &mut predicate.quoted_start } else { &mut predicate.start }) = Some(start);
+        Ok(start)
     }
 
     pub(super) fn compile_selection(&mut self, selection: &Selection) -> Result<Pc> {

@@ -1,11 +1,14 @@
 //! Adding, erasing, finding and running clauses that are chosen at run time.
 
+use super::clauses::Candidates;
 use super::index::Call;
-use super::{Clause, Cursor, Key, PredId};
+use super::{Clause, MAX_COMPILED_CLAUSES, PredId};
 use crate::machine::{Machine, Result, Step};
 use crate::term::{Atom, Term};
-use smallvec::SmallVec;
 use std::rc::Rc;
+
+/// Compiling a clause costs about as much as this many calls lose by choosing clauses at run time.
+const USES_PER_CLAUSE: usize = 200;
 
 impl Machine {
     /// Adds a clause, whose head is unqualified and whose body has been checked.
@@ -20,7 +23,8 @@ impl Machine {
         let clause = Rc::new(Clause::new(self.record_plain(&[head, body]), self.database.generation, source));
         let predicate = self.predicate_mut(pred);
         predicate.clauses.insert(&clause, at_front);
-        if !predicate.defined || !predicate.dynamic {
+        predicate.uses = 0;
+        if !predicate.defined || !predicate.dynamic || !predicate.code.is_empty() {
             self.declare(pred, |predicate| predicate.defined = true);
         }
         clause
@@ -33,8 +37,10 @@ impl Machine {
         }
         self.database.generation += 1;
         clause.erase(self.database.generation);
-        self.predicate_mut(pred).clauses.note_erased(clause);
-        if !self.predicate(pred).dynamic {
+        let predicate = self.predicate_mut(pred);
+        predicate.clauses.note_erased(clause);
+        predicate.uses = 0;
+        if !predicate.dynamic || !predicate.code.is_empty() {
             self.unlink(pred);
         }
     }
@@ -48,42 +54,69 @@ impl Machine {
         terms: &[Term],
         visit: impl Fn(&mut Machine, &Rc<Clause>, &[Term]) -> Result + 'static,
     ) -> Result {
-        let mut keys = SmallVec::new();
-        let mut cursor = self.select_clauses(pred, terms, &mut keys);
-        if !cursor.has_several() {
-            return cursor.into_first().map_or(Ok(false), |clause| visit(self, &clause, terms));
+        match self.select_clauses(pred, terms) {
+            Candidates::None => Ok(false),
+            Candidates::One(clause) => visit(self, &clause, terms),
+            Candidates::Several(first, mut others) => {
+                let mut first = Some(first);
+                self.choices(terms, move |m, terms| match first.take().or_else(|| others.next()) {
+                    Some(clause) => Ok(Step::new(visit(m, &clause, terms)?, others.has_more())),
+                    None => Ok(Step::Last(false)),
+                })
+            }
         }
-        self.choices(terms, move |m, terms| match cursor.advance(&keys) {
-            Some((clause, more)) => Ok(Step::new(visit(m, &clause, terms)?, more)),
-            None => Ok(Step::Last(false)),
-        })
     }
 
     #[inline]
-    fn select_clauses(&mut self, pred: PredId, terms: &[Term], keys: &mut SmallVec<[Key; 8]>) -> Cursor {
+    fn select_clauses(&mut self, pred: PredId, terms: &[Term]) -> Candidates {
         let predicate = &mut self.database.predicates[pred.0 as usize];
         let (cells, args) = (&self.heap.cells, &terms[..predicate.functor.arity()]);
-        for &arg in args {
-            keys.push(Key::of(cells, arg));
-        }
-        predicate.clauses.select(&Call { cells, args, keys: keys, generation: self.database.generation })
+        predicate.clauses.select(&Call { cells, args, generation: self.database.generation })
     }
 
     /// The clauses whose heads may unify with these dereferenced arguments.
     pub fn candidate_clauses(&mut self, pred: PredId, args: &[Term]) -> impl Iterator<Item = Rc<Clause>> + use<> {
-        let mut keys = SmallVec::new();
-        let mut cursor = self.select_clauses(pred, args, &mut keys);
-        std::iter::from_fn(move || cursor.advance(&keys).map(|(clause, _)| clause))
+        let (first, others) = match self.select_clauses(pred, args) {
+            Candidates::None => (None, None),
+            Candidates::One(clause) => (Some(clause), None),
+            Candidates::Several(first, others) => (Some(first), Some(others)),
+        };
+        first.into_iter().chain(others.into_iter().flatten())
+    }
+
+    /// Counts a use of a predicate's clauses, and says whether they have stood long enough to be worth compiling.
+    #[inline]
+    fn is_settled(&mut self, pred: PredId) -> bool {
+        let predicate = self.predicate_mut(pred);
+        predicate.uses += 1;
+        let count = predicate.clause_count();
+        predicate.uses > USES_PER_CLAUSE * (count + 1) && count <= MAX_COMPILED_CLAUSES
+    }
+
+    /// Ends `clause/2` by running compiled code, if the predicate is worth compiling. The head is dereferenced.
+    #[inline]
+    pub fn transfer_to_quoted(&mut self, pred: PredId, head: Term, body: Term) -> Result {
+        let compiled = self.predicate(pred).quoted_start;
+        let start = match compiled {
+            Some(start) => start,
+            None if self.is_settled(pred) => self.compile_predicate(pred, true)?,
+            None => return Ok(false),
+        };
+        self.load_frame(head, &[body]);
+        self.next = start;
+        Ok(true)
     }
 
     /// Unifies arguments with the head of a fresh copy of a clause, and gives that copy's body.
     #[inline]
     pub fn unify_head(&mut self, clause: &Clause, args: &[Term]) -> Option<Term> {
-        // A record that is only two roots, a functor and the arguments points to nothing unless it has variables.
-        let cells = clause.record.cells();
-        let is_flat = cells.len() <= 3 + args.len() && cells[1..].iter().all(|cell| !cell.is_pointer());
-        if is_flat {
-            return args.iter().enumerate().all(|(at, &arg)| self.unifies(arg, clause.arg(at))).then_some(cells[1]);
+        if clause.is_flat() {
+            let constants = &clause.record.cells()[clause.record.cells().len() - args.len()..];
+            return args
+                .iter()
+                .zip(constants)
+                .all(|(&arg, &value)| self.unifies_constant(arg, value))
+                .then_some(Term::TRUE);
         }
         let [head, body] = self.instantiate_roots(&clause.record);
         let first = head.index() + usize::from(head.tag() == crate::term::Tag::Struct);
@@ -93,25 +126,29 @@ impl Machine {
     /// Calls a dynamic or large predicate, whose arguments are in the current frame.
     #[inline]
     pub(in crate::machine) fn call_clauses(&mut self, pred: PredId) -> Result {
-        let arity = self.predicate(pred).functor.arity();
-        let mut args = SmallVec::<[Term; 8]>::new();
-        for slot in 0..arity {
-            args.push(self.deref(self.frame.get(slot)));
+        if self.is_settled(pred) {
+            // Callers go straight to the code from now on.
+            self.unlink(pred);
+            self.frame_end = self.frame.end(self.predicate(pred).functor.arity());
+            self.next = self.compile_predicate(pred, false)?;
+            return Ok(true);
         }
-        self.frame_end = self.frame.end(arity);
-        self.try_clauses(pred, &args, move |m, clause, args| {
-            if clause.is_fact() {
-                return Ok(m.unify_head(clause, args).is_some());
-            }
-            m.next = match clause.code.get() {
-                Some(code) => code.start(),
-                None => {
-                    let program = (m.services.compile_clause)(m, pred, clause)?;
-                    let code = m.assemble(Some(pred), program);
-                    clause.code.get_or_init(|| code).start()
-                }
-            };
-            Ok(true)
+        self.with_slots(self.predicate(pred).functor.arity(), |m, args| {
+            m.try_clauses(pred, args, move |m, clause, args| {
+                if clause.is_fact() { Ok(m.unify_head(clause, args).is_some()) } else { m.enter_clause(pred, clause) }
+            })
         })
+    }
+
+    fn enter_clause(&mut self, pred: PredId, clause: &Clause) -> Result {
+        self.next = match clause.code.get() {
+            Some(code) => code.start(),
+            None => {
+                let program = (self.services.compile_clause)(self, pred, clause)?;
+                let code = self.assemble(Some(pred), program);
+                clause.code.get_or_init(|| code).start()
+            }
+        };
+        Ok(true)
     }
 }

@@ -42,15 +42,19 @@ fn float_value(heap: Cells, term: Term) -> Option<f64> {
 fn operate(operation: Operation, left: i64, right: i64) -> Option<i64> {
     let (dividend, divisor) = (left >> 3, right >> 3);
     let cell = |value: i64| value << 3 | INT_TAG;
+    let times = |factor: i64| (left - INT_TAG).checked_mul(factor).map(|product| product | INT_TAG);
     match operation {
         Operation::Add => left.checked_add(right - INT_TAG),
         Operation::Subtract => left.checked_sub(right - INT_TAG),
-        Operation::Multiply => (left - INT_TAG).checked_mul(divisor).map(|product| product | INT_TAG),
+        Operation::Multiply => times(divisor),
         Operation::Quotient => (divisor > 0).then(|| cell(dividend / divisor)),
         Operation::Modulo => (divisor > 0).then(|| cell(dividend.rem_euclid(divisor))),
+        Operation::Remainder => (divisor > 0).then(|| cell(dividend % divisor)),
+        Operation::FloorQuotient => (divisor > 0).then(|| cell(dividend.div_euclid(divisor))),
+        Operation::Xor => Some(left ^ right | INT_TAG),
         Operation::And => Some(left & right),
         Operation::Or => Some(left | right),
-        Operation::ShiftLeft if (0..60).contains(&divisor) => operate(Operation::Multiply, left, cell(1 << divisor)),
+        Operation::ShiftLeft if (0..60).contains(&divisor) => times(1 << divisor),
         Operation::ShiftRight if (0..64).contains(&divisor) => Some(cell(dividend >> divisor)),
         Operation::Min => Some(left.min(right)),
         Operation::Max => Some(left.max(right)),
@@ -67,12 +71,12 @@ pub fn arith_handler(operation: Operation, is_const: bool) -> Handler {
             }
         };
     }
-    choose!(Add Subtract Multiply Divide Quotient Modulo And Or ShiftLeft ShiftRight Min Max)
+    choose!(Add Subtract Multiply Divide Quotient Modulo Remainder FloorQuotient And Or Xor ShiftLeft ShiftRight Min Max)
 }
 
 /// `arith to slot operand operation`
 fn arith<const OPERATION: usize, const IS_CONST: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
-    let Some((left, right)) = integers::<IS_CONST>(at, heap, 2) else { return arith_floats(m, at, heap) };
+    let Some((left, right)) = integers::<IS_CONST>(at, heap, 2) else { return arith_floats::<OPERATION>(m, at, heap) };
     let Some(result) = operate(Operation::ALL[OPERATION].0, left, right) else {
         return slowly(m, at, heap, arith_generally);
     };
@@ -82,23 +86,29 @@ fn arith<const OPERATION: usize, const IS_CONST: bool>(m: &mut Machine, at: At, 
 
 /// The operands are not both integers.
 #[inline(never)]
-fn arith_floats(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
+fn arith_floats<const OPERATION: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let operands = float_value(heap, at.slot(2)).zip(float_value(heap, at.term(3)));
-    let result = match (operands, at.pc.bits(4) as usize) {
-        (Some((left, right)), operation) if operation == Operation::Add as usize => left + right,
-        (Some((left, right)), operation) if operation == Operation::Subtract as usize => left - right,
-        (Some((left, right)), operation) if operation == Operation::Multiply as usize => left * right,
-        (Some((left, right)), operation) if operation == Operation::Divide as usize => left / right,
+    let result = match (operands, Operation::ALL[OPERATION].0) {
+        (Some((left, right)), Operation::Add) => left + right,
+        (Some((left, right)), Operation::Subtract) => left - right,
+        (Some((left, right)), Operation::Multiply) => left * right,
+        (Some((left, right)), Operation::Divide) => left / right,
         _ => f64::NAN,
     };
-    if !result.is_finite() {
+    if !result.is_finite() || m.flags.inspects_floats {
         return slowly(m, at, heap, arith_generally);
     }
+    store_float(m, at, heap, result, 5)
+}
+
+/// Puts a float in the slot of the first operand, and goes on after an instruction of this length.
+#[inline(always)]
+fn store_float(m: &mut Machine, at: At, mut heap: Cells, value: f64, length: usize) -> Pc {
     at.set_slot(1, Term::from_bits(heap.top + Tag::Boxed as u64));
     heap.store(heap.top, FLOAT_HEADER);
-    heap.store(heap.top + 8, Term::from_bits(result.to_bits()));
+    heap.store(heap.top + 8, Term::from_bits(value.to_bits()));
     heap.top += 16;
-    next(m, at.skip(5), heap)
+    next(m, at.skip(length), heap)
 }
 
 #[inline(never)]
@@ -129,7 +139,8 @@ fn raise_in(m: &mut Machine, error: Error, place: Functor) -> Pc {
 }
 
 /// `apply to functor operands...`
-pub fn apply(m: &mut Machine, at: At, heap: Cells) -> Pc {
+#[inline(never)]
+fn apply(m: &mut Machine, at: At, heap: Cells) -> Pc {
     save(m, at, heap);
     let functor = Functor::from_cell(Term::from_bits(at.pc.bits(2)));
     let mut args = [Term::NIL; arith::MAX_ARITY];
@@ -137,6 +148,40 @@ pub fn apply(m: &mut Machine, at: At, heap: Cells) -> Pc {
     args.iter_mut().zip(3..).for_each(|(arg, operand)| *arg = at.term(operand));
     let value = m.apply(functor, args);
     store(m, at.pc, 3 + args.len(), value, functor)
+}
+
+/// The handler of `apply` for a function, which is a quicker one if the function is common.
+pub fn apply_handler(name: &str, arity: usize) -> Handler {
+    macro_rules! on_floats {
+        ($function:expr) => {
+            |m, at, heap| apply_to_float(m, at, heap, $function)
+        };
+    }
+    match (name, arity) {
+        ("abs", 1) => absolute,
+        ("float", 1) => on_floats!(|x| x),
+        ("sqrt", 1) => on_floats!(f64::sqrt),
+        ("sin", 1) => on_floats!(f64::sin),
+        ("cos", 1) => on_floats!(f64::cos),
+        ("exp", 1) => on_floats!(f64::exp),
+        ("log", 1) => on_floats!(f64::ln),
+        _ => apply,
+    }
+}
+
+fn absolute(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let Some(value) = heap.deref(at.term(3)).as_int() else { return apply_to_float(m, at, heap, f64::abs) };
+    let Some(result) = Term::try_int(value.abs()) else { return apply(m, at, heap) };
+    at.set_slot(1, result);
+    next(m, at.skip(4), heap)
+}
+
+#[inline(always)]
+fn apply_to_float(m: &mut Machine, at: At, heap: Cells, function: impl Fn(f64) -> f64) -> Pc {
+    match float_value(heap, at.term(3)).map(function) {
+        Some(result) if result.is_finite() && !m.flags.inspects_floats => store_float(m, at, heap, result, 4),
+        _ => apply(m, at, heap),
+    }
 }
 
 /// `eval to slot`

@@ -1,8 +1,8 @@
 //! From instructions to threaded code. Each handler's comment gives the layout that is written here.
 
 use super::code::{Code, Entry, Pc, Word};
-use super::operands::{Family, encode, specialize, specialize_pair};
-use super::{Handler, arithmetic, calls, choices, switches, unification};
+use super::operands::{ANY_COUNT, Family, encode, specialize, specialize_pair};
+use super::{Handler, arithmetic, calls, choices, shortcuts, switches, unification};
 use crate::machine::frames::slot_offset;
 use crate::machine::instr::{Branch, Instr, Label, Operand, Pattern, Program, Slot};
 use crate::machine::{Key, Machine, PredId, Record};
@@ -137,10 +137,13 @@ impl Assembler<'_> {
         self
     }
 
-    fn call<F: Family>(&mut self, pred: PredId, args: &[Operand]) -> &mut Self {
-        let entry: &Entry = &self.machine.predicate(pred).entry;
+    fn call<F: Family, const IS_LAST: bool>(&mut self, pred: PredId, args: &[Operand]) -> &mut Self {
+        let predicate = self.machine.predicate(pred);
+        let entry: &Entry = &predicate.entry;
+        let shortcut = shortcuts::handler::<IS_LAST>(predicate.functor, args);
+        self.heap_cells += shortcut.map_or(0, |_| shortcuts::MAX_BUILT_ARITY);
         self.widest_frame = self.widest_frame.max(args.len());
-        self.op(specialize::<F>(args)).words.push(Word::pointing_to(entry));
+        self.op(shortcut.unwrap_or_else(|| specialize::<F>(args))).words.push(Word::pointing_to(entry));
         self.bits(args.len() as u64).size().operands(args)
     }
 
@@ -185,12 +188,23 @@ impl Assembler<'_> {
             Instr::Literal { to, value } => self.literal(to, value),
             Instr::Put { to, functor, args } => self.compound::<Put<true>, Put<false>>(to, functor, &args),
             Instr::Get { from, functor, args } => self.compound::<Get<true>, Get<false>>(from, functor, &args),
+            Instr::Unpack { from, functor, to } => {
+                let handler = match functor.arity() {
+                    1 => unification::unpack::<1>,
+                    2 => unification::unpack::<2>,
+                    3 => unification::unpack::<3>,
+                    4 => unification::unpack::<4>,
+                    5 => unification::unpack::<5>,
+                    _ => unification::unpack::<ANY_COUNT>,
+                };
+                self.op(handler).slot(from).slot(to).bits(functor.arity() as u64)
+            }
             Instr::Unify { left, right } => {
                 let handler = if is_const(right) { unification::unify::<true> } else { unification::unify::<false> };
                 self.op(handler).slot(left).operand(right)
             }
-            Instr::Call { pred, args } => self.call::<calls::Call>(pred, &args).resumption(number),
-            Instr::Execute { pred, args } => self.call::<calls::Execute>(pred, &args),
+            Instr::Call { pred, args } => self.call::<calls::Call, false>(pred, &args).resumption(number),
+            Instr::Execute { pred, args } => self.call::<calls::Execute, true>(pred, &args),
             Instr::Proceed => self.op(calls::proceed),
             Instr::Wake => self.op(calls::wake).size().resumption(number),
             Instr::Try { alternative, mark: None } => self.op(choices::try_else::<false>).label(alternative).size(),
@@ -207,7 +221,8 @@ impl Assembler<'_> {
                 self.op(handler).slot(to).slot(left).operand(right).bits(operation as u64)
             }
             Instr::Apply { functor, to, args } => {
-                self.op(arithmetic::apply).slot(to).bits(functor.cell().bits()).operands(&args)
+                let handler = arithmetic::apply_handler(self.machine.name(functor.name()), functor.arity());
+                self.op(handler).slot(to).bits(functor.cell().bits()).operands(&args)
             }
             Instr::Eval { to, from } => self.op(arithmetic::eval).slot(to).slot(from),
             Instr::Compare { comparison, left, right, otherwise } => {
@@ -220,7 +235,8 @@ impl Assembler<'_> {
             }
             Instr::Probe { arg, pattern, succeeds, fails, unknown } => {
                 match pattern {
-                    Pattern::Key(key) => self.op(switches::probe_key).slot(arg).bits(key.0),
+                    Pattern::Key(key) => self.op(switches::probe_key::<false>).slot(arg).bits(key.0),
+                    Pattern::Shell(key) => self.op(switches::probe_key::<true>).slot(arg).bits(key.0),
                     Pattern::Slot(other) => self.op(switches::probe_slot).slot(arg).slot(other),
                 };
                 self.label(succeeds).label(fails).label(unknown)
@@ -232,11 +248,20 @@ impl Assembler<'_> {
                 let handler = if expected { switches::identical::<true> } else { switches::identical::<false> };
                 self.op(handler).slot(left).operand(right).label(otherwise)
             }
-            Instr::Switch { arg, unbound, cases, default } => self.switch(arg, unbound, cases, default),
+            Instr::Order { comparison, left, right, otherwise } => {
+                self.op(switches::order).slot(left).operand(right).label(otherwise).bits(comparison.mask())
+            }
+            Instr::Switch { arg, parts, unbound, cases, default } => self.switch([arg, parts], unbound, cases, default),
         };
     }
 
-    fn switch(&mut self, arg: Slot, unbound: Branch, mut cases: Vec<(Key, Branch)>, default: Branch) -> &mut Self {
+    fn switch(
+        &mut self,
+        [arg, parts]: [Slot; 2],
+        unbound: Branch,
+        mut cases: Vec<(Key, Branch)>,
+        default: Branch,
+    ) -> &mut Self {
         let list = cases.iter().position(|&(key, _)| key == Key::LIST).map_or(default, |at| cases.remove(at).1);
         let hashed = cases.len() > switches::MAX_LINEAR_KEYS;
         // An empty place ends every search.
@@ -252,7 +277,7 @@ impl Assembler<'_> {
         for branch in [unbound, list, default] {
             self.address(Address::Branch(branch));
         }
-        self.bits(size as u64);
+        self.bits(size as u64).slot(parts);
         for (key, branch) in table {
             self.bits(key.0).address(Address::Branch(branch));
         }

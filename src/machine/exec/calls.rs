@@ -5,12 +5,13 @@ use super::operands::{ANY_COUNT, Family};
 use super::{At, Cells, Handler, next, save};
 use crate::machine::frames::Frame;
 use crate::machine::{Builtin, Machine, PredId};
-use crate::term::Term;
+use crate::term::{Atom, Functor, Tag, Term, atom};
+use std::mem::MaybeUninit;
 
 /// The words of a call before its operands: the handler, the entry, the arity and the size of the caller's frame.
-const HEAD: usize = 4;
+pub const HEAD: usize = 4;
 /// The words before a place of resumption.
-const RESUMPTION: usize = 2;
+pub const RESUMPTION: usize = 2;
 
 #[inline(always)]
 fn arity<const N: usize>(at: At) -> usize {
@@ -21,7 +22,11 @@ fn arity<const N: usize>(at: At) -> usize {
 #[inline(always)]
 fn enter(m: &mut Machine, pc: Pc, frame: Frame, heap: Cells, frame_has_risen: bool) -> Pc {
     // SAFETY: the first operand of a call is its entry.
-    let entry: &Entry = unsafe { pc.object(1) };
+    enter_at(m, unsafe { pc.object(1) }, At { pc, frame }, heap, frame_has_risen)
+}
+
+#[inline(always)]
+fn enter_at(m: &mut Machine, entry: &Entry, At { pc, frame }: At, heap: Cells, frame_has_risen: bool) -> Pc {
     m.fuel -= 1;
     if m.fuel < 0 || heap.top >= m.heap_limit || frame_has_risen && frame > m.frames.limit {
         std::hint::cold_path();
@@ -39,7 +44,8 @@ impl Family for Call {
     }
 }
 
-fn call<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
+#[inline]
+pub fn call<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     let (arity, frame) = (arity::<N>(at), at.frame.add(at.pc.bits(3)).max(m.protected));
     frame.link(at.frame, at.pc.skip(HEAD + arity + RESUMPTION));
     for position in 0..arity {
@@ -56,7 +62,8 @@ impl Family for Execute {
     }
 }
 
-fn execute<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
+#[inline]
+pub fn execute<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     let is_protected = at.frame < m.protected;
     if N == ANY_COUNT || is_protected {
         return execute_above::<N, KINDS>(m, at, heap);
@@ -124,20 +131,98 @@ fn pred_at(pc: Pc, operand: usize) -> PredId {
     PredId(pc.bits(operand) as u32)
 }
 
+/// The handler that enters a built-in.
+pub fn builtin_handler(builtin: &Builtin) -> Handler {
+    match (builtin.name, builtin.arity) {
+        ("call", 1) => call_goal::<0>,
+        ("call", 2) => call_goal::<1>,
+        ("call", 3) => call_goal::<2>,
+        ("call", 4) => call_goal::<3>,
+        ("call", 5) => call_goal::<4>,
+        (_, 1) => enter_builtin::<1>,
+        (_, 2) => enter_builtin::<2>,
+        (_, 3) => enter_builtin::<3>,
+        (_, 4) => enter_builtin::<4>,
+        _ => enter_builtin::<ANY_COUNT>,
+    }
+}
+
 /// `builtin pred builtin`
-pub fn builtin(m: &mut Machine, at: At, heap: Cells) -> Pc {
+#[inline(never)]
+fn enter_builtin<const N: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     // SAFETY: `Entry::set_stub` put it there.
     let builtin: &Builtin = unsafe { at.pc.object(2) };
-    let mut args = [Term::NIL; Builtin::MAX_ARITY];
-    let args = &mut args[..builtin.arity];
+    let mut args = [const { MaybeUninit::uninit() }; Builtin::MAX_ARITY];
+    let args = &mut args[..if N == ANY_COUNT { builtin.arity } else { N }];
     for (slot, arg) in args.iter_mut().enumerate() {
-        *arg = heap.deref(at.frame.get(slot));
+        arg.write(heap.deref(at.frame.get(slot)));
     }
+    // SAFETY: the loop has written each of them.
+    let args = unsafe { args.assume_init_ref() };
     save(m, at, heap);
-    m.frame_end = at.frame.end(builtin.arity);
+    m.frame_end = at.frame.end(args.len());
     m.current = Some(pred_at(at.pc, 1));
     let outcome = m.poll().and_then(|()| (builtin.function)(m, args));
     m.conclude(outcome)
+}
+
+/// The entries that `call/N` has lately gone to. Entries live as long as the machine, so it never goes stale.
+pub struct CallCache([(Functor, Atom, *const Entry); CallCache::SIZE]);
+
+impl Default for CallCache {
+    fn default() -> CallCache {
+        CallCache([(Functor::LIST, atom::NIL, std::ptr::null()); CallCache::SIZE])
+    }
+}
+
+impl CallCache {
+    const SIZE: usize = 128;
+    /// Every frame has room for this many arguments.
+    const MAX_ARITY: usize = 32;
+
+    #[inline(always)]
+    fn position(module: Atom, functor: Functor) -> usize {
+        (functor.name().index() + 37 * functor.arity() + module.index()) % CallCache::SIZE
+    }
+
+    pub fn insert(&mut self, module: Atom, functor: Functor, entry: &Entry) {
+        if functor.arity() <= CallCache::MAX_ARITY {
+            self.0[CallCache::position(module, functor)] = (functor, module, entry);
+        }
+    }
+
+    #[inline(always)]
+    fn get<'a>(&self, module: Atom, functor: Functor) -> Option<&'a Entry> {
+        let (cached_functor, cached_module, entry) = self.0[CallCache::position(module, functor)];
+        // SAFETY: the pointer is null, or to an entry of the machine that owns this cache.
+        if (cached_functor, cached_module) == (functor, module) { unsafe { entry.as_ref() } } else { None }
+    }
+}
+
+/// Enters `call/N`. A goal whose predicate is in the cache takes over the frame at once.
+fn call_goal<const EXTRA: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let (mut module, mut goal) = (Some(m.predicate(pred_at(at.pc, 1)).module), heap.deref(at.frame.get(0)));
+    if goal.tag() == Tag::Struct && heap.field(goal, Tag::Struct, 0) == Functor::new(atom::COLON, 2).cell() {
+        module = heap.deref(heap.field(goal, Tag::Struct, 1)).as_atom();
+        goal = heap.deref(heap.field(goal, Tag::Struct, 2));
+    }
+    let given = match goal.as_atom() {
+        Some(name) => Functor::new(name, 0),
+        None if goal.tag() == Tag::Struct => Functor::from_cell(heap.field(goal, Tag::Struct, 0)),
+        None => return enter_builtin::<ANY_COUNT>(m, at, heap),
+    };
+    let functor = Functor::new(given.name(), given.arity().min(CallCache::MAX_ARITY + 1) + EXTRA);
+    let Some(entry) = module.and_then(|module| m.call_cache.get(module, functor)) else {
+        return enter_builtin::<ANY_COUNT>(m, at, heap);
+    };
+    let extra: [Term; EXTRA] = std::array::from_fn(|position| at.frame.get(1 + position));
+    for position in 0..given.arity() {
+        at.frame.set(position, heap.field(goal, Tag::Struct, 1 + position));
+    }
+    for (position, arg) in extra.into_iter().enumerate() {
+        at.frame.set(given.arity() + position, arg);
+    }
+    enter_at(m, entry, at, heap, false)
 }
 
 /// `clauses pred`

@@ -125,6 +125,37 @@ pub fn retry(m: &mut Machine, at: At, heap: Cells) -> Pc {
     m.conclude(outcome)
 }
 
+/// Gives the variable of `between/3` its next value. Backtracking has left room for the choice point.
+pub fn count(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let (var, value) = (at.frame.get(0), at.frame.get(1));
+    if m.trail.len() == m.trail.capacity() {
+        return slowly(m, at, heap, grow_trail);
+    }
+    if value != at.frame.get(2) {
+        at.frame.set(1, Term::from_bits(value.bits() + 8));
+        let (protected, trail, level) = (at.frame.end(3), m.trail.len(), m.choices.len());
+        // SAFETY: this takes the place of the choice point that has just been dropped.
+        unsafe {
+            let choice = Choice { alternative: at.pc, frame: at.frame, protected, heap: heap.top, trail };
+            m.choices.as_mut_ptr().add(level).write(choice);
+            m.choices.set_len(level + 1);
+        }
+        (m.protected, m.barrier) = (protected, heap.top);
+    }
+    heap.bind(m, var, value);
+    m.fuel -= 1;
+    if m.fuel < 0 {
+        m.heap_limit = 0;
+    }
+    calls::proceed(m, at, heap)
+}
+
+#[inline(never)]
+fn grow_trail(m: &mut Machine, pc: Pc) -> Pc {
+    m.trail.reserve(1);
+    pc
+}
+
 pub fn exit_catch(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let height = m.choices.len();
     if under(m, height).frame == at.frame {

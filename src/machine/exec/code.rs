@@ -56,6 +56,8 @@ stubs! {
     stop_failed = resumable(0, calls::stop);
     /// The alternative of a choice point that has a resource. All of its frame is live.
     retry = resumable(0, choices::retry);
+    /// The alternative of `between/3`, whose frame holds the variable, its next value and its last.
+    count = resumable(0b1, choices::count);
     /// The alternative of `catch/3`, whose frame holds the catcher and the recovery.
     catch = resumable(0b11, choices::fail);
     exit_catch = resumable(0, choices::exit_catch);
@@ -201,7 +203,7 @@ impl Entry {
     pub fn set_stub(&self, stub: Stub) {
         let (handler, operand): (Handler, Word) = match stub {
             Stub::Resolve => (calls::resolve, Word { bits: 0 }),
-            Stub::Builtin(builtin) => (calls::builtin, Word::pointing_to(builtin)),
+            Stub::Builtin(builtin) => (calls::builtin_handler(builtin), Word::pointing_to(builtin)),
             Stub::Qualify(target) => (calls::qualify, Word { bits: target.0.into() }),
         };
         self.stub[0].set(Word { handler });

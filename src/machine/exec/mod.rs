@@ -13,9 +13,11 @@ mod calls;
 mod choices;
 mod code;
 mod operands;
+mod shortcuts;
 mod switches;
 mod unification;
 
+pub(super) use calls::CallCache;
 pub(super) use code::{Code, Entry, Pc, Stub};
 
 use super::Machine;

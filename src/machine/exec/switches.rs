@@ -2,13 +2,14 @@
 
 use super::code::Pc;
 use super::{At, Cells, next, slowly};
+use crate::machine::arith::Comparison;
 use crate::machine::instr::Kinds;
 use crate::machine::{Key, Machine};
 use crate::term::{Tag, Term};
 
 /// The words of a switch before its table: the handler, the slot, the labels for a variable, for a list and for a
-/// missing key, and the table's size. The table pairs keys with labels.
-pub const HEAD: usize = 6;
+/// missing key, the table's size, and the slot for the head of a list. The table pairs keys with labels.
+const HEAD: usize = 7;
 /// A table with more keys than this is hashed.
 pub const MAX_LINEAR_KEYS: usize = 4;
 
@@ -21,34 +22,35 @@ pub fn home(key: Key, size: usize) -> usize {
 /// The coarse key of a dereferenced term that is not a variable.
 #[inline(always)]
 fn key_of(heap: Cells, term: Term) -> Key {
-    match term.tag() {
-        Tag::Struct => Key(heap.field(term, Tag::Struct, 0).bits()),
-        Tag::List => Key::LIST,
-        Tag::Boxed => Key::BOXED,
-        _ => Key(term.bits()),
+    if !term.is_pointer() {
+        Key(term.bits())
+    } else if term.tag() == Tag::Struct {
+        Key(heap.field(term, Tag::Struct, 0).bits())
+    } else if term.tag() == Tag::List {
+        Key::LIST
+    } else {
+        Key::BOXED
     }
 }
 
 pub fn switch<const HASHED: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let mut term = at.slot(1);
-    if term.is_var() {
-        // No choice point protects the frame yet, so the argument can be shortened in place.
-        term = heap.deref(term);
-        at.set_slot(1, term);
-        if term.is_var() {
+    while term.is_var() {
+        let value = heap.load(term.bits() & !1);
+        if value == term {
             return next(m, at.follow(2), heap);
         }
+        // No choice point protects the frame yet, so the slot can be shortened in place.
+        at.set_slot(1, value);
+        term = value;
     }
     if term.tag() == Tag::List {
+        let parts = at.pc.bits(6);
+        at.frame.store(parts, heap.field(term, Tag::List, 0));
+        at.frame.store(parts + 8, heap.field(term, Tag::List, 1));
         return next(m, at.follow(3), heap);
     }
-    let key = if term.tag() == Tag::Struct {
-        Key(heap.field(term, Tag::Struct, 0).bits())
-    } else if term.tag() == Tag::Boxed {
-        Key::BOXED
-    } else {
-        Key(term.bits())
-    };
+    let key = key_of(heap, term);
     let size = at.pc.bits(5) as usize;
     let mut position = if HASHED { home(key, size) } else { 0 };
     loop {
@@ -64,12 +66,14 @@ pub fn switch<const HASHED: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
 }
 
 /// `probe slot key succeeds fails unknown`
-pub fn probe_key(m: &mut Machine, at: At, heap: Cells) -> Pc {
-    let (term, key) = (heap.deref(at.slot(1)), Key(at.pc.bits(2)));
-    if term.tag() == Tag::Ref || !term.is_pointer() && term.bits() == key.0 {
-        next(m, at.follow(3), heap)
-    } else if !term.is_var() && key_of(heap, term) != key {
+pub fn probe_key<const IS_SHELL: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let term = heap.deref(at.slot(1));
+    if term.is_var() {
+        next(m, at.follow(if term.is_attributed() { 5 } else { 3 }), heap)
+    } else if key_of(heap, term) != Key(at.pc.bits(2)) {
         next(m, at.follow(4), heap)
+    } else if IS_SHELL || !term.is_pointer() {
+        next(m, at.follow(3), heap)
     } else {
         next(m, at.follow(5), heap)
     }
@@ -110,4 +114,23 @@ pub fn identical<const EXPECTED: bool>(m: &mut Machine, at: At, heap: Cells) -> 
 fn identical_generally<const EXPECTED: bool>(m: &mut Machine, pc: Pc) -> Pc {
     let at = At { pc, frame: m.frame };
     if m.identical(at.slot(1), at.term(2)) == EXPECTED { pc.skip(4) } else { pc.target(3) }
+}
+
+/// `order slot operand otherwise comparison`
+pub fn order(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let (left, right) = (heap.deref(at.slot(1)), heap.deref(at.term(2)));
+    let (Some(left), Some(right)) = (left.as_int(), right.as_int()) else {
+        return slowly(m, at, heap, order_generally);
+    };
+    if Comparison::mask_accepts(at.pc.bits(4), left.cmp(&right)) {
+        next(m, at.skip(5), heap)
+    } else {
+        next(m, at.follow(3), heap)
+    }
+}
+
+#[inline(never)]
+fn order_generally(m: &mut Machine, pc: Pc) -> Pc {
+    let at = At { pc, frame: m.frame };
+    if Comparison::mask_accepts(pc.bits(4), m.compare(at.slot(1), at.term(2))) { pc.skip(5) } else { pc.target(3) }
 }

@@ -12,26 +12,32 @@ const HEAD: usize = 3;
 
 /// Unifies two terms if that takes no more than binding a plain variable.
 #[inline(always)]
-fn unify_simply(m: &mut Machine, heap: Cells, left: Term, right: Term) -> Option<bool> {
+pub fn unify_simply(m: &mut Machine, heap: Cells, left: Term, right: Term) -> Option<bool> {
     let (left, right) = (heap.deref(left), heap.deref(right));
-    if left == right {
-        return Some(true);
-    }
-    let (var, value) = if left.tag() == Tag::Ref && (right.tag() != Tag::Ref || left.bits() > right.bits()) {
-        (left, right)
-    } else if right.tag() == Tag::Ref {
-        (right, left)
-    } else {
+    if left.tag() == Tag::Ref {
+        if right.tag() != Tag::Ref || left.bits() > right.bits() {
+            return heap.bind(m, left, right).then_some(true);
+        }
+    } else if right.tag() != Tag::Ref {
         let undecided = left.is_var() || right.is_var() || left.is_pointer() && left.tag() == right.tag();
-        return if undecided { None } else { Some(false) };
-    };
-    heap.bind(m, var, value).then_some(true)
+        return if left == right { Some(true) } else { (!undecided).then_some(false) };
+    }
+    (left == right || heap.bind(m, right, left)).then_some(true)
 }
 
 /// `move to operand`
 pub fn move_to<const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     at.set_slot(1, at.value::<KINDS>(&mut heap, 2, 0));
     next(m, at.skip(3), heap)
+}
+
+/// `unpack from to arity`, for a structure.
+pub fn unpack<const N: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    let (term, to) = (at.slot(1), at.pc.bits(2));
+    for position in 0..if N == ANY_COUNT { at.pc.bits(3) as usize } else { N } {
+        at.frame.store(to + 8 * position as u64, heap.field(term, Tag::Struct, 1 + position));
+    }
+    next(m, at.skip(4), heap)
 }
 
 /// `literal to record`

@@ -9,8 +9,8 @@ use std::cmp::Ordering;
 enum Class {
     Var,
     Number,
-    Atom,
     String,
+    Atom,
     Compound,
 }
 
@@ -23,37 +23,43 @@ impl Machine {
         left == right || has_parts && left.tag() == right.tag() && self.compare(left, right).is_eq()
     }
 
-    /// Variables, numbers by value, atoms, strings, and compound terms by arity, name and arguments.
+    /// Variables, numbers by value, strings, atoms, and compound terms by arity, name and arguments.
     #[inline]
     pub fn compare(&self, left: Term, right: Term) -> Ordering {
         let (left, right) = (self.deref(left), self.deref(right));
-        match (left.as_int(), right.as_int()) {
-            (Some(left), Some(right)) => left.cmp(&right),
-            _ if left.is_compound() && right.is_compound() => self.compare_compounds(left, right),
-            _ => self.compare_roots(left, right),
+        if left == right {
+            Ordering::Equal
+        } else if left.is_compound() && right.is_compound() {
+            self.compare_compounds(left, right)
+        } else {
+            self.compare_roots(left, right)
         }
     }
 
-    fn compare_compounds(&self, mut left: Term, mut right: Term) -> Ordering {
+    fn compare_compounds(&self, left: Term, right: Term) -> Ordering {
         // The arguments that are still to be compared: where they start on each side, and how many there are.
-        let mut waiting = smallvec::SmallVec::<[(usize, usize, usize); 16]>::new();
+        let Some(mut args) = self.paired_args(left, right) else { return self.compare_roots(left, right) };
+        let mut waiting = smallvec::SmallVec::<[(usize, usize, usize); 8]>::new();
         let mut revisits = Revisits::default();
         loop {
+            let (first, other, count) = args;
+            let (left, right) = (self.deref(self.heap.cells[first]), self.deref(self.heap.cells[other]));
+            args = (first + 1, other + 1, count - 1);
             if left != right {
                 match self.paired_args(left, right) {
-                    Some(args) if !revisits.again((left, right)) => waiting.push(args),
-                    Some(_) => {}
+                    Some(_) if revisits.again((left, right)) => {}
+                    Some(inner) if count == 1 => args = inner,
+                    Some(inner) => waiting.push(std::mem::replace(&mut args, inner)),
                     None => match self.compare_roots(left, right) {
                         Ordering::Equal => {}
                         order => return order,
                     },
                 }
             }
-            let Some((first, other, count)) = waiting.pop() else { return Ordering::Equal };
-            if count > 1 {
-                waiting.push((first + 1, other + 1, count - 1));
+            if args.2 == 0 {
+                let Some(outer) = waiting.pop() else { return Ordering::Equal };
+                args = outer;
             }
-            (left, right) = (self.deref(self.heap.cells[first]), self.deref(self.heap.cells[other]));
         }
     }
 
@@ -69,10 +75,18 @@ impl Machine {
     }
 
     /// Compares two dereferenced terms without looking at their arguments.
+    #[inline]
     fn compare_roots(&self, left: Term, right: Term) -> Ordering {
         if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
             return left.cmp(&right);
         }
+        if let (Some(left), Some(right)) = (left.as_atom(), right.as_atom()) {
+            return self.name(left).cmp(self.name(right));
+        }
+        self.compare_by_class(left, right)
+    }
+
+    fn compare_by_class(&self, left: Term, right: Term) -> Ordering {
         let class = self.class(left);
         class.cmp(&self.class(right)).then_with(|| match class {
             Class::Var => left.index().cmp(&right.index()),

@@ -18,6 +18,7 @@ pub(super) struct Scratch {
     pairs: Vec<(Term, Term)>,
     terms: Vec<Term>,
     cells: Vec<Term>,
+    bag: Vec<Term>,
 }
 
 /// Stands in a variable's cell during a walk, to say that it has been met. It is no term.

@@ -5,6 +5,9 @@ use crate::machine::{Machine, Result};
 use crate::term::{Functor, Tag, Term, atom};
 use rustc_hash::FxHashMap;
 
+/// A work list of up to this size is kept for the next time.
+const KEPT_CELLS: usize = 1 << 12;
+
 /// A term laid out as a small heap of its own, whose first cells are its roots.
 ///
 /// The layout is canonical: records of variant terms are equal, unless a term is large and shares parts.
@@ -75,37 +78,55 @@ impl Machine {
 
     /// Starts collecting answers, and gives the bag's handle.
     pub fn open_bag(&mut self) -> usize {
-        self.bags.push(Bag { height: self.choices.len(), cells: vec![Term::NIL], tail: 0 });
+        let mut cells = std::mem::take(&mut self.scratch.bag);
+        cells.push(Term::NIL);
+        self.bags.push(Bag { height: self.choices.len(), cells, tail: 0 });
         self.bags.len() - 1
+    }
+
+    /// The goal that does the work of `findall/4` with an open bag: `\+ (Goal, add(Template)), close(List, Tail)`.
+    pub fn bag_filler(&mut self, bag: Term, [template, goal, list, tail]: [Term; 4]) -> Term {
+        let add = self.heap.compound(atom::ADD_TO_BAG, &[bag, template]);
+        let search = self.heap.compound(atom::COMMA, &[goal, add]);
+        let exhaust = self.heap.compound(atom::NOT, &[search]);
+        let close = self.heap.compound(atom::CLOSE_BAG, &[bag, list, tail]);
+        self.heap.compound(atom::COMMA, &[exhaust, close])
     }
 
     /// Adds a copy of a term to a bag, if that is open.
     pub fn add_to_bag(&mut self, handle: usize, term: Term) -> Result<()> {
+        let term = self.deref(term);
         let Some(bag) = self.bags.get_mut(handle) else { return Ok(()) };
-        let (mut cells, at) = (std::mem::take(&mut bag.cells), bag.tail);
-        let head = cells.len();
-        cells[at] = Term::pointer(Tag::List, head);
-        cells.extend([term, Term::NIL]);
-        self.copy_out(&mut cells, head, Attributes::Refuse);
-        (self.bags[handle].cells, self.bags[handle].tail) = (cells, head + 1);
+        let head = bag.cells.len();
+        bag.cells[std::mem::replace(&mut bag.tail, head + 1)] = Term::pointer(Tag::List, head);
+        bag.cells.extend([term, Term::NIL]);
+        if term.is_pointer() {
+            let mut cells = std::mem::take(&mut bag.cells);
+            self.copy_out(&mut cells, head, Attributes::Refuse);
+            self.bags[handle].cells = cells;
+        }
         self.reserve(self.bags[handle].cells.len())
     }
 
     /// Ends a bag, and gives its answers as a list with this tail.
     pub fn close_bag(&mut self, handle: usize, tail: Term) -> Result<Option<Term>> {
-        let Some(bag) = self.bags.drain(handle.min(self.bags.len())..).next() else { return Ok(None) };
-        if bag.tail == 0 {
-            return Ok(Some(tail));
+        self.bags.truncate(handle.saturating_add(1));
+        let is_open = handle < self.bags.len();
+        let Some(Bag { mut cells, tail: end, .. }) = self.bags.pop_if(|_| is_open) else { return Ok(None) };
+        self.reserve(cells.len())?;
+        let (start, mut list) = (self.heap.top(), tail);
+        if end != 0 {
+            list = self.instantiate_cells(&cells);
+            self.heap.cells[start + end] = tail;
         }
-        self.reserve(bag.cells.len())?;
-        let start = self.heap.top();
-        self.instantiate_cells(&bag.cells);
-        self.heap.cells[start + bag.tail] = tail;
-        Ok(Some(self.heap.cells[start]))
+        if cells.capacity() <= KEPT_CELLS {
+            cells.clear();
+            self.scratch.bag = cells;
+        }
+        Ok(Some(list))
     }
 
     fn with_copy<T>(&mut self, roots: &[Term], mode: Attributes, then: impl FnOnce(&mut Machine, &[Term]) -> T) -> T {
-        const KEPT_CELLS: usize = 1 << 12;
         let mut cells = std::mem::take(&mut self.scratch.cells);
         cells.extend_from_slice(roots);
         self.copy_out(&mut cells, 0, mode);

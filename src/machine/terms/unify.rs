@@ -18,6 +18,16 @@ impl Machine {
         self.unify_leaves(left, right).unwrap_or_else(|| self.unify_compounds(left, right))
     }
 
+    /// Unifies a term with an atom or a small integer.
+    #[inline(always)]
+    pub fn unifies_constant(&mut self, term: Term, constant: Term) -> bool {
+        let term = self.deref(term);
+        if term.is_var() {
+            self.bind(term, constant);
+        }
+        term.is_var() || term == constant
+    }
+
     /// As `unifies`, in the form that ends a built-in.
     #[inline]
     pub fn unify(&mut self, left: Term, right: Term) -> Result {
