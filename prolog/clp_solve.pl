@@ -17,4 +17,9 @@ solve(Xs, Options) :-
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(status(Status), Options) -> true ; true ),
     '$search'(Xs, discrete),
-    '$solve'(Xs, Digits, Threads, Status).
+    (   nb_current('$narrowers', true),
+        '$reaches_narrower'(Xs)
+    ->  '$separate'(Xs, Digits),
+        Status = unknown
+    ;   '$solve'(Xs, Digits, Threads, Status)
+    ).

@@ -9,7 +9,18 @@ copy_term(Term, Copy, Goals) :-
     (   Variables == []
     ->  copy_term(Term, Copy),
         Goals = []
-    ;   findall(Plain, ( once(variable_goals(Variables, Found, [])), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
+    ;   findall(Plain, ( once(all_goals(Variables, Found)), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
+    ).
+
+% The solver's constraints may lead to more variables, and their attributes to more constraints.
+all_goals(Variables, Goals) :-
+    include(interval, Variables, Intervals),
+    '$network_goals'(Intervals, Network),
+    term_attvars(Variables-Network, Reached),
+    (   same_length(Variables, Reached)
+    ->  append(Network, Others, Goals),
+        variable_goals(Variables, Others, [])
+    ;   all_goals(Reached, Goals)
     ).
 
 variable_goals([], Goals, Goals).
@@ -22,10 +33,8 @@ variable_goals([Variable|Variables], Goals, Rest) :-
 
 attribute_goals([], _, Goals, Goals).
 attribute_goals(att(Module, Value, Attributes), Variable, Goals, Rest) :-
-    (   \+ get_attr(Variable, Module, _)
+    (   ( Module == clpBNR ; \+ get_attr(Variable, Module, _) )
     ->  Goals = Middle
-    ;   Module == clpBNR
-    ->  '$interval_goals'(Variable, Goals, Middle)
     ;   current_predicate(Module:attribute_goals/3),
         Module:attribute_goals(Variable, Goals, Middle)
     ->  true

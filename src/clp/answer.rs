@@ -92,6 +92,12 @@ impl IntervalView {
         }
     }
 
+    /// The type and the bounds, as `write/1` would show them.
+    pub fn domain_text(&self) -> String {
+        let (kind, lo, hi) = (self.kind(), number_text(&self.lo), number_text(&self.hi));
+        if self.is_boolean() { kind.to_owned() } else { format!("{kind}({lo},{hi})") }
+    }
+
     /// The declaration of a variable with this name, and the constraints that make its holes and open ends.
     pub fn text(&self, name: &str) -> String {
         if self.is_boolean() {

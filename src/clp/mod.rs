@@ -30,6 +30,8 @@ pub fn install(m: &mut Machine) {
     m.define_flag("clpBNR_default_precision", Flag::Int(6), &[]);
     m.define_flag("clpBNR_iteration_limit", Flag::Int(3000), &[]);
     m.define_flag("clpBNR_verbose", Flag::Atom(atom::FALSE), &["true", "false"]);
+    let ignore = Flag::Atom(m.atoms.intern("ignore"));
+    m.define_flag("write_attributes", ignore, &["ignore", "dots", "write", "portray"]);
     m.hooks.unify_interval = Some(unify);
     m.hooks.export_interval = Some(copy::export);
     m.hooks.import_interval = Some(copy::import);

@@ -3,6 +3,7 @@
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use crate::interval::Interval;
 use crate::machine::Machine;
 use crate::solver::expr::VarId;
 use crate::term::{Number, Term};
@@ -33,6 +34,11 @@ pub fn exact(number: &Number) -> Option<RBig> {
         Number::Float(float) => decimal(*float),
         _ => number.to_rational(),
     }
+}
+
+/// The tightest interval around what a number means. It is empty for an infinity or a NaN.
+pub fn enclosure(number: &Number) -> Interval {
+    exact(number).map_or(Interval::EMPTY, |value| Interval::from_rational(&value))
 }
 
 /// An integer if the value is whole, else the float that means it, else a rational.

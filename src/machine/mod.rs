@@ -52,6 +52,8 @@ pub struct Hooks {
     pub import_interval: Option<fn(&mut Machine, Term, Term)>,
     /// Evaluates a function that the machine does not know.
     pub evaluate: Option<Evaluator>,
+    /// Whether `{}/1` hands its constraints to Prolog, which reports and then posts them.
+    pub traces_constraints: bool,
 }
 
 /// Gives the value of a term, or `None` if it is not evaluable.

@@ -8,6 +8,7 @@ mod declare;
 mod exact;
 pub mod expr;
 pub mod extract;
+pub mod flow;
 pub mod formula;
 pub mod labeling;
 mod lasting;
@@ -20,6 +21,7 @@ mod propagate;
 mod propagators;
 pub mod real;
 mod rows;
+mod simplex;
 pub mod store;
 mod watch;
 

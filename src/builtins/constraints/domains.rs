@@ -37,7 +37,7 @@ pub const TABLE: &[Builtin] = &[
 ];
 
 /// Applies the bounds that outlive backtracking, which is otherwise done when the solver next runs.
-fn refresh(m: &mut Machine) -> Result {
+pub(super) fn refresh(m: &mut Machine) -> Result {
     if m.solver.has_lasting_bounds() { change(m, |m| Ok(m.solver.propagate()?)) } else { Ok(true) }
 }
 

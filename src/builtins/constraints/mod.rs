@@ -1,16 +1,19 @@
 //! The predicates of the constraint solver.
 
 mod domains;
+mod measures;
 mod optimise;
 mod plot;
 mod posting;
 mod search;
 mod solve;
+mod toolkit;
 
 use crate::machine::{Builtin, Machine};
 
-pub const TABLES: &[&[Builtin]] = &[posting::TABLE, domains::TABLE, search::TABLE, solve::TABLE, optimise::TABLE];
+pub const TABLES: &[&[Builtin]] = &[posting::TABLE, domains::TABLE, measures::TABLE, search::TABLE, solve::TABLE, optimise::TABLE, toolkit::TABLE];
 
 pub fn install(m: &mut Machine) {
     crate::clp::install(m);
+    m.hooks.evaluate = Some(measures::evaluate);
 }

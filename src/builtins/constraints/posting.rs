@@ -16,12 +16,7 @@ use crate::term::{Term, atom};
 const CELLS_PER_PAIR: usize = 80;
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new(
-        "{}",
-        1,
-        |m, a| post(m, a[0]),
-        "{+Constraints}: posts a constraint, or a conjunction or list of them.",
-    ),
+    Builtin::new("{}", 1, post_or_trace, "{+Constraints}: posts a constraint, or a conjunction or list of them."),
     Builtin::new("add_constraint", 1, |m, a| post(m, a[0]), "add_constraint(+Constraint): the same as {Constraint}."),
     Builtin::new(
         "::",
@@ -30,6 +25,7 @@ pub const TABLE: &[Builtin] = &[
         "?Xs :: ?Domain: declares a variable, or a list of them, as real(L,H), integer(L,H), boolean or a numeric \
          string. An unbound Domain is unified with the current one.",
     ),
+    Builtin::new("$tracing", 1, tracing, "Reads or sets whether {}/1 goes through '$post_traced'/1."),
     Builtin::new("$declare", 2, declare_with_colon, "Xs:Domain, where Xs is not a module."),
     Builtin::new("$compare", 3, compare, "A bare comparison of the paper dialect."),
     Builtin::new(
@@ -69,6 +65,22 @@ pub const TABLE: &[Builtin] = &[
         "cumulative(+Starts, +Durations, +Uses, ?Limit): at every instant the tasks in progress use at most Limit.",
     ),
 ];
+
+fn post_or_trace(m: &mut Machine, a: &[Term]) -> Result {
+    if !m.hooks.traces_constraints {
+        return post(m, a[0]);
+    }
+    let goal = m.compound("$post_traced", a);
+    m.schedule(goal);
+    Ok(true)
+}
+
+fn tracing(m: &mut Machine, a: &[Term]) -> Result {
+    if !a[0].is_var() {
+        m.hooks.traces_constraints = m.get_bool(a[0])?;
+    }
+    m.unify(a[0], Term::boolean(m.hooks.traces_constraints))
+}
 
 fn declare_or_ask(m: &mut Machine, a: &[Term]) -> Result {
     if !a[1].is_var() {

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::Setting;
 use super::streams::{Content, optional_stream, output_stream, put_text};
-use crate::machine::{Builtin, Error, Machine, Result};
+use crate::clp::answer::interval_of;
+use crate::machine::{Builtin, Error, Flag, Machine, Result};
 use crate::syntax::chars::is_symbol;
 use crate::syntax::{Names, WriteOptions, Writer, variable_name};
 use crate::term::{Functor, ListEnd, Term, atom};
@@ -95,6 +96,7 @@ impl Style {
             }
         }
         self.options.iso = m.flags.iso;
+        name_intervals(m, term, &mut self.names);
         let (mut writer, mut text) = (Writer::new(&m.heap, term, self.options, Cow::Owned(self.names)), String::new());
         while !writer.write_some(&m.heap, &m.atoms, &m.ops, &mut text) {
             emit(m, &text)?;
@@ -121,6 +123,20 @@ impl Style {
         let (stream, a) = optional_stream(a, 1);
         let id = output_stream(m, stream, Content::Text)?;
         self.write(m, a[0], |m, text| put_text(m, id, text)).map(|()| true)
+    }
+}
+
+/// Under the flag `write_attributes`, an interval variable is written with its domain, as `_12{real(0,1)}`.
+fn name_intervals(m: &mut Machine, term: Term, names: &mut Names) {
+    let is_wanted =
+        |m: &Machine| matches!(m.flag("write_attributes"), Some(Flag::Atom(value)) if m.name(value) == "portray");
+    if term.is_atomic() || m.solver.variable_count() == 0 || !is_wanted(m) {
+        return;
+    }
+    for variable in m.term_variables(term) {
+        if let Some(view) = interval_of(m, variable) {
+            names.entry(variable).or_insert_with(|| format!("_{}{{{}}}", variable.index(), view.domain_text()));
+        }
     }
 }
 

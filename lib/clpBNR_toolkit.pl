@@ -1,0 +1,242 @@
+:- module(clpBNR_toolkit,
+          [ iterate_until/3, mid_split/1, mid_split_one/1,
+            taylor_contractor/2, taylor_merged_contractor/2, cf_contractor/2, cf_solve/1, cf_solve/2,
+            taylor_solve/1, taylor_solve/2,
+            integrate/3, integrate/4, boundary_values/2, boundary_values/3, boundary_values/4,
+            lin_minimum/3, lin_maximum/3, lin_minimize/3, lin_maximize/3,
+            local_minima/1, local_maxima/1, local_minima/2, local_maxima/2
+          ]).
+/** Contractors, integrals, differential equations, linear programs and conditions for optima */
+
+:- meta_predicate iterate_until(+, 0, 0).
+
+%!  iterate_until(+Count, :Test, :Goal) is nondet.
+%   Calls Goal again and again, until Test succeeds after it or it has been called Count times.
+iterate_until(Count, Test, Goal) :-
+    (   Count =< 0
+    ->  true
+    ;   call(Goal),
+        ( call(Test) -> true ; Left is Count-1, iterate_until(Left, Test, Goal) )
+    ).
+
+%!  mid_split(?X) is nondet.
+%   Narrows X to its lower half, and on backtracking to its upper half, unless it is small/1.
+mid_split(X) :-
+    (   small(X)
+    ->  true
+    ;   midpoint(X, Middle),
+        '$split'(X, Middle)
+    ).
+
+%!  mid_split_one(+Xs) is nondet.
+%   mid_split/1 of the widest in a list of intervals and numbers.
+mid_split_one(Xs) :-
+    map_list_to_pairs(delta, Xs, Pairs),
+    sort(1, @>=, Pairs, [_-Widest|_]),
+    mid_split(Widest).
+
+%!  taylor_contractor(+Constraints, -Contractor) is semidet.
+%!  taylor_merged_contractor(+Constraints, -Contractor) is semidet.
+%   Posts Constraints, and gives a cf_contractor/2 goal for their variables.
+taylor_contractor(Constraints, cf_contractor(Xs, Centres)) :-
+    term_variables(Constraints, Xs),
+    same_length(Xs, Centres),
+    {Constraints}.
+
+taylor_merged_contractor(Constraints, Contractor) :- taylor_contractor(Constraints, Contractor).
+
+%!  cf_contractor(+Xs, ?Centres) is semidet.
+%   Narrows Xs by linearizing the constraints that they reach. It never splits. Centres is not used.
+cf_contractor(Xs, _) :- '$contract'(Xs).
+
+%!  cf_solve(+Contractor) is nondet.
+%!  cf_solve(+Contractor, +Digits) is nondet.
+%   solve/1,2 for the variables of a taylor_contractor/2.
+cf_solve(cf_contractor(Xs, _)) :- solve(Xs).
+cf_solve(cf_contractor(Xs, _), Digits) :- solve(Xs, Digits).
+
+%!  taylor_solve(+Constraints) is nondet.
+%!  taylor_solve(+Constraints, +Digits) is nondet.
+%   Posts Constraints, and calls solve/1,2 for their variables.
+taylor_solve(Constraints) :- taylor_contractor(Constraints, Contractor), cf_solve(Contractor).
+taylor_solve(Constraints, Digits) :- taylor_contractor(Constraints, Contractor), cf_solve(Contractor, Digits).
+
+%!  integrate(+Expression, +X, ?Integral) is semidet.
+%!  integrate(+Expression, +X, ?Integral, +Precision) is semidet.
+%   Integral encloses that of Expression over the range of the interval X. Other variables of Expression are
+%   constants, and stay related to Integral. Precision is as for boundary_values/3.
+integrate(Expression, X, Integral) :- boundary_values(X, [dV(_, Expression, 0, Integral)]).
+integrate(Expression, X, Integral, Precision) :- boundary_values(X, [dV(_, Expression, 0, Integral)], Precision).
+
+%!  boundary_values(+X, +Equations) is semidet.
+%!  boundary_values(+X, +Equations, +Precision) is semidet.
+%!  boundary_values(+X, +Equations, +Precision, -Steps) is semidet.
+%   Each of Equations is dV(Y, Derivative, First, Last): Y has this Derivative with respect to X, and these values at
+%   the two ends of the range of X. Every solution is enclosed. Steps lists (X, Ys) at 2**Precision equal distances.
+%   The size of the true steps is chosen automatically; Precision limits it only where a Derivative is not smooth.
+boundary_values(X, Equations) :-
+    current_prolog_flag(clpBNR_default_precision, Precision),
+    boundary_values(X, Equations, Precision).
+
+boundary_values(X, Equations, Precision) :- relate_states(X, Equations, Precision, [_,_]).
+
+boundary_values(X, Equations, Precision, Steps) :-
+    must_be(between(0, 20), Precision),
+    Distances is 1<<Precision,
+    numlist(0, Distances, Counts),
+    same_length(Counts, States),
+    range(X, [First,Last]),
+    relate_states(X, Equations, Precision, States),
+    maplist(step(First, Last, Distances), Counts, States, Steps).
+
+step(First, Last, Distances, Count, Ys, (X, Ys)) :- X is First + (Last-First)*Count/Distances.
+
+relate_states(X, Equations, Precision, States) :-
+    must_be(nonneg, Precision),
+    must_be(list, Equations),
+    '$limits'(X, Limits),
+    maplist(equation_parts, Equations, Ys, Rates, Ends),
+    pairs_keys_values(Ends, Firsts, Lasts),
+    once(append([Firsts|Between], [Lasts], States)),
+    maplist(new_states(Ys), Between),
+    term_variables([X|Ys], Own),
+    ( same_length(Own, [X|Ys]) -> true ; domain_error(distinct_variables, [X|Ys]) ),
+    term_variables(Own-Rates, Variables),
+    append(Own, Parameters, Variables),
+    maplist(operand_value, Parameters, _),
+    copy_term_nat(Variables-Rates, Template),
+    post_flow(Template, Limits, Precision, States, Parameters).
+
+post_flow(Template, Limits, Precision, States, Parameters) :-
+    append(States, Values),
+    append(Values, Parameters, Xs),
+    '$narrower'(Xs, clpBNR_toolkit:follow(Template, Limits, Precision, States, Parameters), 0,
+                clpBNR:(clpBNR_toolkit:post_flow(Template, Limits, Precision, States, Parameters))).
+
+follow(Template, Limits, Precision, States, Parameters, _, Widths) :-
+    copy_term(Template, Variables-Rates),
+    '$flow'(Variables, Rates, Limits, Precision, States, Parameters, Widths).
+
+equation_parts(Equation, Y, Rate, First-Last) :-
+    ( nonvar(Equation), Equation = dV(Y, Derivative, Start, End) -> must_be(var, Y) ; type_error(dV/4, Equation) ),
+    without_tests(Derivative, Rate),
+    ( domain(Y, real(Low, High)) -> Domain = real(Low, High) ; Domain = real ),
+    end_value(Start, Domain, First),
+    end_value(End, Domain, Last).
+
+end_value(Expression, Domain, Value) :-
+    operand_value(Expression, Value),
+    ( Domain == real, \+ var(Expression) -> true ; Value::Domain ).
+
+operand_value(Expression, Value) :-
+    (   ( number(Expression) ; interval(Expression) ) -> Value = Expression
+    ;   var(Expression) -> Value = Expression, Value::real(-inf, inf)
+    ;   {Value == Expression}
+    ).
+
+new_states(Ys, States) :- same_length(Ys, States), States::real(-inf, inf).
+
+% The solver would make a test a variable of its own, which could not change along the way.
+without_tests(Term, Plain) :-
+    (   string(Term)
+    ->  Plain::Term
+    ;   \+ compound(Term)
+    ->  Plain = Term
+    ;   Term =.. [Name|Operands],
+        maplist(without_tests, Operands, Plains),
+        Inner =.. [Name|Plains],
+        ( test_value(Inner, Value) -> Plain = Value ; Plain = Inner )
+    ).
+
+test_value(A > B, max(0, sig(A-B))).
+test_value(A < B, max(0, sig(B-A))).
+test_value(A >= B, min(1, 1+sig(A-B))).
+test_value(A =< B, min(1, 1+sig(B-A))).
+test_value(A == B, 1-abs(sig(A-B))).
+test_value(A =:= B, Value) :- test_value(A == B, Value).
+test_value(A <> B, abs(sig(A-B))).
+test_value(A =\= B, Value) :- test_value(A <> B, Value).
+test_value(A and B, A*B).
+test_value((A, B), A*B).
+test_value(A or B, max(A, B)).
+test_value(A nand B, 1-A*B).
+test_value(A nor B, 1-max(A, B)).
+test_value(A xor B, abs(A-B)).
+test_value((A -> B), max(1-A, B)).
+test_value(~A, 1-A).
+
+%!  lin_minimum(+Objective, +Constraints, ?Least) is semidet.
+%!  lin_maximum(+Objective, +Constraints, ?Greatest) is semidet.
+%   Posts Constraints, makes their variables and those of Objective non-negative, and constrains Objective to its
+%   optimum. That is exact if the problem is linear, with or without integers, and else it is global_minimum/2's.
+lin_minimum(Objective, Constraints, Least) :- linear_optimum(Objective, Constraints, Least, all).
+lin_maximum(Objective, Constraints, Greatest) :- linear_maximum(Objective, Constraints, Greatest, all).
+
+%!  lin_minimize(+Objective, +Constraints, ?Least) is semidet.
+%!  lin_maximize(+Objective, +Constraints, ?Greatest) is semidet.
+%   As lin_minimum/3 and lin_maximum/3, and binds the variables to one optimal point.
+lin_minimize(Objective, Constraints, Least) :- linear_optimum(Objective, Constraints, Least, one).
+lin_maximize(Objective, Constraints, Greatest) :- linear_maximum(Objective, Constraints, Greatest, one).
+
+linear_maximum(Objective, Constraints, Greatest, Points) :-
+    linear_optimum(-Objective, Constraints, Least, Points),
+    ( number(Least) -> Value is -Least, equate(Greatest, Value) ; {Greatest == -Least} ).
+
+linear_optimum(Objective, Constraints, Least, Points) :-
+    term_variables(Objective-Constraints, Xs),
+    Xs::real(0, inf),
+    {Constraints, Cost == Objective},
+    (   '$linear_minimum'(Cost, Xs, Pairs),
+        pairs_keys_values(Pairs, Reached, Values),
+        % Unifying them all checks the point against what is not linear.
+        findall(Cost-Xs, once(Reached = Values), [Optimum-Point]),
+        ground(Optimum)
+    ->  Cost = Optimum,
+        ( Points == one -> Xs = Point ; true ),
+        equate(Least, Optimum)
+    ;   Points == one
+    ->  global_minimize(Objective, Least)
+    ;   global_minimum(Objective, Least)
+    ).
+
+% Unification keeps a rational as it is, where a constraint may give a float.
+equate(X, Number) :- ( var(X) -> X = Number ; {X == Number} ).
+
+%!  local_minima(+Objective) is semidet.
+%!  local_maxima(+Objective) is semidet.
+%   Constrains the slope of Objective along each of its reals to be zero, unless it is constant. This excludes an
+%   optimum that lies on a bound.
+local_minima(Objective) :- term_variables(Objective, Xs), maplist(stationary(Objective), Xs).
+local_maxima(Objective) :- local_minima(Objective).
+
+%!  local_minima(+Objective, +Constraints) is semidet.
+%!  local_maxima(+Objective, +Constraints) is semidet.
+%   Posts Constraints, and the conditions of Karush, Kuhn and Tucker for an optimum of Objective under them.
+local_minima(Objective, Constraints) :-
+    {Constraints},
+    term_variables(Objective-Constraints, Xs),
+    lagrangian(Constraints, Objective, Lagrangian),
+    maplist(stationary(Lagrangian), Xs).
+
+local_maxima(Objective, Constraints) :- local_minima(-Objective, Constraints).
+
+lagrangian(Constraints, Sum0, Sum) :-
+    (   var(Constraints) -> instantiation_error(Constraints)
+    ;   Constraints = {Inner} -> lagrangian(Inner, Sum0, Sum)
+    ;   ( Constraints = (First, Rest) ; Constraints = [First|Rest] ) -> foldl(lagrangian, [First,Rest], Sum0, Sum)
+    ;   ( Constraints == [] ; Constraints == {} ; Constraints = (_ < _) ; Constraints = (_ > _) ) -> Sum = Sum0
+    ;   ( Constraints = (A =< B) ; Constraints = (B >= A) )
+    ->  Multiplier::real(0, _),
+        {Multiplier*(A-B) == 0},
+        Sum = Sum0 + Multiplier*(A-B)
+    ;   ( Constraints = (A == B) ; Constraints = (A =:= B) ; Constraints = (A is B) )
+    ->  Multiplier::real,
+        Sum = Sum0 + Multiplier*(A-B)
+    ;   domain_error(comparison, Constraints)
+    ).
+
+stationary(Function, X) :-
+    (   domain(X, integer(_, _)) -> true
+    ;   partial_derivative(Function, X, Slope) -> ( number(Slope) -> true ; {Slope == 0} )
+    ;   domain_error(differentiable_expression, Function)
+    ).

@@ -1,0 +1,132 @@
+:- module(clp_hooks, [watch/2, trace_clpBNR/1, '$narrower'/4, '$narrow_with'/2, '$interval_changed'/1,
+                      '$reaches_narrower'/1, '$post_traced'/1]).
+/** Prolog that runs when an interval narrows: constraints that the solver lacks, and watches
+
+The attribute of this module lists the hooks on a variable. Each is watch(Action), or
+narrower(Xs, Step, Patience, Goal, State), with State = state(Activity, Ranges, Widths, RunsLeft).
+*/
+
+add_hooks(Hooks, X) :-
+    (   interval(X)
+    ->  ( get_attr(X, clp_hooks, Old) -> append(Old, Hooks, All) ; All = Hooks ),
+        put_attr(X, clp_hooks, All),
+        '$observe'(X)
+    ;   true
+    ).
+
+'$interval_changed'(X) :- ( get_attr(X, clp_hooks, Hooks) -> run_hooks(Hooks, X) ; true ).
+
+attr_unify_hook(Hooks, Other) :- add_hooks(Hooks, Other), run_hooks(Hooks, Other).
+
+run_hooks([], _).
+run_hooks([Hook|Hooks], X) :- run_hook(Hook, X), run_hooks(Hooks, X).
+
+run_hook(watch(Action), X) :- report(Action, X).
+run_hook(narrower(Xs, Step, Patience, _, State), _) :- narrow(Xs, Step, Patience, State).
+
+% A narrower stands on several variables, and the first of them speaks for it.
+attribute_goals(X, Goals, Rest) :- get_attr(X, clp_hooks, Hooks), foldl(hook_goal(X), Hooks, Goals, Rest).
+
+hook_goal(X, Hook, Goals, Rest) :-
+    (   Hook = narrower(Xs, _, _, Goal, _), term_variables(Xs, [First|_]), First == X
+    ->  Goals = [Goal|Rest]
+    ;   Goals = Rest
+    ).
+
+% Posts a constraint on the list Xs that Goal would post again. call(Step, Ranges, Widths) narrows Xs, and gives the
+% widths against which progress is to be measured, or [] if it need never run again. It runs whenever one of Xs has
+% shrunk well below that width, and for up to Patience lesser changes in a row.
+'$narrower'(Xs, Step, Patience, Goal) :-
+    State = state(idle, none, none, Patience),
+    narrow(Xs, Step, Patience, State),
+    term_variables(Xs, Open),
+    (   arg(1, State, retired)
+    ->  maplist('$observe', Open)       % so that no proof treats them as free
+    ;   b_setval('$narrowers', true),
+        maplist(add_hooks([narrower(Xs, Step, Patience, Goal, State)]), Open)
+    ).
+
+narrow(Xs, Step, Patience, State) :-
+    (   State = state(idle, Seen, Widths, RunsLeft),
+        maplist(range, Xs, Ranges),
+        Ranges \== Seen,
+        ( has_shrunk(Widths, Xs) -> Runs = Patience ; RunsLeft > 0, Runs is RunsLeft-1 )
+    ->  setarg(1, State, busy),
+        once(call(Step, Ranges, Reached)),
+        ( Reached == [] -> setarg(1, State, retired) ; setarg(1, State, idle) ),
+        setarg(2, State, Ranges),
+        setarg(3, State, Reached),
+        setarg(4, State, Runs),
+        narrow(Xs, Step, Patience, State)
+    ;   true
+    ).
+
+has_shrunk(none, _).
+has_shrunk([Old|Widths], [X|Xs]) :-
+    delta(X, New),
+    ( New < Old, ( Old =:= inf ; New < 0.9*Old ) -> true ; has_shrunk(Widths, Xs) ).
+
+'$reaches_narrower'(Xs) :-
+    '$network_goals'(Xs, Goals),
+    term_variables(Goals, Reached),
+    member(X, Reached),
+    get_attr(X, clp_hooks, Hooks),
+    memberchk(narrower(_, _, _, _, state(idle, _, _, _)), Hooks),
+    !.
+
+% A function that the program defines as clpBNR:Name('$op', In, Out, Persistent). The result comes first in Xs.
+'$narrow_with'(Name, Xs) :-
+    Xs = [Result|Operands],
+    Function =.. [Name|Operands],
+    current_prolog_flag(clpBNR_iteration_limit, Patience),
+    '$narrower'(Xs, clp_hooks:apply_function(Name, Xs), Patience, {Result == Function}).
+
+apply_function(Name, Xs, Ranges, Widths) :-
+    maplist(range_pair, Ranges, Old),
+    maplist(delta, Xs, Before),
+    same_length(Old, New),
+    In =.. [$|Old],
+    Out =.. [$|New],
+    once(call(clpBNR:Name, '$op', In, Out, Persistent)),
+    maplist(adopt, Xs, Old, New),
+    ( Persistent == p -> Widths = [] ; Widths = Before ).
+
+range_pair([Low,High], (Low,High)).
+
+adopt(X, Old, (Low,High)) :-
+    (   Old == (Low,High) -> true
+    ;   Low =:= High -> {X == Low}
+    ;   ( float(Low) ; float(High) ) -> '$narrow'(X, Low, High, choice)
+    ;   {Low =< X, X =< High}
+    ).
+
+%!  watch(+Xs, +Action) is det.
+%   While the topic clpBNR of debug/1 is on, each change of an interval in Xs is reported if Action is `log`. With
+%   `trace` the tracer starts as well, and `none` ends the watch.
+watch(Xs, Action) :-
+    must_be(oneof([log, trace, none]), Action),
+    term_variables(Xs, Variables),
+    maplist(set_watch(Action), Variables).
+
+set_watch(Action, X) :-
+    (   get_attr(X, clp_hooks, Old), selectchk(watch(_), Old, Others) -> put_attr(X, clp_hooks, Others) ; true ),
+    (   Action == none -> true ; add_hooks([watch(Action)], X) ).
+
+report(Action, X) :-
+    (   ( debugging(clpBNR) ; trace_clpBNR(On), On == true )
+    ->  ( var(X) -> say('Narrowed ~p', X) ; say('Bound an interval to ~p', X) ),
+        ( Action == trace -> trace ; true )
+    ;   true
+    ).
+
+say(Template, Term) :- print_message(debug(clpBNR), format(Template, [Term])).
+
+%!  trace_clpBNR(?Boolean) is semidet.
+%   While this is true, each constraint that {}/1 posts is reported, with its failure or each later change of its
+%   intervals.
+trace_clpBNR(Boolean) :- ( var(Boolean) -> true ; must_be(boolean, Boolean) ), '$tracing'(Boolean).
+
+'$post_traced'(Constraints) :-
+    say('Add ~p', {Constraints}),
+    watch(Constraints, log),
+    (   add_constraint(Constraints) -> true ; say('Failed: ~p', {Constraints}), fail ).

@@ -1,0 +1,129 @@
+//! The Rust half of `library(clpBNR_toolkit)`: differential equations, linear programs and contraction.
+
+use crate::clp::numbers::enclosure;
+use crate::clp::post::expression;
+use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, term_of, variable_of};
+use crate::interval::Interval;
+use crate::machine::{Builtin, Error, Machine, Result};
+use crate::solver::Stop;
+use crate::solver::expr::{Expr, Node, VarId};
+use crate::solver::flow::{Course, Flow};
+use crate::solver::real::contract::{Policy, Pruner};
+use crate::solver::real::effort::Effort;
+use crate::solver::real::model::Model;
+use crate::term::{Term, atom};
+
+/// Where rates are not smooth, a precision of `P` takes `2**(P + EXTRA_HALVINGS)` steps.
+const EXTRA_HALVINGS: usize = 2;
+/// A bound that was deduced lies further than this, relatively, from the declared one. A rounded one does not.
+const ROUNDING: f64 = 1e-12;
+
+pub const TABLE: &[Builtin] = &[
+    Builtin::new("$limits", 2, limits, "Two floats around each of the true ends of an interval."),
+    Builtin::new(
+        "$flow",
+        7,
+        flow,
+        "'$flow'(+Variables, +Rates, +Limits, +Precision, ?States, ?Parameters, -Widths): narrows. Widths are those that it reached, or [] if it need not run again.",
+    ),
+    Builtin::new(
+        "$linear_minimum",
+        3,
+        linear_minimum,
+        "Variable-Value pairs at the least cost that is linearly feasible.",
+    ),
+    Builtin::new("$contract", 1, contract, "Narrows by linearizing the constraints that some intervals reach."),
+];
+
+/// A declared end such as `pi` or `0.1` lies between the rounded bound and the first float that surely satisfies it.
+fn limits(m: &mut Machine, a: &[Term]) -> Result {
+    let var = variable_of(m, a[0]).ok_or_else(|| Error::expected("interval", a[0]))?;
+    let unknown = m.solver.extract(&[var]).system.variables[0];
+    let (outer, inner) = (unknown.domain, unknown.declared);
+    if !outer.is_bounded() {
+        return Err(Error::domain("bounded_interval", a[0]));
+    }
+    let near = |outer: f64, inner: f64| if (outer - inner).abs() <= ROUNDING * outer.abs() { inner } else { outer };
+    let (lo, hi) = (outer.lo(), outer.hi());
+    let ends = [lo, near(lo, inner.lo()).max(lo), near(hi, inner.hi()).min(hi), hi].map(|end| m.heap.float(end));
+    m.unify_list(a[1], &ends)
+}
+
+/// The rates, with the variables numbered by their places in a list.
+fn rates(m: &mut Machine, variables: Term, rates: Term) -> Outcome<Vec<Expr>> {
+    let variables: Vec<VarId> = m.get_list(variables)?.into_iter().map(|term| ensure_variable(m, term)).collect();
+    let place = |var: VarId| variables.iter().position(|&known| known == var);
+    let rates = m.get_list(rates)?;
+    let compile = |rate: Term| {
+        let mut expr = expression(m, rate)?;
+        if expr.variables().any(|var| place(var).is_none()) {
+            return Err(Error::domain("integrable_expression", rate).into());
+        }
+        expr.rename(|var| Node::Var(VarId(place(var).unwrap_or_default() as u32)));
+        Ok(expr)
+    };
+    rates.into_iter().map(compile).collect()
+}
+
+fn box_of(m: &Machine, list: Term) -> Result<Vec<Interval>> {
+    let side = |item: Term| match variable_of(m, item) {
+        Some(var) => Ok(m.solver.store().interval(var)),
+        None => m.get_number(item).map(|number| enclosure(&number)),
+    };
+    m.get_list(list)?.into_iter().map(side).collect()
+}
+
+fn flow(m: &mut Machine, a: &[Term]) -> Result {
+    let ends = m.get_list(a[2])?.into_iter().map(|end| Ok(m.get_number(end)?.to_f64())).collect::<Result<Vec<_>>>()?;
+    let times: Vec<Interval> = ends.chunks_exact(2).map(|pair| Interval::new(pair[0], pair[1])).collect();
+    let mut lists = m.get_list(a[4])?;
+    let mut course = Course {
+        times: times.try_into().map_err(|_| Error::domain("limits", a[2]))?,
+        states: lists.iter().map(|&list| box_of(m, list)).collect::<Result<_>>()?,
+        parameters: box_of(m, a[5])?,
+    };
+    lists.push(a[5]);
+    let coarsest_step = 0.5f64.powi((m.get_natural(a[3])? + EXTRA_HALVINGS).min(30) as i32);
+    let is_determined = course.is_determined();
+    let is_consistent = change(m, |m| {
+        Flow::new(&rates(m, a[0], a[1])?, coarsest_step, m.interrupt_flag()).narrow(&mut course)?;
+        for (list, sides) in lists.into_iter().zip(course.states.iter().chain([&course.parameters])) {
+            for (item, &side) in m.get_list(list)?.into_iter().zip(sides) {
+                variable_of(m, item).map_or(Ok(()), |var| m.solver.choose(var, side.into()))?;
+            }
+        }
+        Ok(m.solver.propagate()?)
+    })?;
+    let sides = course.states.iter().flatten().chain(&course.parameters).filter(|_| !is_determined);
+    let widths: Vec<Term> = sides.map(|side| m.heap.float(side.width())).collect();
+    Ok(is_consistent && m.unify_list(a[6], &widths)?)
+}
+
+fn linear_minimum(m: &mut Machine, a: &[Term]) -> Result {
+    let cost = variable_of(m, a[0]);
+    let others = intervals(m, a[1])?;
+    // If the cost is known already, any feasible point will do.
+    let Some(cost) = cost.or(others.first().copied()) else { return m.unify(a[2], Term::NIL) };
+    let Some(point) = m.solver.linear_minimum(cost, &others).map_err(|_| interruption(m))? else { return Ok(false) };
+    let pair = |(var, value): (VarId, dashu_ratio::RBig)| {
+        let pair = [term_of(m, var)?, m.heap.number(&value.into())];
+        Some(m.heap.compound(atom::MINUS, &pair))
+    };
+    let pairs: Vec<Term> = point.into_iter().filter_map(pair).collect();
+    m.unify_list(a[2], &pairs)
+}
+
+fn contract(m: &mut Machine, a: &[Term]) -> Result {
+    let listed = intervals(m, a[0])?;
+    let extract = m.solver.extract(&listed);
+    let domains: Vec<Interval> = extract.system.variables.iter().map(|unknown| unknown.domain).collect();
+    let model = Model::new(&domains, &extract.system.comparisons);
+    let mut effort = Effort::new(m.interrupt_flag());
+    change(m, |m| {
+        let mut values = model.values(&domains).ok_or(Stop::Failed)?;
+        Pruner::new(&model)
+            .prune(&model, &mut values, None, &mut Policy::default(), &mut effort)
+            .map_err(|_| Stop::Failed)?;
+        Ok(m.solver.adopt_box(&extract.variables, &values, true)?)
+    })
+}
