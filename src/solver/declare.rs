@@ -154,9 +154,11 @@ impl Solver {
         Ok(())
     }
 
+    /// Propagates too: a watch that was added first would take the rise to 0 for a rise to 1.
     pub fn make_boolean(&mut self, var: VarId) -> Solved {
         self.make_integer(var)?;
-        Ok(self.store.set_range(var, 0, 1)?)
+        self.store.set_range(var, 0, 1)?;
+        self.propagate()
     }
 
     pub fn fix(&mut self, var: VarId, value: &RBig) -> Solved {

@@ -236,7 +236,7 @@ impl Solver {
         match formula.top_leaf() {
             Some(Node::Exact(value)) if value.is_zero() || value.is_one() => Ok(()),
             Some(Node::Exact(_)) => Err(Stop::Failed),
-            Some(&Node::Var(var)) => self.make_boolean(var).and_then(|()| self.propagate()),
+            Some(&Node::Var(var)) => self.make_boolean(var),
             _ => {
                 let var = self.new_boolean();
                 self.equate_top(formula, var)?;
