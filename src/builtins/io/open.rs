@@ -258,5 +258,6 @@ impl TextSink {
 fn with_output_to(m: &mut Machine, a: &[Term]) -> Result {
     let invalid = || if a[0].is_var() { Error::instantiation() } else { Error::domain("output_sink", a[0]) };
     let sink = TextSink::new(m, a[0]).ok_or_else(invalid)?;
-    capture(m, |m| m.once(a[1]))?.map_or(Ok(false), |text| sink.receive(m, &text))
+    let goal = m.qualify(m.context_module(), a[1]);
+    capture(m, |m| m.once(goal))?.map_or(Ok(false), |text| sink.receive(m, &text))
 }
