@@ -2,7 +2,7 @@
           [ iterate_until/3, mid_split/1, mid_split_one/1,
             taylor_contractor/2, taylor_merged_contractor/2, cf_contractor/2, cf_solve/1, cf_solve/2,
             taylor_solve/1, taylor_solve/2,
-            integrate/3, integrate/4, boundary_values/2, boundary_values/3, boundary_values/4,
+            integrate/3, integrate/4, boundary_values/2, boundary_values/3, boundary_values/4, '$post_flow'/5,
             lin_minimum/3, lin_maximum/3, lin_minimize/3, lin_maximize/3,
             local_minima/1, local_maxima/1, local_minima/2, local_maxima/2
           ]).
@@ -37,10 +37,12 @@ mid_split_one(Xs) :-
 
 %!  taylor_contractor(+Constraints, -Contractor) is semidet.
 %!  taylor_merged_contractor(+Constraints, -Contractor) is semidet.
-%   Posts Constraints, and gives a cf_contractor/2 goal for their variables.
+%   Posts Constraints, and gives a cf_contractor/2 goal for their variables. Undeclared ones get the default bounds.
 taylor_contractor(Constraints, cf_contractor(Xs, Centres)) :-
     term_variables(Constraints, Xs),
     same_length(Xs, Centres),
+    exclude(interval, Xs, Undeclared),
+    Undeclared::real,
     {Constraints}.
 
 taylor_merged_contractor(Constraints, Contractor) :- taylor_contractor(Constraints, Contractor).
@@ -105,13 +107,13 @@ relate_states(X, Equations, Precision, States) :-
     append(Own, Parameters, Variables),
     maplist(operand_value, Parameters, _),
     copy_term_nat(Variables-Rates, Template),
-    post_flow(Template, Limits, Precision, States, Parameters).
+    '$post_flow'(Template, Limits, Precision, States, Parameters).
 
-post_flow(Template, Limits, Precision, States, Parameters) :-
+'$post_flow'(Template, Limits, Precision, States, Parameters) :-
     append(States, Values),
     append(Values, Parameters, Xs),
     '$narrower'(Xs, clpBNR_toolkit:follow(Template, Limits, Precision, States, Parameters), 0,
-                clpBNR:(clpBNR_toolkit:post_flow(Template, Limits, Precision, States, Parameters))).
+                clpBNR:'$post_flow'(Template, Limits, Precision, States, Parameters)).
 
 follow(Template, Limits, Precision, States, Parameters, _, Widths) :-
     copy_term(Template, Variables-Rates),

@@ -1,4 +1,4 @@
-:- module('$residual', [copy_term/3]).
+:- module('$residual', [copy_term/3, '$copy_constrained'/2]).
 /** The goals that attributes stand for */
 
 %!  copy_term(@Term, -Copy, -Goals) is det.
@@ -11,6 +11,8 @@ copy_term(Term, Copy, Goals) :-
         Goals = []
     ;   findall(Plain, ( once(all_goals(Variables, Found)), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
     ).
+
+'$copy_constrained'(Term, Copy) :- copy_term(Term, Plain, Goals), '$call_all'(Goals), Copy = Plain.
 
 % The solver's constraints may lead to more variables, and their attributes to more constraints.
 all_goals(Variables, Goals) :-

@@ -1,6 +1,6 @@
 //! Unifying, comparing, building and copying terms.
 
-use crate::machine::{Builtin, Error, Machine, Result, Revisits, Step};
+use crate::machine::{Builtin, Error, Flag, Machine, Result, Revisits, Step};
 use crate::term::{Functor, Term, atom};
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Ordering;
@@ -98,8 +98,9 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new(
         "copy_term",
         2,
-        copy,
-        "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes and domains.",
+        copy_constrained,
+        "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes and domains, and under the \
+         flag clpBNR_verbose their constraints too.",
     ),
     Builtin::new("duplicate_term", 2, copy, "duplicate_term(@Term, -Copy): a copy that shares nothing with Term."),
     Builtin::new(
@@ -306,6 +307,16 @@ fn set_argument(m: &mut Machine, a: &[Term], set: fn(&mut Machine, Term, usize, 
 fn copy(m: &mut Machine, a: &[Term]) -> Result {
     let copy = m.copy_term(a[0]);
     m.unify(a[1], copy)
+}
+
+fn copy_constrained(m: &mut Machine, a: &[Term]) -> Result {
+    let is_verbose = m.solver.variable_count() > 0 && matches!(m.flag("clpBNR_verbose"), Some(Flag::Atom(atom::TRUE)));
+    if !is_verbose || !m.term_variables(a[0]).iter().any(|variable| variable.is_attributed()) {
+        return copy(m, a);
+    }
+    let goal = m.compound("$copy_constrained", a);
+    m.schedule(goal);
+    Ok(true)
 }
 
 fn copy_plain(m: &mut Machine, a: &[Term]) -> Result {

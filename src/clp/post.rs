@@ -44,7 +44,8 @@ pub struct Walk {
     vocabulary: Option<(Vocabulary, Atom)>,
     tasks: Vec<Task>,
     formula: Formula,
-    /// Whether the text has a rational such as `1r2`. Values that it fixes are then rationals too.
+    /// Whether the text has a rational such as `1r2`, or `1/2` under the flag `prefer_rationals`.
+    /// Values that it fixes are then rationals too.
     has_rational: bool,
 }
 
@@ -249,6 +250,10 @@ impl Walk {
         let Some(functor) = m.heap.functor(term) else { return self.push_literal(m, term) };
         let operand = |position: usize| Task::Push(m.heap.arg(term, position));
         match words.word(functor) {
+            Some(Word::Binary(Binary::Div)) if m.flags.prefer_rationals => {
+                self.has_rational |= m.heap.args(term).iter().all(|&side| m.heap.is_integer(side));
+                self.tasks.extend([Task::Binary(Binary::Div), operand(1), operand(0)]);
+            }
             Some(Word::Binary(operator)) => self.tasks.extend([Task::Binary(operator), operand(1), operand(0)]),
             Some(Word::Unary(operator)) => self.tasks.extend([Task::Unary(operator), operand(0)]),
             Some(Word::Identity) => self.tasks.push(operand(0)),

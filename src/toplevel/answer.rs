@@ -100,7 +100,8 @@ impl Answer {
         for (original, copy) in originals.iter().zip(m.get_list(copies)?) {
             self.names.insert(copy, self.names[original].clone());
         }
-        self.goals = m.get_list(goals)?.into_iter().map(|goal| m.strip_module(goal).1).collect();
+        let goals = m.get_list(goals)?.into_iter().map(|goal| m.strip_module(goal));
+        self.goals = goals.filter(|&(module, _)| is_verbose || module != atom::CLPBNR).map(|goal| goal.1).collect();
         self.goals.retain(|&goal| match m.heap.matches(goal, atom::DOUBLE_COLON) {
             Some([declared, _]) => is_verbose && !self.names.contains_key(&declared),
             None => is_verbose || m.heap.matches::<1>(goal, atom::CURLY).is_none(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::clp::declare::{Type, declare};
 use crate::clp::post::{adopt_consistency, post, variable_for};
 use crate::clp::residual::domain_term;
-use crate::clp::{Outcome, change, dialect, flatten, variable_of};
+use crate::clp::{Outcome, answer, change, dialect, flatten, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::constraint::{Constraint, Global, GlobalKind};
 use crate::solver::expr::VarId;
@@ -84,7 +84,7 @@ fn tracing(m: &mut Machine, a: &[Term]) -> Result {
 
 fn declare_or_ask(m: &mut Machine, a: &[Term]) -> Result {
     if !a[1].is_var() {
-        return declare(m, a[0], a[1]);
+        return Ok(declare(m, a[0], a[1])? && report_bounds(m, a[0], a[1]));
     }
     for item in flatten(m, a[0])? {
         let real = m.atom("real");
@@ -97,6 +97,17 @@ fn declare_or_ask(m: &mut Machine, a: &[Term]) -> Result {
         }
     }
     Ok(true)
+}
+
+/// The declaration of a single variable binds the bounds that it left out.
+fn report_bounds(m: &mut Machine, target: Term, domain: Term) -> bool {
+    let &[lower, upper] = m.heap.args(domain) else { return true };
+    let given = [lower, upper].map(|bound| m.deref(bound));
+    let is_omitted = |bound: &Term| bound.is_var() && !bound.is_attributed();
+    let omitted = given.each_ref().map(is_omitted);
+    let Some(var) = variable_of(m, target).filter(|_| omitted.contains(&true)) else { return true };
+    let bounds = answer::bounds(m, var).map(|bound| m.heap.number(&bound));
+    (0..2).all(|end| !omitted[end] || !m.deref(given[end]).is_var() || m.unifies(given[end], bounds[end]))
 }
 
 fn declare_with_colon(m: &mut Machine, a: &[Term]) -> Result {

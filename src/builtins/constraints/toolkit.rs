@@ -84,7 +84,6 @@ fn flow(m: &mut Machine, a: &[Term]) -> Result {
     };
     lists.push(a[5]);
     let coarsest_step = 0.5f64.powi((m.get_natural(a[3])? + EXTRA_HALVINGS).min(30) as i32);
-    let is_determined = course.is_determined();
     let is_consistent = change(m, |m| {
         Flow::new(&rates(m, a[0], a[1])?, coarsest_step, m.interrupt_flag()).narrow(&mut course)?;
         for (list, sides) in lists.into_iter().zip(course.states.iter().chain([&course.parameters])) {
@@ -94,6 +93,7 @@ fn flow(m: &mut Machine, a: &[Term]) -> Result {
         }
         Ok(m.solver.propagate()?)
     })?;
+    let is_determined = course.is_determined();
     let sides = course.states.iter().flatten().chain(&course.parameters).filter(|_| !is_determined);
     let widths: Vec<Term> = sides.map(|side| m.heap.float(side.width())).collect();
     Ok(is_consistent && m.unify_list(a[6], &widths)?)

@@ -13,7 +13,7 @@ use crate::solver::{Solved, Stop};
 const FINEST_STEP: f64 = 1.0 / (1u64 << 46) as f64;
 /// After this many attempts no step is finer than the flow's coarsest. A wide box gets fewer, as it gains little.
 const THIN_ATTEMPTS: usize = 1 << 18;
-const WIDE_ATTEMPTS: usize = 1 << 10;
+const WIDE_ATTEMPTS: usize = 1 << 8;
 /// The error that one step may add, relative to the state: for a point, and for the widest boxes.
 const PRECISION: [f64; 2] = [1e-15, 1e-6];
 
