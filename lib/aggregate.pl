@@ -48,7 +48,7 @@ item(Template, Item) :-
     must_be(callable, Template),
     (   single(Template, Item) -> true
     ;   Template =.. [_|Parts], Parts \== [], maplist(nonvar, Parts), maplist(single, Parts, Item) -> true
-    ;   type_error(aggregate_template, Template)
+    ;   domain_error(aggregate_template, Template)
     ).
 
 single(count, 1).

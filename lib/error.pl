@@ -80,10 +80,6 @@ complain(Type, X) :-
     list_end(X, End),
     (   var(End) -> instantiation_error(X) ; End \== [] -> type_error(list, X) ).
 complain(Type, X) :- memberchk(Type, [chars, codes, oneof(_)]), \+ ground(X), instantiation_error(X).
-complain(between(Low, High), X) :-
-    (   integer(Low), \+ float(High) -> must_be(integer, X) ; must_be(number, X) ),
-    domain_error(between(Low, High), X).
-complain(oneof(List), X) :- domain_error(oneof(List), X).
 complain(acyclic, X) :- domain_error(acyclic_term, X).
 complain(cyclic, X) :- domain_error(cyclic_term, X).
 complain(Type, X) :- type_error(Type, X).

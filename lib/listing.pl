@@ -1,14 +1,16 @@
-:- module(listing, [listing/0, listing/1, portray_clause/1, portray_clause/2]).
+:- module(listing, [listing/0, listing/1, listing/2, portray_clause/1, portray_clause/2]).
 /** Printing clauses as source text */
 
-:- meta_predicate listing(:).
+:- meta_predicate listing(:), listing(:, +).
 
 %!  listing is det.
 %   Prints all the predicates of the program.
 listing :- list_all(user, _/_).
 
 %!  listing(:What) is det.
-%   Prints the predicates given as Name, Name/Arity, Name//Arity or a list of those.
+%!  listing(:What, +Options) is det.
+%   Prints the predicates given as Name, Name/Arity, Name//Arity or a list of those. The options have no effect.
+listing(What, _) :- listing(What).
 listing(Qualified) :-
     strip_module(Qualified, Module, What),
     must_be(nonvar, What),
@@ -75,10 +77,33 @@ goal((First, Rest), Indent, Names) :- !,
     write('( '), Inner is Indent+2, body((First, Rest), Inner, Names), new_line(Indent), write(')').
 goal(Goal, Indent, Names) :- branches(Goal, _, _, _), !,
     write('(   '), alternatives(Goal, Indent, Names), new_line(Indent), write(')').
+goal(Goal, Indent, Names) :- goal_arguments(Goal, Name, Arguments), memberchk(nested(_), Arguments), !,
+    format("~q(", [Name]), atom_length(Name, Length), Inner is Indent+Length+1,
+    Arguments = [First|Rest],
+    argument(First, Inner, Names),
+    forall(member(Argument, Rest), ( write(','), new_line(Inner), argument(Argument, Inner, Names) )),
+    write(')').
 goal(Goal, _, Names) :- term(Goal, 999, Names).
 
+% Marks the arguments of a meta-predicate that are control constructs, which take several lines.
+goal_arguments(Goal, Name, Marked) :-
+    compound(Goal), Goal \= _:_,
+    Goal =.. [Name|Arguments],
+    once(( member(Argument, Arguments), is_control(Argument) )),
+    predicate_property(user:Goal, meta_predicate(Head)),
+    Head =.. [_|Kinds],
+    maplist(marked, Kinds, Arguments, Marked).
+
+marked(Kind, Argument, Marked) :-
+    (   ( Kind == 0 ; Kind == (^) ), is_control(Argument) -> Marked = nested(Argument) ; Marked = plain(Argument) ).
+
+argument(nested(Goal), Indent, Names) :- goal(Goal, Indent, Names).
+argument(plain(Term), _, Names) :- term(Term, 999, Names).
+
+is_control(Goal) :- nonvar(Goal), ( Goal = (_, _) -> true ; branches(Goal, _, _, _) ).
+
 negated(Goal, Indent, Names) :-
-    (   nonvar(Goal), ( Goal = (_, _) ; branches(Goal, _, _, _) ) -> goal(Goal, Indent, Names) ; term(Goal, 900, Names) ).
+    (   is_control(Goal) -> goal(Goal, Indent, Names) ; term(Goal, 900, Names) ).
 
 branches((A ; B), A, ';   ', B).
 branches((A -> B), A, '->  ', B).

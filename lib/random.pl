@@ -1,6 +1,6 @@
 :- module(random,
     [ random/1, random/3, random_between/3, maybe/0, maybe/1, maybe/2, random_member/2, random_select/3,
-      random_permutation/2, random_subseq/3, randseq/3, randset/3
+      random_permutation/2, random_subseq/3, random_numlist/4, randseq/3, randset/3
     ]).
 /** Random numbers and choices, repeatable with set_random(seed(N)) */
 
@@ -57,6 +57,10 @@ random_key(_, Key) :- Key is random_float.
 random_subseq(List, Some, Others) :- partition(heads, List, Some, Others).
 
 heads(_) :- maybe.
+
+%!  random_numlist(+Probability, +Low, +High, -List) is det.
+%   List has each integer from Low to High with this probability.
+random_numlist(Probability, Low, High, List) :- findall(N, ( between(Low, High, N), maybe(Probability) ), List).
 
 %!  randset(+K, +N, -Set) is det.
 %   Set is K different integers from 1 to N, in ascending order.

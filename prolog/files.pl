@@ -1,7 +1,8 @@
 :- module(files,
-    [ see/1, seeing/1, seen/0, tell/1, append/1, telling/1, told/0, get0/1, get/1, put/1, skip/1, ttyflush/0,
-      stream_position_data/3, shell/1, file_base_name/2, file_directory_name/2, file_name_extension/3,
-      directory_file_path/3, is_absolute_file_name/1, absolute_file_name/3, tmp_file_stream/3
+    [ see/1, seeing/1, seen/0, tell/1, append/1, telling/1, told/0, get0/1, get0/2, get/1, get/2, put/1, put/2,
+      skip/1, skip/2, ttyflush/0, read_clause/3, copy_stream_data/2, stream_position_data/3, shell/1,
+      file_base_name/2, file_directory_name/2, file_name_extension/3, directory_file_path/3,
+      is_absolute_file_name/1, absolute_file_name/3, tmp_file_stream/3
     ]).
 /** File names, and input and output in the Edinburgh style */
 
@@ -36,21 +37,42 @@ seen :- current_input(Stream), close(Stream).
 told :- current_output(Stream), close(Stream).
 
 %!  get0(-Code) is det.
+%!  get0(+Stream, -Code) is det.
 %!  get(-Code) is det.
+%!  get(+Stream, -Code) is det.
 %   Reads the next code, or the next that is not white space.
 get0(Code) :- get_code(Code).
-get(Code) :- get_code(Next), ( between(0, 32, Next) -> get(Code) ; Code = Next ).
+get0(Stream, Code) :- get_code(Stream, Code).
+get(Code) :- get(current_input, Code).
+get(Stream, Code) :- get_code(Stream, Next), ( between(0, 32, Next) -> get(Stream, Code) ; Code = Next ).
 
 %!  put(+Character) is det.
+%!  put(+Stream, +Character) is det.
 %   Writes a character or a code.
-put(Character) :- ( atom(Character) -> put_char(Character) ; Code is Character, put_code(Code) ).
+put(Character) :- put(current_output, Character).
+put(Stream, Character) :- code_of(Character, Code), put_code(Stream, Code).
+
+code_of(Character, Code) :- ( atom(Character) -> char_code(Character, Code) ; Code is Character ).
 
 %!  skip(+Character) is det.
+%!  skip(+Stream, +Character) is det.
 %   Reads through the next occurrence of a character or a code.
-skip(Character) :-
-    (   atom(Character) -> char_code(Character, Code) ; Code is Character ),
-    current_input(Stream),
-    read_string(Stream, [Code], "", _, _).
+skip(Character) :- skip(current_input, Character).
+skip(Stream, Character) :- code_of(Character, Code), read_string(Stream, [Code], "", _, _).
+
+%!  read_clause(+Stream, -Term, +Options) is det.
+%   As read_term/3, but reports a syntax error and goes on.
+read_clause(Stream, Term, Options) :- read_term(Stream, Term, [syntax_errors(dec10)|Options]).
+
+%!  copy_stream_data(+Input, +Output) is det.
+%   Copies all that is left in one stream to another.
+copy_stream_data(Input, Output) :-
+    read_string(Input, 65536, Text),
+    (   Text == "" -> true
+    ;   string_codes(Text, Codes),
+        (   stream_property(Output, type(binary)) -> maplist(put_byte(Output), Codes) ; write(Output, Text) ),
+        copy_stream_data(Input, Output)
+    ).
 
 %!  ttyflush is det.
 %   Flushes user_output.

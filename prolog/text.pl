@@ -1,4 +1,4 @@
-:- module(text, [normalize_space/2, sub_atom_icasechk/3, string_lines/2, term_string/3, concat_atom/2, concat_atom/3]).
+:- module(text, [normalize_space/2, sub_atom_icasechk/3, string_lines/2, term_string/3, get_string_code/3]).
 /** Operations on text that are made of simpler ones */
 
 %!  normalize_space(+Output, +Text) is det.
@@ -28,8 +28,7 @@ string_lines(String, Lines) :-
 term_string(Term, String, Options) :-
     (   var(String) -> format(string(String), "~W", [Term, [quoted(true)|Options]]) ; read_term_from_atom(String, Term, Options) ).
 
-%!  concat_atom(+Parts, -Atom) is det.
-%!  concat_atom(?Parts, +Separator, ?Atom) is det.
-%   Older names of atomic_list_concat/2,3.
-concat_atom(Parts, Atom) :- atomic_list_concat(Parts, Atom).
-concat_atom(Parts, Separator, Atom) :- atomic_list_concat(Parts, Separator, Atom).
+%!  get_string_code(+Index, +Text, -Code) is det.
+%   As string_code/3, but an index outside the text is an error.
+get_string_code(Index, Text, Code) :-
+    string_length(Text, Length), must_be(between(1, Length), Index), string_code(Index, Text, Code).

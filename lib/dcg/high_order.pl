@@ -1,9 +1,10 @@
-:- module(dcg_high_order, [sequence//2, sequence//3, sequence//5, optional//2]).
+:- module(dcg_high_order, [sequence//2, sequence//3, sequence//5, optional//2, foreach//2, foreach//3]).
 /** Grammar rules that take grammar rules */
 
 :- autoload(false).
 :- meta_predicate
-    sequence(3, ?, ?, ?), sequence(3, //, ?, ?, ?), sequence(//, 3, //, //, ?, ?, ?), optional(//, //, ?, ?).
+    sequence(3, ?, ?, ?), sequence(3, //, ?, ?, ?), sequence(//, 3, //, //, ?, ?, ?), optional(//, //, ?, ?),
+    foreach(0, //, ?, ?), foreach(0, //, //, ?, ?).
 
 %!  sequence(:Item, ?Items)// is nondet.
 %   Any number of items, as many as possible first.
@@ -25,3 +26,13 @@ sequence(Open, Item, Separator, Close, Items) --> Open, sequence(Item, Separator
 %!  optional(:Match, :Default)// is det.
 %   Match if it is there, else Default.
 optional(Match, Default) --> ( Match -> [] ; Default ).
+
+%!  foreach(:Generator, :Item)// is nondet.
+%!  foreach(:Generator, :Item, :Separator)// is nondet.
+%   An item for each answer of Generator.
+foreach(Generator, Item) --> foreach(Generator, Item, []).
+foreach(Generator, Item, Separator) -->
+    { findall(Item, Generator, Items) },
+    (   { Items = [First|Rest] } -> First, foldl(after(Separator), Rest) ; [] ).
+
+after(Separator, Item) --> Separator, Item.

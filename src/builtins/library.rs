@@ -17,7 +17,6 @@ include!(concat!(env!("OUT_DIR"), "/library.rs"));
 const BUILT_IN: &[&str] = &[
     "apply_macros",
     "arithmetic",
-    "backcomp",
     "between",
     "charsio",
     "ctypes",
@@ -28,6 +27,8 @@ const BUILT_IN: &[&str] = &[
     "format",
     "iso_ext",
     "prolog_stack",
+    "pio",
+    "quintus",
     "sort",
     "statistics",
     "strings",

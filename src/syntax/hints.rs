@@ -48,7 +48,7 @@ impl Clause<'_> {
             } else if spelling.ends_with('.') && after.starts_with(|c: char| c.is_ascii_digit()) {
                 let digits = after.split(|c: char| !c.is_ascii_digit()).next()?;
                 if spelling == ".." {
-                    "`..` is not an operator here; give a range as X::integer(Low, High)".to_owned()
+                    "`..` needs library(clpfd); or give a range as X::integer(Low, High)".to_owned()
                 } else {
                     format!("a number starts with a digit: write 0.{digits}")
                 }
@@ -60,8 +60,10 @@ impl Clause<'_> {
                 let operator = &spelling[..spelling.len() - 1];
                 let is_arithmetic = operator.chars().all(|c| "=<>*/+^".contains(c));
                 is_arithmetic.then(|| format!("put a space between {operator} and -"))?
+            } else if matches!(spelling, "in" | "ins") {
+                format!("{spelling} needs library(clpfd); or give a range as X::integer(Low, High)")
             } else if spelling.starts_with('#') && spelling.contains(['=', '<', '>']) {
-                "constraints are written in braces: {X == Y + 1}".to_owned()
+                format!("{spelling} needs library(clpfd); or write the constraint in braces: {{X == Y + 1}}")
             } else {
                 return None;
             };

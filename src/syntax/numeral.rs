@@ -11,11 +11,14 @@ use super::lexer::Lexer;
 use crate::term::Number;
 
 /// Reads text that is one number, as `number_codes/2` does: layout and a sign may come first, and nothing after.
-pub fn parse_number(text: &str) -> Option<Number> {
-    let mut lexer = Lexer::new(text);
+pub fn parse_number(text: &str, iso: bool) -> Option<Number> {
+    let mut lexer = Lexer { iso, ..Lexer::new(text) };
     lexer.skip_layout().ok()?;
     let sign = lexer.peek().filter(|sign| matches!(sign, '-' | '+'));
     lexer.offset += usize::from(sign.is_some());
+    if iso && !lexer.rest().starts_with("/*") {
+        lexer.skip_layout().ok()?;
+    }
     lexer.peek().filter(char::is_ascii_digit)?;
     let number = scan_numeral(&mut lexer).ok().filter(|_| lexer.rest().is_empty())?;
     Some(if sign == Some('-') { negated(number) } else { number })

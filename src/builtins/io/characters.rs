@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 
 use super::streams::{
-    Content, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream, output_stream,
+    Content, Prompt, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream, output_stream,
     put_text, take_text,
 };
 use super::terminal::read_key;
@@ -38,6 +38,8 @@ pub const TABLE: &[Builtin] = &[
         get_single_char,
         "get_single_char(-Code): reads a key, without waiting for Enter.",
     ),
+    Builtin::new("peek_string", 3, peek_string, "peek_string(+Stream, +Length, -String): the next characters, left unread."),
+    Builtin::new("prompt", 2, prompt, "prompt(-Old, +New): what a terminal shows when a program reads from it."),
     Builtin::new("nl", 0, nl, "nl: ends the line."),
     Builtin::new("nl", 1, nl, "nl(+Stream): as nl/0, on a stream."),
     Builtin::new("tab", 1, tab, "tab(+Count): writes spaces. Count is evaluated."),
@@ -146,10 +148,31 @@ fn tab(m: &mut Machine, a: &[Term]) -> Result {
     put_text(m, id, &" ".repeat(count)).map(|()| true)
 }
 
+fn prompt(m: &mut Machine, a: &[Term]) -> Result {
+    let old = m.state::<Prompt>().0.clone();
+    let fits = m.unify_atom(a[0], &old)?;
+    if fits {
+        m.state::<Prompt>().0 = text_of(m, a[1])?.into_owned();
+    }
+    Ok(fits)
+}
+
+/// The size of the first characters of a text, if it has that many.
+fn bytes_of(text: &str, characters: usize) -> Option<usize> {
+    text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(characters)
+}
+
+fn peek_string(m: &mut Machine, a: &[Term]) -> Result {
+    let (id, length) = (input_stream(m, Some(a[0]), Content::Any)?, m.get_natural(a[1])?);
+    fill_until(m, id, |text| bytes_of(text, length))?;
+    let text: String = input(m, id)?.available().chars().take(length).collect();
+    unify_text(m, a[2], Quotes::String, &text)
+}
+
 fn read_string_of_length(m: &mut Machine, a: &[Term]) -> Result {
     let id = input_stream(m, Some(a[0]), Content::Any)?;
     let length = if a[1].is_var() { None } else { Some(m.get_natural(a[1])?) };
-    let text = take_text(m, id, |text| text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(length?))?;
+    let text = take_text(m, id, |text| bytes_of(text, length?))?;
     Ok((length.is_some() || m.unify_int(a[1], text.chars().count() as i64)?)
         && unify_text(m, a[2], Quotes::String, &text)?)
 }

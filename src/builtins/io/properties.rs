@@ -95,10 +95,8 @@ fn properties(m: &mut Machine, id: StreamId, name: &str) -> Result<Vec<Term>> {
             let aliases = streams(m).aliases.clone().into_iter().filter(|&(_, aliased)| aliased == id);
             return Ok(aliases.map(|(alias, _)| property(m, name, &alias)).collect());
         }
-        ("position", _) if !id.is_standard() => {
-            let Position { characters, line, column, offset } = stream.position();
-            let position =
-                m.compound("$stream_position", &[characters, line, column, offset].map(|n| Term::int(n as i64)));
+        ("position", _) => {
+            let position = stream.position().term(m);
             return Ok(vec![m.compound(name, &[position])]);
         }
         ("mode", Channel::Input(_)) => "read",
@@ -164,18 +162,12 @@ fn count(m: &mut Machine, a: &[Term], field: fn(Position) -> usize) -> Result {
     m.unify_int(a[1], value as i64)
 }
 
-fn position_of(m: &Machine, term: Term) -> Option<Position> {
-    let fields: [Term; 4] = m.heap.matches(term, m.atoms.find("$stream_position")?)?;
-    let [characters, line, column, offset] = fields.map(|field| usize::try_from(field.as_int()?).ok());
-    Some(Position { characters: characters?, line: line?, column: column?, offset: offset? })
-}
-
 fn set_stream_position(m: &mut Machine, a: &[Term]) -> Result {
     if a[1].is_var() {
         return Err(Error::instantiation());
     }
     let id = resolve(m, a[0])?;
-    let target = position_of(m, a[1]).ok_or(Error::domain("stream_position", a[1]))?;
+    let target = Position::of_term(m, a[1]).ok_or(Error::domain("stream_position", a[1]))?;
     let stream = stream(m, id)?;
     let outcome = match &mut stream.channel {
         _ if !stream.can_reposition => return Err(Error::permission("reposition", "stream", a[0])),

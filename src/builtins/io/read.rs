@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::streams::{Content, check_not_past_end, input, input_stream, next_clause, optional_stream, stream};
+use super::streams::{Content, Position, check_not_past_end, input, input_stream, next_clause, optional_stream, stream};
 use super::{Place, Setting, report_syntax_error, text_with};
 use crate::builtins::text::{char_of, text_of, unify_text};
 use crate::machine::{Builtin, Error, Flag, Machine, Result};
@@ -18,7 +18,8 @@ pub const TABLE: &[Builtin] = &[
         "read_term",
         2,
         read_term,
-        "read_term(-Term, +Options): as read/1, with variables, variable_names, singletons, double_quotes and syntax_errors.",
+        "read_term(-Term, +Options): as read/1, with variables, variable_names, singletons, term_position, \
+         double_quotes and syntax_errors.",
     ),
     Builtin::new("read_term", 3, read_term, "read_term(+Stream, -Term, +Options): as read_term/2, from a stream."),
     Builtin::new(
@@ -112,7 +113,7 @@ impl Request {
         let mut request = Request { options: read_options(m), on_error: OnError::Raise, outputs: Vec::new() };
         for setting in Setting::list(m, options, "read_option")? {
             match &*setting.name {
-                "variables" | "variable_names" | "singletons" => request.outputs.push(setting),
+                "variables" | "variable_names" | "singletons" | "term_position" => request.outputs.push(setting),
                 "double_quotes" => request.options.double_quotes = setting.choice(m, Quotes::named)?,
                 "back_quotes" => request.options.back_quotes = setting.choice(m, Quotes::named)?,
                 "syntax_errors" => {
@@ -130,8 +131,9 @@ impl Request {
         Ok(request)
     }
 
-    /// Unifies the results. No sentence means the end of the input.
-    fn answer(&self, m: &mut Machine, target: Term, sentence: Option<Sentence>) -> Result {
+    /// Unifies the results. No sentence means the end of the input, which was `text` from `position` on.
+    fn answer(&self, m: &mut Machine, target: Term, sentence: Option<Sentence>, text: &str, mut position: Position) -> Result {
+        position.advance(&text[..sentence.as_ref().map_or(text.len(), |it| it.span.start)]);
         let (term, variables) = sentence.map_or((atom::END_OF_FILE.into(), Vec::new()), |it| (it.term, it.variables));
         let mut results = vec![(target, term)];
         for output in &self.outputs {
@@ -140,6 +142,7 @@ impl Request {
                     let all = m.term_variables(term);
                     m.heap.list(&all)
                 }
+                "term_position" => position.term(m),
                 "singletons" => bindings(m, variables.iter().filter(|variable| variable.occurrences == 1)),
                 _ => bindings(m, variables.iter()),
             };
@@ -169,11 +172,12 @@ fn read_term(m: &mut Machine, a: &[Term]) -> Result {
     let id = input_stream(m, named, Content::Text)?;
     loop {
         check_not_past_end(m, id)?;
+        let position = input(m, id)?.position;
         let (text, line) = next_clause(m, id)?;
         let text = converted(m, text);
         input(m, id)?.is_past_end = is_blank(&text);
         let error = match Reader::resume(&text, 0, line).read(&mut m.heap, &mut m.atoms, &m.ops, request.options) {
-            Ok(sentence) => return request.answer(m, a[0], sentence),
+            Ok(sentence) => return request.answer(m, a[0], sentence, &text, position),
             Err(error) => error,
         };
         let origin = stream(m, id)?.file_name.map_or_else(|| id.term(m), Term::atom);
@@ -195,10 +199,10 @@ fn read_term(m: &mut Machine, a: &[Term]) -> Result {
 fn read_from_text(m: &mut Machine, text: Term, target: Term, options: Term) -> Result {
     let (request, text) = (Request::new(m, options)?, text_of(m, text)?.into_owned());
     if is_blank(&text) {
-        return request.answer(m, target, None);
+        return request.answer(m, target, None, &text, Position::START);
     }
     match read_whole(&text, &mut m.heap, &mut m.atoms, &m.ops, request.options) {
-        Ok(sentence) => request.answer(m, target, Some(sentence)),
+        Ok(sentence) => request.answer(m, target, Some(sentence), &text, Position::START),
         Err(error) if request.on_error == OnError::Raise => Err(syntax_error(m, &error, &text, None)),
         Err(_) if request.on_error == OnError::Quiet => Ok(false),
         Err(error) => report_syntax_error(m, "text", &text, &error).map(|()| false),
@@ -215,7 +219,7 @@ fn convert(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
     if !a[1].is_var() {
         return read_from_text(m, a[1], a[0], Term::NIL);
     }
-    let text = text_with(m, a[0], WriteOptions::QUOTED, &Names::default())?;
+    let text = text_with(m, a[0], WriteOptions { number_vars: false, ..WriteOptions::QUOTED }, &Names::default())?;
     unify_text(m, a[1], form, &text)
 }
 

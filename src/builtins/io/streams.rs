@@ -1,7 +1,7 @@
 //! An engine's open streams, and the checks and transfers that all stream predicates share.
 
 use std::collections::BTreeMap;
-use std::io;
+use std::io::{self, IsTerminal};
 
 use super::input::{EofAction, Input, Source};
 use super::output::{Output, Sink};
@@ -49,6 +49,17 @@ pub(super) struct Position {
 
 impl Position {
     pub const START: Position = Position { characters: 0, line: 1, column: 0, offset: 0 };
+
+    pub fn term(self, m: &mut Machine) -> Term {
+        let fields = [self.characters, self.line, self.column, self.offset];
+        m.compound("$stream_position", &fields.map(|field| Term::int(field as i64)))
+    }
+
+    pub fn of_term(m: &Machine, term: Term) -> Option<Position> {
+        let fields: [Term; 4] = m.heap.matches(term, m.atoms.find("$stream_position")?)?;
+        let [characters, line, column, offset] = fields.map(|field| usize::try_from(field.as_int()?).ok());
+        Some(Position { characters: characters?, line: line?, column: column?, offset: offset? })
+    }
 
     pub fn advance(&mut self, text: &str) {
         self.offset += text.len();
@@ -288,16 +299,39 @@ pub(super) fn fill_until<T>(m: &mut Machine, id: StreamId, enough: impl Fn(&str)
         m.reserve(held / 4)?;
         m.poll()?;
         if id == StreamId::STDIN {
-            flush(m, StreamId::STDOUT)?;
-            while !stdin_is_ready() {
-                m.poll()?;
-            }
+            await_standard_input(m)?;
         }
         let outcome = self::input(m, id)?.fill();
         if !checked(m, id, "read", outcome)? {
             return Ok(None);
         }
     }
+}
+
+/// What a terminal shows when a program reads from it at the start of a line.
+pub(super) struct Prompt(pub String);
+
+impl Default for Prompt {
+    fn default() -> Self {
+        Prompt("|: ".to_owned())
+    }
+}
+
+fn await_standard_input(m: &mut Machine) -> Result<()> {
+    let is_conversation = io::stdin().is_terminal() && io::stdout().is_terminal();
+    if is_conversation && output(m, StreamId::STDOUT)?.position.column == 0 {
+        let prompt = m.state::<Prompt>().0.clone();
+        put_text(m, StreamId::STDOUT, &prompt)?;
+    }
+    flush(m, StreamId::STDOUT)?;
+    while !stdin_is_ready() {
+        m.poll()?;
+    }
+    if is_conversation {
+        // The terminal has echoed the end of the line.
+        output(m, StreamId::STDOUT)?.position.column = 0;
+    }
+    Ok(())
 }
 
 /// Applies the stream's `eof_action` before a read.

@@ -60,7 +60,7 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
         ("<>", 2) => return vec![USE_BRACES.to_owned(), "between known numbers, \"not equal\" is =\\=".to_owned()],
         ("and" | "or" | "xor" | "nand" | "nor", 2) | ("~", 1) => USE_BRACES,
         ("real" | "integer" | "integral", 2) | ("real" | "boolean", 0) => "declare a variable as in X::real(0, 1)",
-        ("label", 1) | ("labeling", 2) => "integers are searched with enumerate/1 and firstfail/1",
+        ("label" | "indomain", 1) | ("labeling", 2) => "search with enumerate/1 or firstfail/1, or load library(clpfd)",
         (":-" | "?-", 1 | 2) | ("-->", 2) => {
             "clauses and directives belong in a file; a query can add one with assertz/1"
         }

@@ -59,6 +59,7 @@ const CLASSES: &[(&str, Class)] = &[
     ("white", Plain(|c| c == ' ' || c == '\t')),
     ("cntrl", Plain(char::is_control)),
     ("digit", Plain(|c| c.is_ascii_digit())),
+    ("decimal", Plain(|c| c.is_ascii_digit())),
     ("space", Plain(char::is_whitespace)),
     ("print", Plain(|c| !c.is_control())),
     ("graph", Plain(is_graphic)),

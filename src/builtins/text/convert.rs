@@ -107,10 +107,11 @@ fn atom_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
         return m.unify_atom(a[0], &text);
     }
     let text = atom_argument(m, a[0])?.into_owned();
-    match m.heap.as_string(a[1]) {
-        Some(given) => Ok(given == text),
-        None => unify_text(m, a[1], form, &text),
+    // Characters, codes and strings stand for each other.
+    if !a[1].is_var() && given_list(m, a[1], form).is_ok_and(|given| given == text) {
+        return Ok(true);
     }
+    unify_text(m, a[1], form, &text)
 }
 
 /// The text of a list, for which a string may stand.
@@ -149,11 +150,14 @@ fn number_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
     match number {
         Some(number) if !m.is_ground(a[1]) => {
             m.check_partial_list(a[1])?;
+            for item in m.heap.list_items(a[1]).0.into_iter().filter(|item| !item.is_var()) {
+                if form == Codes { char_of_code(m, item)? } else { char_of(m, item)? };
+            }
             unify_text(m, a[1], form, &number_text(&number))
         }
         _ => {
             let number =
-                parse_number(&given_list(m, a[1], form)?).ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
+                parse_number(&given_list(m, a[1], form)?, m.flags.iso).ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
             unify_number(m, a[0], Some(number))
         }
     }
@@ -167,7 +171,7 @@ fn atom_number(m: &mut Machine, a: &[Term]) -> Result {
         return Err(Error::type_error("atom", a[0]));
     }
     let text = text_of_type(m, a[0], "atom")?;
-    let number = parse_number(&text).filter(|_| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+'));
+    let number = parse_number(&text, false).filter(|_| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+'));
     unify_number(m, a[1], number)
 }
 
@@ -175,7 +179,7 @@ fn number_string(m: &mut Machine, a: &[Term]) -> Result {
     if a[1].is_var() {
         return unify_text(m, a[1], Quotes::String, &number_text(&m.get_number(a[0])?));
     }
-    unify_number(m, a[0], parse_number(text_of(m, a[1])?.trim()))
+    unify_number(m, a[0], parse_number(text_of(m, a[1])?.trim(), false))
 }
 
 fn name(m: &mut Machine, a: &[Term]) -> Result {
@@ -183,7 +187,7 @@ fn name(m: &mut Machine, a: &[Term]) -> Result {
         return atom_list(m, a, Codes);
     }
     let text = given_list(m, a[1], Codes)?;
-    match parse_number(&text).filter(|_| !text.starts_with(char::is_whitespace)) {
+    match parse_number(&text, false).filter(|_| !text.starts_with(char::is_whitespace)) {
         None => m.unify_atom(a[0], &text),
         number => unify_number(m, a[0], number),
     }

@@ -119,14 +119,14 @@ fn split_string(m: &mut Machine, a: &[Term]) -> Result {
     let text = text_of(m, a[0])?.into_owned();
     let separators: Vec<char> = text_of(m, a[1])?.chars().collect();
     let pad: Vec<char> = text_of(m, a[2])?.chars().collect();
-    // Padding is stripped before the separator is sought, so a run of characters that are both counts once.
     let mut rest = Some(text.trim_matches(&pad[..]));
     let parts = std::iter::from_fn(|| {
-        let field = rest?.trim_start_matches(&pad[..]);
-        let (part, after) =
-            field.split_once(&separators[..]).map_or((field, None), |(part, after)| (part, Some(after)));
-        rest = after;
-        Some(part.trim_end_matches(&pad[..]))
+        let field = rest.take()?;
+        let (part, after) = field.split_at(field.find(&separators[..]).unwrap_or(field.len()));
+        // A run of characters that both separate and pad counts once.
+        let next = after.strip_prefix(&separators[..]);
+        rest = if after.starts_with(&pad[..]) { Some(after.trim_start_matches(&pad[..])) } else { next };
+        Some(part.trim_matches(&pad[..]))
     });
     unify_parts(m, a[3], Quotes::String, parts)
 }
