@@ -115,7 +115,7 @@ impl Answer {
 
     /// The answer as a conjunction, without its full stop.
     pub fn text(&self, m: &mut Machine, is_abridged: bool) -> Result<String> {
-        let max_depth = if is_abridged { TERMINAL_DEPTH } else { 0 };
+        let max_depth = chosen_depth(m).unwrap_or(if is_abridged { TERMINAL_DEPTH } else { 0 });
         let options = WriteOptions { spacing: true, priority: 699, max_depth, ..WriteOptions::QUOTED };
         let mut lines = Vec::new();
         for (name, item) in &self.items {
@@ -155,4 +155,12 @@ impl Answer {
         };
         statements.into_iter().filter_map(proof).collect()
     }
+}
+
+/// The `max_depth` in the flag `answer_write_options`.
+fn chosen_depth(m: &mut Machine) -> Option<usize> {
+    let (options, name) = (m.flag("answer_write_options")?, m.atoms.find("max_depth")?);
+    let options = m.flag_to_term(&options);
+    let [depth] = m.heap.list_items(options).0.into_iter().find_map(|option| m.heap.matches(option, name))?;
+    depth.as_int()?.try_into().ok()
 }

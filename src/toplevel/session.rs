@@ -12,7 +12,7 @@ use crate::builtins::{load, new_machine};
 use crate::clp::dialect::translate_query;
 use crate::machine::{Error, Flag, Machine, Query, Result};
 use crate::syntax::chars::is_symbol;
-use crate::syntax::{Sentence, Variable, is_blank, read_whole};
+use crate::syntax::{Sentence, Span, Variable, is_blank, read_whole};
 use crate::term::{Term, atom};
 
 /// How a file, a goal or a query ended. The number is its exit status.
@@ -33,12 +33,14 @@ pub struct Session {
     time_limit: Option<Duration>,
     /// The time limit that is running.
     alarm: Option<usize>,
+    /// The goal or the query that is running.
+    running: String,
 }
 
 impl Session {
     pub fn new(arguments: &Arguments) -> Session {
         let Arguments { is_json, time_limit, .. } = *arguments;
-        Session { m: new_machine(), asks_for_more: false, is_json, time_limit, alarm: None }
+        Session { m: new_machine(), asks_for_more: false, is_json, time_limit, alarm: None, running: String::new() }
     }
 
     pub fn configure(&mut self, arguments: &Arguments) -> Result<()> {
@@ -124,6 +126,7 @@ impl Session {
         let outcome = self.start_clock().and_then(|()| action(self));
         self.stop_clock();
         let outcome = outcome.or_else(|error| self.complain(error));
+        self.running.clear();
         scope.close(&mut self.m).and(outcome)
     }
 
@@ -145,12 +148,18 @@ impl Session {
         }
         self.stop_clock();
         let ball = self.m.error_term(error);
-        self.report(ball, None)?;
         let is_abort = self.m.atoms.find("unwind").is_some_and(|name| self.m.heap.matches::<1>(ball, name).is_some());
+        if is_abort && self.asks_for_more {
+            // The terminal has echoed the key.
+            put_text(&mut self.m, StreamId::STDOUT, "\n")?;
+        }
+        self.announce(ball)?;
+        io::report_in_query(&mut self.m, ball, &self.running)?;
         Ok(if is_abort { Outcome::Interrupted } else { Outcome::Erred })
     }
 
-    fn report(&mut self, ball: Term, place: Option<Place>) -> Result<()> {
+    /// Does on standard output what must come before an error's message.
+    fn announce(&mut self, ball: Term) -> Result<()> {
         let m = &mut self.m;
         if self.is_json {
             let line = json::error_line(m, ball)?;
@@ -158,21 +167,23 @@ impl Session {
         } else if self.asks_for_more {
             start_line(m, StreamId::STDOUT)?;
         }
-        io::report(m, "error", ball, place)
+        Ok(())
     }
 
+    /// Reads a goal or a query whose text starts on this line of `origin`, and reports its mistakes.
     fn read<'a>(&mut self, text: &'a str, origin: &str, line: usize) -> Result<Option<Sentence<'a>>> {
-        let m = &mut self.m;
-        let options = io::read_options(m);
+        self.running = text.to_owned();
+        let (m, whole) = (&mut self.m, Span { start: 0, end: text.len() });
+        let (options, place) = (io::read_options(m), Place { file: origin, text, first_line: line, span: whole });
         let error = match read_whole(text, &mut m.heap, &mut m.atoms, &m.ops, options) {
-            Ok(sentence) => return Ok(Some(sentence)),
+            Ok(sentence) => return io::check_inclusions(m, place).map(|()| Some(sentence)),
             Err(error) => error,
         };
         let name = m.atom(origin);
         let ball = io::syntax_error(m, &error, text, Some((name, line)));
-        let (ball, lead) = (m.error_term(ball), "\n".repeat(line - 1));
-        let span = crate::syntax::Span { start: error.span.start + lead.len(), end: error.span.end + lead.len() };
-        self.report(ball, Some(Place { file: origin, text: &(lead + text), span })).map(|()| None)
+        let ball = m.error_term(ball);
+        self.announce(ball)?;
+        io::report(&mut self.m, "error", ball, Some(Place { span: error.span, ..place })).map(|()| None)
     }
 
     fn print_answers(&mut self, query: &mut Query, variables: &[Variable]) -> Result<Outcome> {
@@ -208,24 +219,24 @@ impl Session {
         let text = proofs + &if text == "true" { self.paint(&text, "1") } else { text };
         start_line(&mut self.m, StreamId::STDOUT)?;
         put_text(&mut self.m, StreamId::STDOUT, &text)?;
-        let goes_on = !is_last && (!self.asks_for_more || self.wants_more()?);
+        let goes_on = !is_last && (!self.asks_for_more || self.wants_more(&text)?);
         put_text(&mut self.m, StreamId::STDOUT, if goes_on { " ;\n" } else { stop })?;
         Ok(goes_on)
     }
 
     /// Waits for a key. The time limit starts afresh for the next answer.
-    fn wants_more(&mut self) -> Result {
+    fn wants_more(&mut self, answer: &str) -> Result {
         self.stop_clock();
         let wants_more = loop {
             flush_all(&mut self.m)?;
             match read_key() {
                 Some(';' | ' ' | 'n' | 'r' | '\t') => break true,
                 None | Some('.' | '\n' | '\r' | 'c' | 'a' | 'q' | '\x03' | '\x04' | '\x1b') => break false,
-                Some(_) => put_text(
-                    &mut self.m,
-                    StreamId::STDOUT,
-                    "\n% Press ; or space for another answer, Enter to stop.\n",
-                )?,
+                Some(_) => {
+                    let last_line = answer.lines().next_back().unwrap_or_default();
+                    let help = format!("\n% Press ; or space for another answer, Enter to stop.\n{last_line}");
+                    put_text(&mut self.m, StreamId::STDOUT, &help)?;
+                }
             }
         };
         self.start_clock().map(|()| wants_more)

@@ -154,12 +154,27 @@ fn errors_suggest_what_was_meant() {
         ("lenght([], _)", "did you mean length/2?"),
         ("ancestor(a)", "did you mean ancestor/2?"),
         ("_ is sqr(2)", "did you mean sqrt/1?"),
+        ("{_ == coss(1)}", "did you mean cos/1?"),
+        ("{_ <= 3}", "<= means inclusion"),
         ("1 <= 2", "is written =<"),
         ("_ > 2", "write {X > Y}"),
         ("_ <> 2", "in braces"),
     ] {
         assert_says(&run_program("ancestor(a, b).", goal), &[hint]);
     }
+}
+
+#[test]
+fn an_unknown_name_is_shown_where_the_program_uses_it() {
+    let program = "a(lenght) :-\n    lenght([], _).\nb :- _ is 2*pie.\nc --> [], d, \"x\".\ne :- {_ <= 1}.\n";
+    assert_says(
+        &run_program(program, "a(_)"),
+        &["program.pl:2:5", "    lenght([], _).\n  |     ^^^^^^\n", "length/2?"],
+    );
+    assert_says(&run_program(program, "b"), &["program.pl:3:13", "did you mean pi/0?"]);
+    assert_says(&run_program(program, "phrase(c, _)"), &["program.pl:4:11", "unknown predicate d/2"]);
+    assert_says(&run_program(program, "true"), &["program.pl:5:9", "is written =<"]);
+    assert!(!run_program(program, "lenght(_, _)").stderr.contains("program.pl:2"));
 }
 
 #[test]

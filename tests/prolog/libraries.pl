@@ -89,8 +89,8 @@ test(order_by, all(N == [cy, ann, bob])) :- order_by([desc(A), desc(N)], age(N, 
 
 test(must_be, [forall(member(T/X/E, [
         integer/a/type_error(integer, a), integer/_/instantiation_error, positive_integer/0/type_error(positive_integer, 0),
-        list/[a|_]/instantiation_error, list(atom)/[1]/type_error(atom, 1), between(1,2)/3/domain_error(between(1,2), 3),
-        oneof([a])/b/domain_error(oneof([a]), b), var/a/uninstantiation_error(a), colour/a/existence_error(type, colour)
+        list/[a|_]/instantiation_error, list(atom)/[1]/type_error(atom, 1), between(1,2)/3/type_error(between(1,2), 3),
+        oneof([a])/b/type_error(oneof([a]), b), var/a/uninstantiation_error(a), colour/a/existence_error(type, colour)
     ])), error(E)]) :-
     must_be(T, X).
 test(options, [A, B, R] == [1, 0, [c(3)]]) :- option(a(A), [a=1]), option(b(B), [], 0), select_option(a(_), [a(1), c(3)], R).

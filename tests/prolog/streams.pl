@@ -58,4 +58,11 @@ test(comma_is_fixed, error(permission_error(modify, operator, ','))) :- op(200, 
 test(file_names, [D, B, S, E] == ['a/b', 'c.d.pl', 'c.d', pl]) :-
     file_directory_name('a/b/c.d.pl', D), file_base_name('a/b/c.d.pl', B), file_name_extension(S, E, B).
 
+test(peeking, P-C == "ab"-a) :- open_string("abc", S), peek_string(S, 2, P), get_char(S, C).
+test(term_position, L == 3) :-
+    open_string("\n% c\nfoo. ", S), read_term(S, _, [term_position(P)]), stream_position_data(line_count, P, L).
+test(canonical_variables, A == 'f(A,_,A)') :- format(atom(A), "~k", [f(X, _, X)]).
+test(nested_goals, S == "p :-\n    once(( a,\n           b\n         )).\n") :-
+    with_output_to(string(S), portray_clause((p :- once((a, b))))).
+
 :- end_tests(streams).

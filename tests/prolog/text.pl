@@ -40,4 +40,8 @@ test(cases, [L, U] == [a, 'A']) :- char_type('A', upper(L)), char_type(a, lower(
 test(classes) :- char_type(a, alpha), code_type(0' , space), char_type(!, punct), \+ char_type(a, digit).
 test(normalize_space, A == 'a b c') :- normalize_space(atom(A), "  a \n b   c ").
 
+test(separators_that_pad, [A, B] == [["a", "b"], ["a", "", "b"]]) :-
+    split_string("  a   b ", " ", " ", A), split_string("a, b", ", ", " ", B).
+test(number_chars_checks_items, error(type_error(character, []))) :- number_chars(1, [_, []]).
+
 :- end_tests(text).

@@ -3,8 +3,8 @@
 use std::io::IsTerminal;
 
 use super::streams::{
-    Content, Prompt, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream, output_stream,
-    put_text, take_text,
+    Content, Prompt, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream,
+    output_stream, put_text, take_text,
 };
 use super::terminal::read_key;
 use crate::builtins::text::{char_of, char_of_code, code_term, text_of, unify_text};
@@ -38,7 +38,12 @@ pub const TABLE: &[Builtin] = &[
         get_single_char,
         "get_single_char(-Code): reads a key, without waiting for Enter.",
     ),
-    Builtin::new("peek_string", 3, peek_string, "peek_string(+Stream, +Length, -String): the next characters, left unread."),
+    Builtin::new(
+        "peek_string",
+        3,
+        peek_string,
+        "peek_string(+Stream, +Length, -String): the next characters, left unread.",
+    ),
     Builtin::new("prompt", 2, prompt, "prompt(-Old, +New): what a terminal shows when a program reads from it."),
     Builtin::new("nl", 0, nl, "nl: ends the line."),
     Builtin::new("nl", 1, nl, "nl(+Stream): as nl/0, on a stream."),

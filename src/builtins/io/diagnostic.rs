@@ -7,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::messages::{Message, describe};
 use super::read::syntax_error;
+use super::sources::{Use, find_word, first_use};
 use super::streams::{StreamId, put_text, start_line, streams};
 use super::terminal::wants_colour;
 use crate::builtins::text::unify_text;
@@ -35,7 +36,16 @@ pub const TABLE: &[Builtin] = &[
 pub struct Place<'a> {
     pub file: &'a str,
     pub text: &'a str,
+    /// The line of the file on which the text starts.
+    pub first_line: usize,
     pub span: Span,
+}
+
+impl<'a> Place<'a> {
+    /// A place in the whole text of a file.
+    pub fn new(file: &'a str, text: &'a str, span: Span) -> Self {
+        Place { file, text, first_line: 1, span }
+    }
 }
 
 fn print_message(m: &mut Machine, a: &[Term]) -> Result {
@@ -50,6 +60,17 @@ fn message_to_string(m: &mut Machine, a: &[Term]) -> Result {
 
 /// Prints a message as `print_message/2` does.
 pub fn report(m: &mut Machine, kind: &str, term: Term, place: Option<Place>) -> Result<()> {
+    let culprit = place.map_or("", |place| &place.text[place.span.start..place.span.end]);
+    print(m, kind, term, place, culprit)
+}
+
+/// Prints an error that a query has raised.
+pub fn report_in_query(m: &mut Machine, ball: Term, query: &str) -> Result<()> {
+    print(m, "error", ball, None, query)
+}
+
+/// `culprit` is the text that was run. An unknown name that it does not hold is looked for in the program.
+fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit: &str) -> Result<()> {
     let is_quiet = matches!(m.flag("verbose"), Some(Flag::Atom(level)) if m.name(level) == "silent");
     let has_hook = m.atoms.find("message_hook").is_some_and(|name| m.is_defined(atom::USER, Functor::new(name, 3)));
     if kind == "silent" && !has_hook {
@@ -59,7 +80,10 @@ pub fn report(m: &mut Machine, kind: &str, term: Term, place: Option<Place>) -> 
     if has_hook && is_intercepted(m, kind, term, &message)? {
         return Ok(());
     }
-    let id = streams(m).aliases["user_error"];
+    let whole = Span { start: 0, end: culprit.len() };
+    let unknown = message.unknown.filter(|unknown| find_word(culprit, whole, m.name(unknown.name())).is_none());
+    let used = unknown.and_then(|unknown| first_use(m, unknown));
+    let (place, id) = (used.as_ref().map(Use::place).or(place), streams(m).aliases["user_error"]);
     let text = match kind {
         "error" => render(Level::ERROR, &message, place, id),
         "warning" => render(Level::WARNING, &message, place, id),
@@ -85,7 +109,7 @@ pub fn report_syntax_error(m: &mut Machine, file: &str, text: &str, error: &Synt
     let origin = m.atom(file);
     let ball = syntax_error(m, error, text, Some((origin, 1)));
     let ball = m.error_term(ball);
-    report(m, "error", ball, Some(Place { file, text, span: error.span }))
+    report(m, "error", ball, Some(Place::new(file, text, error.span)))
 }
 
 /// Whether `message_hook/3` has taken the message. A hook that prints a message is not asked about that one.
@@ -105,26 +129,27 @@ fn is_intercepted(m: &mut Machine, kind: &str, term: Term, message: &Message) ->
 }
 
 fn render(level: Level, message: &Message, place: Option<Place>, id: StreamId) -> String {
-    let mut group = Group::with_title(level.secondary_title(&message.text));
-    if let Some(place) = place {
-        group = group.element(excerpt(place));
-    } else if let Some(origin) = &message.origin {
-        group = group.element(Level::NOTE.message(origin));
-    }
-    let group = group.elements(message.hints.iter().map(|hint| Level::HELP.message(hint)));
     let is_styled = id == StreamId::STDERR && wants_colour(&stderr());
-    (if is_styled { Renderer::styled() } else { Renderer::plain() }).render(&[group]) + "\n"
+    let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
+    let title = Group::with_title(level.secondary_title(&message.text));
+    let origin = message.origin.iter().filter(|_| place.is_none()).map(|origin| (Level::NOTE, origin));
+    let notes = origin.chain(message.hints.iter().map(|hint| (Level::HELP, hint)));
+    let Some(place) = place else {
+        let notes = notes.map(|(level, text)| Group::with_title(level.secondary_title(text)));
+        return [title].into_iter().chain(notes).map(|line| renderer.render(&[line]) + "\n").collect();
+    };
+    renderer.render(&[title.element(excerpt(place)).elements(notes.map(|(level, text)| level.message(text)))]) + "\n"
 }
 
 /// The line on which the place starts. The rest of a clause would only bury the message.
-fn excerpt(Place { file, text, span }: Place) -> Snippet<annotate_snippets::Annotation> {
+fn excerpt(Place { file, text, first_line, span }: Place) -> Snippet<annotate_snippets::Annotation> {
     let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
     let end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
     let marked = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
     let path =
         std::env::current_dir().ok().and_then(|here| std::path::Path::new(file).strip_prefix(here).ok()?.to_str());
     Snippet::source(&text[start..end])
-        .line_start(span.line_and_column(text).0)
+        .line_start(first_line - 1 + span.line_and_column(text).0)
         .path(path.unwrap_or(file))
         .annotation(marked)
 }

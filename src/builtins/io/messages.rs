@@ -9,6 +9,8 @@ use crate::machine::{Machine, Result};
 use crate::syntax::{Problem, WriteOptions, Writer};
 use crate::term::{Functor, Term, atom};
 
+const LISTED_NAMES: usize = 12;
+
 /// A message in words.
 #[derive(Default)]
 pub struct Message {
@@ -17,6 +19,8 @@ pub struct Message {
     pub origin: Option<String>,
     /// What to do about it.
     pub hints: Vec<String>,
+    /// The predicate or the function that does not exist.
+    pub unknown: Option<Functor>,
 }
 
 impl From<String> for Message {
@@ -36,7 +40,9 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
         ("format", &[template, arguments]) => formatted(m, template, arguments, 0)?.into(),
         ("goal_failed", &[goal, ..]) => format!("goal failed: {}", show(m, goal)).into(),
         ("singletons", &[names]) => {
-            let names: Vec<_> = m.heap.list_items(names).0.into_iter().map(|name| word(m, name)).collect();
+            let names = m.heap.list_items(names).0;
+            let more = (names.len() > LISTED_NAMES).then(|| format!("and {} more", names.len() - LISTED_NAMES));
+            let names: Vec<_> = names.into_iter().take(LISTED_NAMES).map(|name| word(m, name)).chain(more).collect();
             let hint = format!(
                 "a variable that is meant to occur once starts with _, as in _{}",
                 names.first().map_or("X", |name| name)
@@ -44,14 +50,18 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
             let plural = if names.len() == 1 { "" } else { "s" };
             Message {
                 text: format!("singleton variable{plural}: {}", names.join(", ")),
-                origin: None,
                 hints: vec![hint],
+                ..Message::default()
             }
         }
         ("discontiguous", &[indicator]) => {
             let indicator = show(m, indicator);
             let hint = format!("if that is meant, declare `:- discontiguous {indicator}.`");
-            Message { text: format!("the clauses of {indicator} are not together"), origin: None, hints: vec![hint] }
+            Message {
+                text: format!("the clauses of {indicator} are not together"),
+                hints: vec![hint],
+                ..Message::default()
+            }
         }
         ("redefine", &[indicator, file]) => {
             format!("{} is redefined; its clauses from {} are dropped", show(m, indicator), word(m, file)).into()
@@ -60,11 +70,12 @@ pub fn describe(m: &mut Machine, term: Term) -> Result<Message> {
             let hint = "for a constraint use braces, or the directive `:- set_prolog_flag(clp_dialect, paper).`";
             Message {
                 text: "this == compares terms that can never be identical".to_owned(),
-                origin: None,
+
                 hints: vec![hint.to_owned()],
+                ..Message::default()
             }
         }
-        ("hinted", &[text, hint]) => Message { text: word(m, text), origin: None, hints: vec![word(m, hint)] },
+        ("hinted", &[text, hint]) => Message { text: word(m, text), hints: vec![word(m, hint)], ..Message::default() },
         ("time_limit_exceeded", _) => "time limit exceeded".to_owned().into(),
         ("unwind", &[reason]) if word(m, reason) == "abort" => "interrupted".to_owned().into(),
         _ => format!("unhandled exception: {}", show(m, term)).into(),
@@ -94,11 +105,13 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
                 text: format!("syntax error: {what}"),
                 origin: origin(m, place),
                 hints: detail.into_iter().collect(),
+                unknown: None,
             });
         }
         ("instantiation_error", []) => "arguments are not sufficiently instantiated".to_owned(),
         ("uninstantiation_error", [_]) => format!("expected an unbound variable, found {culprit}"),
         ("type_error", ["evaluable", _]) => format!("unknown arithmetic function {culprit}"),
+        ("type_error", ["constraint function", _]) => format!("unknown function {culprit} in a constraint"),
         ("type_error", [kind, _]) => format!("type error: expected {kind}, found {culprit}"),
         ("domain_error", [domain, _]) => format!("domain error: expected {domain}, found {culprit}"),
         ("existence_error", ["procedure", _]) => format!("unknown predicate {culprit}"),
@@ -108,7 +121,9 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
         ("existence_error", [kind, ..]) => format!("{kind} {} does not exist in {culprit}", show(m, args[1])),
         ("permission_error", [action, "source sink", _]) => format!("no permission to {action} {culprit}"),
         ("permission_error", [action, kind, _]) => format!("no permission to {action} {kind} {culprit}"),
-        ("representation_error", [limit]) => format!("cannot represent this value: it passes the limit on {limit}"),
+        ("representation_error", [limit]) => {
+            format!("representation error: beyond the limit on {}", limit.trim_start_matches("max "))
+        }
         ("evaluation_error", ["zero divisor"]) => "arithmetic: division by zero".to_owned(),
         ("evaluation_error", ["undefined"]) => "arithmetic: the result is undefined".to_owned(),
         ("evaluation_error", [what]) => format!("arithmetic: {what}"),
@@ -121,15 +136,19 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
     });
     let is_unknown_predicate = (&*name, words.first()) == ("existence_error", Some(&"procedure"));
     let caller = indicated(m, place);
-    if caller.is_some_and(|caller| !m.name(caller.name()).starts_with('$')) && !is_unknown_predicate {
-        message.text = format!("{}: {}", show(m, place), message.text);
+    if let Some(caller) = caller.filter(|caller| !m.name(caller.name()).starts_with('$') && !is_unknown_predicate) {
+        message.text = format!("{}/{}: {}", m.name(caller.name()), caller.arity(), message.text);
     }
     if let Some(detail) = detail.filter(|detail| !detail.starts_with("No such file")) {
         _ = write!(message.text, " ({detail})");
     }
-    message.hints = match (&*name, words.first(), args.last().and_then(|&culprit| indicated(m, culprit))) {
+    let is_unknown_function = matches!((&*name, &words[..]), ("type_error", ["evaluable" | "constraint function", _]));
+    message.unknown =
+        args.last().filter(|_| is_unknown_predicate || is_unknown_function).and_then(|&it| indicated(m, it));
+    message.hints = match (&*name, words.first(), message.unknown) {
         (_, _, Some(unknown)) if is_unknown_predicate => suggestions::for_predicate(m, unknown),
         ("type_error", Some(&"evaluable"), Some(unknown)) => suggestions::for_function(m, unknown),
+        (_, _, Some(unknown)) => suggestions::for_constraint_function(m, unknown),
         ("instantiation_error", ..) => {
             caller.and_then(|caller| suggestions::for_unknown_value(m, caller)).into_iter().collect()
         }

@@ -13,14 +13,16 @@ mod operators;
 mod output;
 mod properties;
 mod read;
+mod sources;
 mod streams;
 mod suggestions;
 mod terminal;
 mod write;
 
-pub use diagnostic::{Place, has_printed, report, report_syntax_error};
+pub use diagnostic::{Place, has_printed, report, report_in_query, report_syntax_error};
 pub use messages::{Message, describe};
 pub use read::{read_options, syntax_error};
+pub use sources::check_inclusions;
 pub use streams::{StreamId, divert_output_to_stderr, flush_all, next_clause, put_text, start_line};
 pub use suggestions::{known_predicates, similar};
 pub use terminal::{read_key, wants_colour};

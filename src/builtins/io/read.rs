@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::streams::{Content, Position, check_not_past_end, input, input_stream, next_clause, optional_stream, stream};
+use super::streams::{
+    Content, Position, check_not_past_end, input, input_stream, next_clause, optional_stream, stream,
+};
 use super::{Place, Setting, report_syntax_error, text_with};
 use crate::builtins::text::{char_of, text_of, unify_text};
 use crate::machine::{Builtin, Error, Flag, Machine, Result};
@@ -132,7 +134,14 @@ impl Request {
     }
 
     /// Unifies the results. No sentence means the end of the input, which was `text` from `position` on.
-    fn answer(&self, m: &mut Machine, target: Term, sentence: Option<Sentence>, text: &str, mut position: Position) -> Result {
+    fn answer(
+        &self,
+        m: &mut Machine,
+        target: Term,
+        sentence: Option<Sentence>,
+        text: &str,
+        mut position: Position,
+    ) -> Result {
         position.advance(&text[..sentence.as_ref().map_or(text.len(), |it| it.span.start)]);
         let (term, variables) = sentence.map_or((atom::END_OF_FILE.into(), Vec::new()), |it| (it.term, it.variables));
         let mut results = vec![(target, term)];

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::builtins::library::FILES;
+use crate::clp;
 use crate::machine::Machine;
 use crate::syntax::atom_text;
 use crate::term::{Functor, atom};
@@ -55,6 +56,7 @@ pub fn similar(
 pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
     let (name, arity) = (m.atoms.shared_name(unknown.name()), unknown.arity());
     let hint = match (&*name, arity) {
+        ("exit" | "quit", 0) => "halt. or Ctrl-D leaves",
         ("<=", 2) => "\"less than or equal\" is written =<; in a constraint, <= means inclusion",
         ("=>", 2) => "\"greater than or equal\" is written >=",
         ("<>", 2) => return vec![USE_BRACES.to_owned(), "between known numbers, \"not equal\" is =\\=".to_owned()],
@@ -71,16 +73,34 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
 }
 
 pub(super) fn for_function(m: &mut Machine, unknown: Functor) -> Vec<String> {
-    let functions = m.function_names();
-    let (name, arity) = (m.name(unknown.name()), unknown.arity());
-    let is_relation = matches!(name, "=" | "==" | "<" | ">" | "=<" | ">=" | "<>" | "and" | "or" | "nand" | "nor" | "~");
-    if is_relation {
+    let name = m.name(unknown.name());
+    if matches!(name, "=" | "==" | "<" | ">" | "=<" | ">=" | "<>" | "and" | "or" | "nand" | "nor" | "~") {
         return vec![format!("{name} has a value only in a constraint, as in {{B == (X < Y)}}")];
     }
-    let functions = functions.map(|function| (m.name(function.name()).to_owned(), function.arity()));
-    let is_itself = |(other, its_arity): &(String, usize)| other == name && *its_arity == arity;
-    let fallback = (arity == 0).then(|| "a variable starts with a capital letter".to_owned());
-    similar(name, Some(arity), functions.filter(|function| !is_itself(function))).or(fallback).into_iter().collect()
+    let known = m.function_names().collect();
+    similar_function(m, unknown, known).into_iter().collect()
+}
+
+pub(super) fn for_constraint_function(m: &mut Machine, unknown: Functor) -> Vec<String> {
+    let is_evaluable = m.function_names().any(|known| known == unknown);
+    let hint = match (m.name(unknown.name()), unknown.arity()) {
+        ("=>", 2) => "\"greater than or equal\" is written >=",
+        ("\\=" | "\\==", 2) => "in a constraint, \"not equal\" is written <>",
+        (";", 2) => "in a constraint, a disjunction is written (A) or (B)",
+        _ if is_evaluable => "is/2 knows this function, but constraints do not",
+        _ => {
+            let known = clp::function_names(m);
+            return similar_function(m, unknown, known).into_iter().collect();
+        }
+    };
+    vec![hint.to_owned()]
+}
+
+fn similar_function(m: &Machine, unknown: Functor, known: Vec<Functor>) -> Option<String> {
+    let others = known.into_iter().filter(|&other| other != unknown);
+    let others = others.map(|other| (m.name(other.name()).to_owned(), other.arity()));
+    let fallback = (unknown.arity() == 0).then(|| "a variable starts with a capital letter".to_owned());
+    similar(m.name(unknown.name()), Some(unknown.arity()), others).or(fallback)
 }
 
 /// For an instantiation error in this predicate.

@@ -414,7 +414,7 @@ fn source_location(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 /// The files from disk that have been loaded, with their modules and their times of modification.
-fn loaded_files(m: &mut Machine) -> Vec<(Atom, Option<Atom>, f64)> {
+pub fn loaded_files(m: &mut Machine) -> Vec<(Atom, Option<Atom>, f64)> {
     m.state::<Loader>()
         .loaded
         .iter()

@@ -2,7 +2,7 @@
 
 use super::Loader;
 use crate::builtins::database::{Parts, definable, erase_clauses};
-use crate::builtins::io::{Place, read_options, report, report_syntax_error};
+use crate::builtins::io::{Place, check_inclusions, read_options, report, report_syntax_error};
 use crate::clp::dialect::FileDialect;
 use crate::machine::{Clause, Error, Machine, PredId, Record, Result};
 use crate::syntax::{ReadOptions, Reader, Sentence, Span};
@@ -132,7 +132,7 @@ impl<'a> Reading<'a> {
     }
 
     fn report(&self, m: &mut Machine, kind: &str, message: Term, span: Span) -> Result<()> {
-        report(m, kind, message, Some(Place { file: &self.name, text: self.text, span }))
+        report(m, kind, message, Some(Place::new(&self.name, self.text, span)))
     }
 
     /// Does one step and frees its terms. An error is reported, and only a request to stop is passed on.
@@ -171,6 +171,7 @@ impl<'a> Reading<'a> {
         if directive.map_or(Ok(false), |goal| self.conditional(m, module, goal))? || self.is_skipping() {
             return Ok(());
         }
+        check_inclusions(m, Place::new(&self.name, self.text, sentence.span))?;
         if checks_singletons && directive.is_none() {
             self.check_singletons(m, sentence)?;
         }

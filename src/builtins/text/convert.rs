@@ -151,13 +151,17 @@ fn number_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
         Some(number) if !m.is_ground(a[1]) => {
             m.check_partial_list(a[1])?;
             for item in m.heap.list_items(a[1]).0.into_iter().filter(|item| !item.is_var()) {
-                if form == Codes { char_of_code(m, item)? } else { char_of(m, item)? };
+                if form == Codes {
+                    char_of_code(m, item)?
+                } else {
+                    char_of(m, item)?
+                };
             }
             unify_text(m, a[1], form, &number_text(&number))
         }
         _ => {
-            let number =
-                parse_number(&given_list(m, a[1], form)?, m.flags.iso).ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
+            let number = parse_number(&given_list(m, a[1], form)?, m.flags.iso)
+                .ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
             unify_number(m, a[0], Some(number))
         }
     }
@@ -171,7 +175,8 @@ fn atom_number(m: &mut Machine, a: &[Term]) -> Result {
         return Err(Error::type_error("atom", a[0]));
     }
     let text = text_of_type(m, a[0], "atom")?;
-    let number = parse_number(&text, false).filter(|_| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+'));
+    let number =
+        parse_number(&text, false).filter(|_| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+'));
     unify_number(m, a[1], number)
 }
 
