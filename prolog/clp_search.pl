@@ -18,8 +18,8 @@ firstfail(Xs) :- '$search'(Xs, smallest).
     '$label'(Xs, Order, State),
     resume(State, Xs, Order).
 
-resume(done, _, _).
-resume(paused, Xs, Order) :- '$search'(Xs, Order).
+resume(true, _, _).
+resume(false, Xs, Order) :- '$search'(Xs, Order).
 resume(unbounded(X), Xs, Order) :-
     (   '$limit'(X, 0, Low)
     ->  ( '$limit'(X, 1, High) -> true ; High = inf ),

@@ -134,6 +134,13 @@ pub fn expose(m: &mut Machine, var: VarId) -> Term {
 /// Binds the variables that the solver fixed, and wakes the goals of those that it was asked to observe.
 fn bind_fixed(m: &mut Machine, prefers_rationals: bool) -> bool {
     while let Some(var) = m.solver.next_fixed() {
+        let store = m.solver.store();
+        if let Some(word) = store.value(var).filter(|_| store.is_integer(var)) {
+            let value = m.heap.integer(word);
+            if m.bind_if_sole(m.solver_terms[var.index()], attribute(var), value) {
+                continue;
+            }
+        }
         let term = m.deref(m.solver_terms[var.index()]);
         if !term.is_var() {
             // Its own unification is still to be woken, and will check the value.
@@ -145,6 +152,9 @@ fn bind_fixed(m: &mut Machine, prefers_rationals: bool) -> bool {
         } else if !m.unifies(term, value) {
             return false;
         }
+    }
+    if !m.solver.has_notices() {
+        return true;
     }
     for var in m.solver.take_notices() {
         if let Some(term) = term_of(m, var).filter(|term| term.is_var()) {
@@ -208,10 +218,28 @@ pub fn flatten(m: &mut Machine, term: Term) -> Result<Vec<Term>> {
 
 /// The interval variables among the items of `flatten`. Numbers are skipped, and anything else is an error.
 pub fn intervals(m: &mut Machine, term: Term) -> Result<Vec<VarId>> {
+    if let Some(vars) = short_list_of_intervals(m, term) {
+        return Ok(vars);
+    }
     let items = flatten(m, term)?.into_iter().filter(|&item| !m.heap.is_number(item));
     let unfit = |item: Term| match item.is_var() {
         true => Error::instantiation().with_message("a variable has no domain: declare it with ::/2"),
         false => Error::type_error("interval", item),
     };
     items.map(|item| variable_of(m, item).ok_or_else(|| unfit(item))).collect()
+}
+
+/// The common case of `intervals`, which a search may call at every node.
+#[inline]
+fn short_list_of_intervals(m: &Machine, mut list: Term) -> Option<Vec<VarId>> {
+    let mut vars = Vec::new();
+    for _ in 0..1000 {
+        let Some((item, rest)) = m.heap.as_cons(list) else { return (m.deref(list) == Term::NIL).then_some(vars) };
+        if m.deref(item).as_int().is_none() {
+            vars.reserve(16);
+            vars.push(variable_of(m, item)?);
+        }
+        list = rest;
+    }
+    None
 }

@@ -186,6 +186,9 @@ fn inline_constraints(this: View, watch: Watch) -> SmallVec<[Words; 1]> {
         Watch::Triple { second, third, limit } => {
             Words::at_most([this, second, third].map(|x| (x, 1)), limit.into(), None)
         }
+        Watch::Twin { other, offset } => {
+            Some(Words::new([(View::of(other), 1), (-this, 1)], Relation::Equal, offset, None))
+        }
         Watch::Pins { var, value } => Some(Words::equals(var, value, this)),
         Watch::Equals { truth, value } => Some(Words::equals(this.var(), value, truth)),
         Watch::Differs { other, offset, set } => {

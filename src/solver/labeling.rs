@@ -1,10 +1,13 @@
 //! Depth-first search over integer variables. It stops at each answer, and goes on from there when asked.
 
+use std::hint::select_unpredictable;
+
 use super::expr::VarId;
 use super::store::UNBOUNDED;
 use super::{Mark, Solved, Solver, Stop};
 
 const WIDEST_ENUMERATED: u64 = 16;
+const SPLITS_PER_CALL: u64 = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -22,6 +25,8 @@ pub enum Found {
     Pause,
     /// The next variable has no lower bound, or values beyond machine words. The caller must label it.
     Unbounded(VarId),
+    /// The search has gone on for a while. Asking again continues it.
+    Unfinished,
     /// No answer is left.
     Nothing,
 }
@@ -39,25 +44,27 @@ pub struct Labeling {
     vars: Vec<VarId>,
     order: Order,
     choices: Vec<Choice>,
-    started: bool,
+    /// Whether the solver is at a node that is still to be searched, and not at one that was reported.
+    goes_forward: bool,
 }
 
 impl Labeling {
     /// The variables must be integers.
     pub fn new(vars: Vec<VarId>, order: Order) -> Self {
-        Self { vars, order, choices: Vec::new(), started: false }
+        Self { vars, order, choices: Vec::new(), goes_forward: true }
     }
 
     /// Whether `next` can only give `Found::Nothing`.
     pub fn is_exhausted(&self) -> bool {
-        self.started && self.choices.is_empty()
+        !self.goes_forward && self.choices.is_empty()
     }
 
     /// Leaves the solver at the next answer, or at the next node at which `pauses`. Fails only if interrupted.
     pub fn next(&mut self, solver: &mut Solver, mut pauses: impl FnMut(&Solver) -> bool) -> Solved<Found> {
         let mut first_open = 0;
         let mut outcome =
-            if std::mem::replace(&mut self.started, true) { Err(Stop::Failed) } else { solver.propagate() };
+            if std::mem::take(&mut self.goes_forward) { solver.propagate() } else { Err(Stop::Failed) };
+        let pause_at = solver.counters.splits + SPLITS_PER_CALL;
         // After a value is refuted, the same variable takes its next one.
         let mut retried = None;
         loop {
@@ -78,6 +85,10 @@ impl Labeling {
                 }
                 Ok(()) if pauses(solver) => return Ok(Found::Pause),
                 Ok(()) => {}
+            }
+            if solver.counters.splits >= pause_at && retried.is_none() {
+                self.goes_forward = true;
+                return Ok(Found::Unfinished);
             }
             let retry = retried.take().filter(|&var| !solver.store.is_fixed(var));
             let Some(var) = retry.or_else(|| self.select(solver, &mut first_open)) else { return Ok(Found::Answer) };
@@ -106,13 +117,13 @@ impl Labeling {
         let mut best = self.vars[*first_open];
         if self.order == Order::SmallestDomain {
             let mut least = store.size(best);
-            for &var in &self.vars[*first_open + 1..] {
+            for chunk in self.vars[*first_open + 1..].chunks(32) {
                 if least == 2 {
                     break;
                 }
-                let size = store.size(var);
-                if size < least && size > 1 {
-                    (best, least) = (var, size);
+                for &var in chunk {
+                    let size = store.size(var);
+                    (best, least) = select_unpredictable((size < least) & (size > 1), (var, size), (best, least));
                 }
             }
         }

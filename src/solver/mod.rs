@@ -22,6 +22,7 @@ mod propagators;
 pub mod real;
 mod rows;
 mod simplex;
+mod stack;
 pub mod store;
 mod watch;
 

@@ -1,5 +1,6 @@
 //! The propagation loop: changed variables first, then rows, then cheap propagators, then costly ones.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering;
 
 use super::expr::VarId;
@@ -103,18 +104,22 @@ impl Solver {
     /// Passes a change to its watchers. Unless `WAKE`, it only keeps the rows' slacks true.
     #[inline(always)]
     fn notify<const WAKE: bool>(&mut self, Change { var, seen }: Change) -> Narrowed {
-        let [raised, lowered, fixed, changed] = self.watches.lists(var);
+        let &[raised, lowered, fixed, changed, lost] = self.watches.lists(var);
         let is_fixed = self.store.is_fixed(var);
-        if self.store.is_integer(var) {
+        if !(raised.is_empty() & lowered.is_empty()) {
             let now = self.store.both_lowers(var);
             // A fixed variable makes up for the changes that were withheld, so every constraint is checked.
-            let repeat = is_fixed && self.store.has(var, Flag::MUTED);
-            for (view, list) in [(View::of(var), raised), (-View::of(var), lowered)] {
-                let side = view.side();
-                if now[side] != seen[side] || repeat {
-                    self.notify_raised::<WAKE>(list, now[side], now[side].wrapping_sub(seen[side]))?;
-                }
+            let repeat = is_fixed & self.store.has(var, Flag::MUTED);
+            let mut sides = u32::from(now[0] != seen[0]) | u32::from(now[1] != seen[1]) << 1 | (3 * u32::from(repeat));
+            while sides != 0 {
+                let side = (sides.trailing_zeros() & 1) as usize;
+                let (list, now, seen) = select_unpredictable(side == 0, (raised, now[0], seen[0]), (lowered, now[1], seen[1]));
+                self.notify_raised::<WAKE>(list, now, now.wrapping_sub(seen))?;
+                sides &= sides - 1;
             }
+        }
+        if !lost.is_empty() {
+            self.notify_lost(var, lost, seen)?;
         }
         if is_fixed {
             if self.store.has(var, Flag::VISIBLE) {
@@ -141,12 +146,12 @@ impl Solver {
                 Watch::Precedes { later, gap } => store.raise(later, lower + gap)?,
                 Watch::PrecedesIf { later, guard, gap } => {
                     let bound = lower + i64::from(gap);
-                    if bound > store.lower(later) {
-                        if store.is_true(guard) {
-                            store.raise(later, bound)?;
-                        } else if bound > store.upper(later) {
-                            store.make_true(-guard)?;
-                        }
+                    let (holds, is_open) = (store.is_true(guard), !store.is_true(-guard));
+                    // One rare branch, in place of three that follow no pattern.
+                    let harmless = select_unpredictable(holds, store.lower(later), store.upper(later));
+                    if bound > select_unpredictable(is_open, harmless, i64::MAX) {
+                        let (view, bound) = select_unpredictable(holds, (later, bound), (-guard, (-guard).true_level()));
+                        store.raise(view, bound)?;
                     }
                 }
                 Watch::Triple { second, third, limit } => {
@@ -169,20 +174,41 @@ impl Solver {
     fn notify_fixed(&mut self, var: VarId, list: List) -> Narrowed {
         let store = &mut self.store;
         let value = store.range(var).0;
-        for &watch in self.watches.in_list(list) {
-            match watch {
-                Watch::Differs { other, offset, set } => {
-                    store.remove_set(other, value + i64::from(offset), set.into())?;
-                }
-                Watch::Distinct { start, length } => {
-                    for &other in &self.groups[start as usize..][..length as usize] {
-                        if other != var {
-                            store.remove(other, value)?;
-                        }
+        // Which disequalities have a value to remove is unpredictable, so they are found first, without a branch.
+        for chunk in self.watches.in_list(list).chunks(64) {
+            let mut active = 0u64;
+            for watch in chunk.iter().rev() {
+                active = active << 1 | u64::from(match *watch {
+                    Watch::Differs { other, offset, set } => store.may_remove(other, value + i64::from(offset), set.into()),
+                    _ => true,
+                });
+            }
+            while active != 0 {
+                match chunk[active.trailing_zeros() as usize] {
+                    Watch::Differs { other, offset, set } => store.remove_set(other, value + i64::from(offset), set.into())?,
+                    Watch::Distinct { start, length } => {
+                        store.remove_from_all(&self.groups[start as usize..][..length as usize], var, value)?;
                     }
+                    Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
+                    _ => unreachable!("not a watch on fixing"),
                 }
-                Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
-                _ => unreachable!("not a watch on fixing"),
+                active &= active - 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits only the watches on values that the variable may have lost since it was `seen`.
+    #[inline(never)]
+    fn notify_lost(&mut self, var: VarId, list: List, seen: [i64; 2]) -> Narrowed {
+        let (store, watches) = (&mut self.store, self.watches.in_list(list));
+        let from = |value: i64| watches.partition_point(|watch| watch.awaited_value() < value);
+        let (lo, hi) = store.range(var);
+        let (first, end) = (from(seen[0]), from(1i64.saturating_sub(seen[1])));
+        let kept = if lo == hi || store.may_have_holes(var) { end..end } else { from(lo)..from(hi.saturating_add(1)) };
+        for &watch in watches[first..kept.start].iter().chain(&watches[kept.end..end]) {
+            if let Watch::Equals { truth, value } = watch {
+                decide_equals(store, var, value, truth)?;
             }
         }
         Ok(())
@@ -194,6 +220,7 @@ impl Solver {
         for &watch in self.watches.in_list(list) {
             match watch {
                 Watch::Equals { truth, value } => decide_equals(store, var, value, truth)?,
+                Watch::Twin { other, offset } => store.keep_shifted(other, var, offset)?,
                 Watch::Mirror { other, offset } if store.may_have_holes(var) => {
                     store.keep_shifted(other, var, offset)?;
                 }

@@ -4,11 +4,10 @@
 //! the lower bounds. A raised bound only subtracts from the slack, and the terms are read only once the slack is less
 //! than the widest of them, so an entailed row is never read again.
 
-use std::collections::VecDeque;
-
+use super::stack::Stack;
 use super::store::{Empty, Narrowed, Store, View};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct RowId(u32);
 
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +16,7 @@ pub struct Term {
     pub view: View,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct State {
     slack: i64,
     /// No term can rise by more than this.
@@ -41,8 +40,9 @@ struct Row {
 pub struct Rows {
     rows: Vec<Row>,
     terms: Vec<Term>,
-    trail: Vec<(RowId, State)>,
-    queue: VecDeque<RowId>,
+    trail: Stack<(RowId, State)>,
+    /// The rows that may narrow a term, the next one last.
+    queue: Stack<RowId>,
 }
 
 impl Rows {
@@ -63,7 +63,7 @@ impl Rows {
         let id = RowId(self.rows.len() as u32);
         self.rows.push(Row { state, first, length, limit, guard, queued: true });
         self.terms.extend(terms);
-        self.queue.push_back(id);
+        self.queue.push_if(true, id);
         id
     }
 
@@ -75,10 +75,8 @@ impl Rows {
     #[inline(always)]
     fn trailed(&mut self, id: RowId, level: u32) -> &mut Row {
         let row = &mut self.rows[id.0 as usize];
-        if row.state.level != level {
-            self.trail.push((id, row.state));
-            row.state.level = level;
-        }
+        self.trail.push_if(row.state.level != level, (id, row.state));
+        row.state.level = level;
         row
     }
 
@@ -99,15 +97,15 @@ impl Rows {
     #[inline(always)]
     pub fn wake(&mut self, store: &Store, id: RowId) {
         let row = &mut self.rows[id.0 as usize];
-        if row.state.slack < row.state.widest && !row.queued && row.guard.is_none_or(|guard| store.is_true(guard)) {
-            row.queued = true;
-            self.queue.push_back(id);
-        }
+        let is_tight = (row.state.slack < row.state.widest) & row.guard.is_none_or(|guard| store.is_true(guard));
+        self.queue.push_if(is_tight & !row.queued, id);
+        row.queued |= is_tight;
     }
 
     #[inline(always)]
     pub fn next_queued(&mut self) -> Option<RowId> {
-        let id = self.queue.pop_front()?;
+        let id = *self.queue.last()?;
+        self.queue.truncate(self.queue.len() - 1);
         self.rows[id.0 as usize].queued = false;
         Some(id)
     }

@@ -4,7 +4,7 @@
 use super::expr::VarId;
 use super::propagators::PropagatorId;
 use super::rows::RowId;
-use super::store::View;
+use super::store::{Interest, View};
 use super::{Solver, Undo};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub enum Event {
     Fixed(VarId),
     /// Any change, and the only event before a real variable is fixed.
     Changed(VarId),
+    /// Any change to an integer, for the `Equals` watches that are in ascending order of value.
+    Lost(VarId),
 }
 
 impl Event {
@@ -23,11 +25,20 @@ impl Event {
             Self::Raised(view) => (view.var(), view.side()),
             Self::Fixed(var) => (var, 2),
             Self::Changed(var) => (var, 3),
+            Self::Lost(var) => (var, 4),
         }
     }
 
-    pub fn all_of(var: VarId) -> [Self; 4] {
-        [Self::Raised(View::of(var)), Self::Raised(-View::of(var)), Self::Fixed(var), Self::Changed(var)]
+    fn interest(self) -> Interest {
+        match self {
+            Self::Raised(view) => Interest::raised(view),
+            Self::Fixed(_) => Interest::FIXED,
+            Self::Changed(_) | Self::Lost(_) => Interest::ANY,
+        }
+    }
+
+    pub fn all_of(var: VarId) -> [Self; 5] {
+        [Self::Raised(View::of(var)), Self::Raised(-View::of(var)), Self::Fixed(var), Self::Changed(var), Self::Lost(var)]
     }
 }
 
@@ -86,7 +97,7 @@ pub enum Watch {
         start: u32,
         length: u32,
     },
-    /// Changed: `truth` is true just where `this == value`.
+    /// Changed or Lost: `truth` is true just where `this == value`.
     Equals {
         truth: View,
         value: i64,
@@ -96,6 +107,19 @@ pub enum Watch {
         other: VarId,
         offset: i64,
     },
+    /// Changed: `other == this + offset`, where both domains are small enough for this to carry the bounds too.
+    Twin {
+        other: VarId,
+        offset: i64,
+    },
+}
+
+impl Watch {
+    /// The value of an `Equals`.
+    #[inline(always)]
+    pub fn awaited_value(&self) -> i64 {
+        if let Self::Equals { value, .. } = *self { value } else { i64::MIN }
+    }
 }
 
 /// A stretch of the pool whose capacity is its length rounded up to a power of two.
@@ -106,6 +130,11 @@ pub struct List {
 }
 
 impl List {
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.length == 0
+    }
+
     #[inline(always)]
     pub fn positions(self) -> std::ops::Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
@@ -122,14 +151,14 @@ pub struct ListChange {
 /// All lists share one pool that grows like a stack, so backtracking frees them by truncation.
 #[derive(Debug, Default)]
 pub struct Watches {
-    lists: Vec<[List; 4]>,
+    lists: Vec<[List; 5]>,
     pool: Vec<Watch>,
 }
 
 impl Watches {
     #[inline(always)]
-    pub fn lists(&self, var: VarId) -> [List; 4] {
-        self.lists.get(var.index()).copied().unwrap_or_default()
+    pub fn lists(&self, var: VarId) -> &[List; 5] {
+        self.lists.get(var.index()).unwrap_or(&[List { start: 0, length: 0 }; 5])
     }
 
     #[inline(always)]
@@ -200,10 +229,17 @@ impl Solver {
 
     pub(super) fn watch(&mut self, event: Event, watch: Watch) {
         self.before_growth();
+        self.store.add_interest(event.place().0, event.interest());
         let change = self.watches.push(event, watch);
         if !self.is_new(change.var) {
             self.trail.push(Undo::Watch(change));
         }
+    }
+
+    /// Watches `var` to keep `truth` true just where it equals `value`.
+    pub(super) fn watch_equals(&mut self, var: VarId, value: i64, truth: View) {
+        let is_in_order = self.watches.on(Event::Lost(var)).last().is_none_or(|last| last.awaited_value() <= value);
+        self.watch(if is_in_order { Event::Lost(var) } else { Event::Changed(var) }, Watch::Equals { truth, value });
     }
 
     /// Watches `var` to keep `other != var + offset`. Disequalities posted in a row on one pair share a watch.

@@ -6,14 +6,11 @@ use crate::clp::{change, expose, interruption, intervals, numbers, term_of, vari
 use crate::machine::{Builtin, Error, Machine, Result, Step};
 use crate::solver::expr::VarId;
 use crate::solver::labeling::{Found, Labeling, Order};
-use crate::solver::{Counters, Domain, Limit, Solver};
+use crate::solver::{Counters, Domain, Limit, Solved, Solver};
 use crate::term::{Term, atom};
 
-/// The search looks at the clock once in this many splits.
-const SPLITS_PER_REPORT: u64 = 1 << 10;
-
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("$label", 3, label, "Searches until `done`, `paused` for a woken goal, or `unbounded(X)`."),
+    Builtin::new("$label", 3, label, "Searches until an answer (true), a woken goal (false) or `unbounded(X)`."),
     Builtin::new("$keep_within", 3, keep_within, "Narrows an interval to these bounds, whatever is undone."),
     Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
     Builtin::new("$keep_below", 1, keep_below, "Keeps a cost below its present least value, whatever is undone."),
@@ -52,33 +49,41 @@ fn label(m: &mut Machine, a: &[Term]) -> Result {
         _ => Order::Halves,
     };
     vars.retain(|&var| m.solver.store().is_integer(var));
+    if vars.is_empty() && !m.solver.has_lasting_bounds() {
+        return m.unify(a[2], Term::TRUE);
+    }
     let mut search = Labeling::new(vars, order);
-    let [done, paused] = ["done", "paused"].map(|name| m.atom(name));
     m.solver_mut();
     m.choices(&a[2..], move |m, terms| {
-        let mut progress = Progress::begin(m);
-        let has_foreign_attributes = m.has_foreign_attributes;
-        let Machine { solver, solver_terms, heap, .. } = m;
-        let found = search.next(solver, |solver: &Solver| {
-            let Counters { splits, backtracks, .. } = solver.counters;
-            if splits % SPLITS_PER_REPORT == 0 {
-                progress.report(|| format!("{splits} splits, {backtracks} backtracks"));
-            }
-            let wakes = |var: &VarId| heap.has_other_attrs(solver_terms[var.index()], atom::CLPBNR);
-            solver.has_notices() || has_foreign_attributes && solver.unreported().iter().any(wakes)
-        });
-        progress.end(m);
-        let status = match found.map_err(|_| interruption(m))? {
-            Found::Nothing => return Ok(Step::Last(false)),
-            Found::Answer => done,
-            Found::Pause => paused,
+        let status = match next_stop(m, &mut search).map_err(|_| interruption(m))? {
+            Found::Answer => Term::TRUE,
+            Found::Pause => atom::FALSE.into(),
             Found::Unbounded(var) => {
                 let var = term_of(m, var).unwrap_or(Term::NIL);
                 m.compound("unbounded", &[var])
             }
+            Found::Nothing | Found::Unfinished => return Ok(Step::Last(false)),
         };
         Ok(Step::new(change(m, |_| Ok(()))? && m.unifies(terms[0], status), !search.is_exhausted()))
     })
+}
+
+/// Searches on, and shows progress if that takes long. It pauses where the program has a goal to wake.
+fn next_stop(m: &mut Machine, search: &mut Labeling) -> Solved<Found> {
+    let mut progress = None;
+    loop {
+        let (terms, heap, may_wake) = (&m.solver_terms, &m.heap, m.has_foreign_attributes);
+        let found = search.next(&mut m.solver, |solver: &Solver| {
+            let wakes = |var: &VarId| heap.has_other_attrs(terms[var.index()], atom::CLPBNR);
+            solver.has_notices() || may_wake && solver.unreported().iter().any(wakes)
+        });
+        if found != Ok(Found::Unfinished) {
+            progress.into_iter().for_each(|progress: Progress| progress.end(m));
+            return found;
+        }
+        let Counters { splits, backtracks, .. } = m.solver.counters;
+        progress.get_or_insert_with(|| Progress::begin(m)).report(|| format!("{splits} splits, {backtracks} backtracks"));
+    }
 }
 
 fn keep_within(m: &mut Machine, a: &[Term]) -> Result {

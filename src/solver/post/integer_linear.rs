@@ -9,6 +9,7 @@ use crate::solver::expr::{Relation, VarId};
 use crate::solver::linear_form::LinearForm;
 use crate::solver::propagate::{decide_equals, order};
 use crate::solver::propagators::Propagator;
+use crate::solver::propagators::equality::Equality;
 use crate::solver::propagators::integer_linear::IntegerLinear;
 use crate::solver::rows::Term;
 use crate::solver::store::View;
@@ -16,7 +17,7 @@ use crate::solver::watch::{Event, Watch};
 use crate::solver::{Solved, Solver};
 
 /// Sums below this cannot overflow a word, even when two of them are subtracted.
-const SMALL: u128 = 1 << 61;
+pub(super) const SMALL: u128 = 1 << 61;
 
 type Terms = SmallVec<[Term; 4]>;
 
@@ -98,9 +99,14 @@ impl Solver {
                 self.post_at_most(&negated(&terms), -limit - 1, Some(-truth))
             }
             (Relation::Equal, None, _) => {
+                let is_small = |var: VarId| self.store.small_set(var).is_some();
+                if let Some((x, y)) = difference(&terms).filter(|&(x, y)| is_small(x) && is_small(y)) {
+                    return self.post_mirror(x, y, limit, |other, offset| Watch::Twin { other, offset });
+                }
                 self.post_at_most(&terms, limit, None)?;
                 self.post_at_most(&negated(&terms), -limit, None)?;
-                difference(&terms).map_or(Ok(()), |(x, y)| self.post_mirror(x, y, limit))
+                let mirror = |other, offset| Watch::Mirror { other, offset };
+                difference(&terms).map_or(Ok(()), |(x, y)| self.post_mirror(x, y, limit, mirror))
             }
             (_, Some(truth), [Term { view, .. }]) => {
                 let truth = if relation == Relation::Equal { truth } else { -truth };
@@ -110,6 +116,11 @@ impl Solver {
             _ => {
                 match (truth, difference(&terms), i32::try_from(limit).ok().filter(|&limit| limit != i32::MIN)) {
                     (None, Some((x, y)), Some(offset)) => self.post_differs(x, y, offset)?,
+                    (Some(truth), Some((x, y)), _) => {
+                        let truth = View::signed(truth, relation == Relation::NotEqual);
+                        let events = [x, y, truth.var()].map(Event::Changed);
+                        self.add_propagator(Equality { x, y, offset: limit, truth }, events);
+                    }
                     _ => IntegerLinear::new(form, relation, truth).into_iter().for_each(|p| self.add_integer_linear(p)),
                 }
                 Ok(())
@@ -158,12 +169,9 @@ impl Solver {
     }
 
     /// Shares the holes of `x == y + offset`.
-    fn post_mirror(&mut self, x: VarId, y: VarId, offset: i64) -> Solved {
-        // Two values leave no room for a hole.
-        if self.store.size(x) > 2 || self.store.size(y) > 2 {
-            self.watch(Event::Changed(y), Watch::Mirror { other: x, offset });
-            self.watch(Event::Changed(x), Watch::Mirror { other: y, offset: -offset });
-        }
+    fn post_mirror(&mut self, x: VarId, y: VarId, offset: i64, watch: fn(VarId, i64) -> Watch) -> Solved {
+        self.watch(Event::Changed(y), watch(x, offset));
+        self.watch(Event::Changed(x), watch(y, -offset));
         self.store.keep_shifted(x, y, offset)?;
         Ok(self.store.keep_shifted(y, x, -offset)?)
     }
@@ -176,7 +184,7 @@ impl Solver {
         } else if self.store.is_true(-truth) {
             self.store.remove(var, value)?;
         } else {
-            self.watch(Event::Changed(var), Watch::Equals { truth, value });
+            self.watch_equals(var, value, truth);
             self.watch(Event::Raised(truth), Watch::Pins { var, value });
             self.watch(Event::Raised(-truth), Watch::Bars { var, value });
         }

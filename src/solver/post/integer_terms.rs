@@ -1,15 +1,20 @@
 //! Nonlinear constraints over integers, taken apart into a linear constraint and primitives on new variables.
 
+use super::integer_linear::SMALL;
 use crate::solver::coefficient::Coefficient;
 use crate::solver::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
 use crate::solver::linear_form::{LinearForm, is_linear_node};
 use crate::solver::propagators::maximum::Maximum;
-use crate::solver::propagators::power::Power;
+use crate::solver::propagators::power::{Power, power};
+use crate::solver::propagators::power_sum::{Monomial, PowerSum};
 use crate::solver::propagators::product::Product;
 use crate::solver::propagators::remainder::Remainder;
 use crate::solver::store::{Flag, View};
 use crate::solver::watch::Event;
 use crate::solver::{Solved, Solver, Stop};
+
+/// Longer sums are better kept incrementally, as rows.
+const MOST_POWERS: usize = 6;
 
 /// What is known of the values of a subexpression.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +44,11 @@ impl Solver {
         }
         if !self.has_integer_terms(nodes, truth.is_some()) {
             return Ok(false);
+        }
+        if let Some(sum) = self.as_power_sum(comparison) {
+            let vars: Vec<VarId> = sum.terms.iter().map(|term| term.var).collect();
+            self.add_on_bounds(sum, &vars);
+            return Ok(true);
         }
         let first_new = self.store.variable_count() as u32;
         let mut results: Vec<Option<VarId>> = vec![None; nodes.len()];
@@ -70,6 +80,40 @@ impl Solver {
         // The primitives work in words. Where values may exceed them, the whole comparison must be checked too.
         let new = (first_new..self.store.variable_count() as u32).map(VarId);
         Ok(expr.variables().chain(new).all(|var| self.store.is_finite_integer(var)))
+    }
+
+    /// The comparison as a short sum of powers of different integers, if it is one and fits in words.
+    fn as_power_sum(&self, Comparison { expr, relation, truth }: &Comparison) -> Option<PowerSum> {
+        let (nodes, mut vars) = (expr.nodes(), expr.variables().take(2 * MOST_POWERS + 1).collect::<Vec<_>>());
+        if truth.is_some() || *relation == Relation::NotEqual || vars.len() > 2 * MOST_POWERS {
+            return None;
+        }
+        let power_at = |id: NodeId| match nodes[id.index()] {
+            Node::Binary(operator, left, right) => match (operator, &nodes[left.index()], &nodes[right.index()]) {
+                (Binary::Pow, &Node::Var(var), degree) => Some((var, exponent(degree).filter(|&degree| degree > 0)?)),
+                (Binary::Mul, &Node::Var(var), &Node::Var(same)) if var == same => Some((var, 2)),
+                _ => None,
+            },
+            _ => None,
+        };
+        // In the form, a power stands as a variable whose number is that of its node, after the real ones.
+        let count = self.store.variable_count() as u32;
+        let form = LinearForm::of_tree(nodes, expr.root(), |id| power_at(id).map(|_| VarId(count + id.0)))?;
+        let limit = form.constant.word()?.checked_add(i64::from(*relation == Relation::Less))?.checked_neg()?;
+        let (mut terms, mut magnitude) = (Vec::new(), u128::from(limit.unsigned_abs()));
+        vars.clear();
+        for (stand_in, coefficient) in form.terms.iter().rev() {
+            let (var, exponent) = stand_in.0.checked_sub(count).map_or(Some((*stand_in, 1)), |at| power_at(NodeId(at)))?;
+            let (coefficient, (lo, hi)) = (coefficient.word().filter(|&word| word != 0)?, self.store.range(var));
+            if !self.store.is_finite_integer(var) || vars.contains(&var) {
+                return None;
+            }
+            let largest = power(hi.max(-lo).max(1), exponent);
+            magnitude = magnitude.saturating_add(u128::from(coefficient.unsigned_abs()) * largest as u128);
+            vars.push(var);
+            terms.push(Monomial { coefficient, var, exponent });
+        }
+        (magnitude < SMALL).then(|| PowerSum { terms: terms.into(), limit, is_equation: *relation == Relation::Equal })
     }
 
     /// Integer division is defined on whole numbers only, so its undeclared operands are integers.

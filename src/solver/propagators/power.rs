@@ -38,7 +38,7 @@ pub fn floor_root(value: i64, exponent: u32) -> i64 {
 
 /// An upper bound on the integers whose power is at most `most`, for a power that rises throughout.
 #[inline]
-fn largest_base(most: i64, exponent: u32) -> i64 {
+pub fn largest_base(most: i64, exponent: u32) -> i64 {
     match most {
         UNBOUNDED => UNBOUNDED,
         0.. => floor_root(most, exponent),

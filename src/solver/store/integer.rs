@@ -1,9 +1,10 @@
 //! Integer domains: machine-word bounds, with holes.
 
+use std::hint::select_unpredictable;
 use std::ops::Neg;
 
 use super::holes::Holes;
-use super::{Bounds, Empty, Form, Narrowed, Store, Undo};
+use super::{Bounds, Empty, Form, Interest, Narrowed, Store, Undo};
 use crate::solver::expr::VarId;
 
 /// The upper bound of an integer that has none; negated, the lower bound. An integer too large for a word
@@ -69,17 +70,20 @@ fn low_bits(span: i64) -> u64 {
 /// `bits` moved up by `shift` places, or down if it is negative.
 #[inline(always)]
 fn shifted(bits: u64, shift: i64) -> u64 {
-    match shift {
-        0..64 => bits << shift,
-        -63..0 => bits >> -shift,
-        _ => 0,
-    }
+    let (up, down) = (bits.wrapping_shl(shift as u32), bits.wrapping_shr(shift.wrapping_neg() as u32));
+    select_unpredictable(shift.unsigned_abs() < 64, select_unpredictable(shift >= 0, up, down), 0)
 }
 
 impl Store {
     /// `lo..=hi` must hold an integer.
     pub fn new_integer(&mut self, lo: i64, hi: i64) -> VarId {
-        self.add([lo, -hi], Form::Range, Bounds::ENTIRE)
+        let var = self.add([lo, -hi], Form::Range, Bounds::ENTIRE);
+        // Keeping one form throughout makes the test of the form predictable. Booleans never need more than bounds.
+        if let Some(set) = self.small_set(var).filter(|&set| set > 0b11) {
+            let cell = &mut self.cells[var.index()];
+            (cell.form, cell.detail) = (Form::Small, set);
+        }
+        var
     }
 
     #[inline(always)]
@@ -155,7 +159,8 @@ impl Store {
 
     #[inline(always)]
     pub fn may_have_holes(&self, var: VarId) -> bool {
-        matches!(self.cell(var).form, Form::Small | Form::Holed)
+        let cell = self.cell(var);
+        cell.form == Form::Holed || cell.form == Form::Small && cell.detail & cell.detail.wrapping_add(1) != 0
     }
 
     /// The least value from `value` on.
@@ -168,6 +173,28 @@ impl Store {
             Form::Holed => self.holes[cell.detail as usize].at_or_above(value),
             _ => value,
         })
+    }
+
+    /// The greatest value up to `value`.
+    pub fn at_or_below(&self, var: VarId, value: i64) -> Option<i64> {
+        let cell = self.cell(var);
+        let (lo, value) = (cell.bounds[0], value.min(-cell.bounds[1]));
+        (value >= lo).then(|| match cell.form {
+            Form::Small => lo + i64::from((cell.detail & low_bits(value - lo)).ilog2()),
+            Form::Holed => self.holes[cell.detail as usize].at_or_below(value),
+            _ => value,
+        })
+    }
+
+    /// False only if no value of `var` is one of `other` plus `offset`. It is exact if either is fixed.
+    #[inline]
+    pub fn may_meet(&self, var: VarId, other: VarId, offset: i64) -> bool {
+        let ((lo, hi), (other_lo, other_hi)) = (self.range(var), self.range(other));
+        match (self.small_set(var), self.small_set(other)) {
+            (Some(set), Some(others)) => set & shifted(others, other_lo + offset - lo) != 0,
+            _ if lo == hi => self.contains(other, lo - offset),
+            _ => self.at_or_above(var, other_lo + offset).is_some_and(|value| value <= other_hi + offset),
+        }
     }
 
     pub fn values(&self, var: VarId) -> impl Iterator<Item = i64> {
@@ -218,24 +245,34 @@ impl Store {
         if bound <= self.lower(view) { Ok(()) } else { self.raise_past_lower(view, bound) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn raise_past_lower(&mut self, view: View, bound: i64) -> Narrowed {
-        let cell = self.cell(view.var());
-        if bound > -cell.bounds[1 - view.side()] {
+        let (var, cell) = (view.var(), self.cell(view.var()));
+        let opposite = cell.bounds[1 - view.side()];
+        if bound > -opposite {
             return Err(Empty);
         }
         match cell.form {
-            Form::Range if bound != UNBOUNDED => self.changing(view.var()).bounds[view.side()] = bound,
-            Form::Small => {
-                let (lo, set) = (cell.bounds[0], cell.detail);
-                let kept = if view.is_negated() { low_bits(-bound - lo) } else { !0 << (bound - lo) };
-                self.store_small_set(view.var(), lo, set & kept);
+            Form::Range if bound != UNBOUNDED => {
+                let events = Interest::raised(view).0 | Interest::ANY.0 | (u8::from(bound == -opposite) * Interest::FIXED.0);
+                self.touched(var, events).bounds[view.side()] = bound;
             }
+            Form::Small => self.raise_small(view, bound),
             _ => return self.raise_wide(view, bound),
         }
         Ok(())
     }
 
+    #[inline(never)]
+    fn raise_small(&mut self, view: View, bound: i64) {
+        let cell = self.cell(view.var());
+        let (lo, set) = (cell.bounds[0], cell.detail);
+        let up_to = (!0u64).wrapping_shr(lo.wrapping_add(bound).wrapping_add(63) as u32);
+        let kept = select_unpredictable(view.is_negated(), up_to, (!0u64).wrapping_shl(bound.wrapping_sub(lo) as u32));
+        self.store_small_set(view.var(), lo, set & kept);
+    }
+
+    #[inline(never)]
     fn raise_wide(&mut self, view: View, bound: i64) -> Narrowed {
         let cell = self.cell(view.var());
         let bound = bound.min(UNBOUNDED - 1);
@@ -248,7 +285,9 @@ impl Store {
             if cell.form == Form::BigInteger {
                 return Err(Empty);
             }
-            self.changing(view.var()).bounds[view.side()] = bound;
+            let mut bounds = cell.bounds;
+            bounds[view.side()] = bound;
+            self.shrunk(view.var(), bounds);
         }
         Ok(())
     }
@@ -256,8 +295,8 @@ impl Store {
     /// `set`, counted from `origin`, must not be empty.
     #[inline(always)]
     fn store_small_set(&mut self, var: VarId, origin: i64, set: u64) {
-        let cell = self.changing(var);
-        cell.bounds = [origin + i64::from(set.trailing_zeros()), -(origin + i64::from(set.ilog2()))];
+        let highest = u64::BITS - 1 - set.leading_zeros();
+        let cell = self.shrunk(var, [origin + i64::from(set.trailing_zeros()), -(origin + i64::from(highest))]);
         cell.detail = set >> set.trailing_zeros();
         cell.form = Form::Small;
     }
@@ -289,7 +328,7 @@ impl Store {
         }
         let cell = self.changing(var);
         cell.bounds = [value, -value];
-        cell.form = Form::Range;
+        (cell.form, cell.detail) = (Form::Small, 1);
         Ok(())
     }
 
@@ -307,6 +346,33 @@ impl Store {
             None => return self.remove_range(var, value, value),
         }
         Ok(())
+    }
+
+    /// Removes `value` from each of `vars` but `except`. The value must be far from overflow.
+    #[inline]
+    pub fn remove_from_all(&mut self, vars: &[VarId], except: VarId, value: i64) -> Narrowed {
+        // Few of them have the value, and which is unpredictable, so they are found first, without a branch.
+        for chunk in vars.chunks(64) {
+            let mut holders = 0;
+            for &var in chunk.iter().rev() {
+                holders = holders << 1 | u64::from(self.may_remove(var, value, 1) & (var != except));
+            }
+            while holders != 0 {
+                self.remove_set(chunk[holders.trailing_zeros() as usize], value, 1)?;
+                holders &= holders - 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// False only if `remove_set` would change nothing.
+    #[inline(always)]
+    pub fn may_remove(&self, var: VarId, origin: i64, set: u64) -> bool {
+        let cell = self.cell(var);
+        match cell.form {
+            Form::Small => cell.detail & shifted(set, origin - cell.bounds[0]) != 0,
+            _ => (origin <= -cell.bounds[1]) & (origin + i64::from(u64::BITS - set.leading_zeros()) > cell.bounds[0]),
+        }
     }
 
     /// Removes `origin + i` for each bit `i` of `set`. The variable's bounds must be far from overflow.
@@ -383,10 +449,10 @@ impl Store {
             let index = self.holes.len() as u64;
             self.holes.push(Holes::none(lo, hi));
             self.other_trail.push(Undo::NewHoles);
-            let cell = self.changing(var);
+            let cell = self.trailed(var);
             (cell.form, cell.detail) = (Form::Holed, index);
         }
-        let owner = self.changing(var).detail as u32;
+        let owner = self.touched(var, Interest::ANY.0).detail as u32;
         self.holes[owner as usize].remove(owner, first, last, |change| self.other_trail.push(Undo::Holes(change)));
         Ok(())
     }

@@ -10,6 +10,7 @@ pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
 use super::expr::VarId;
+use super::stack::Stack;
 use holes::{HoleChange, Holes};
 
 /// A domain became empty.
@@ -19,9 +20,10 @@ pub struct Empty;
 pub type Narrowed = Result<(), Empty>;
 
 /// How a cell holds its domain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Form {
     /// Every integer between the bounds.
+    #[default]
     Range,
     /// At most 64 integers: bit `i` of `detail` stands for the lower bound plus `i`.
     Small,
@@ -55,7 +57,20 @@ impl Flag {
     pub const UNDECLARED: Self = Self(128);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The changes to an integer that somebody watches. Others are not queued, unless they fix it.
+#[derive(Clone, Copy, Debug)]
+pub struct Interest(u8);
+
+impl Interest {
+    pub const ANY: Self = Self(4);
+    pub const FIXED: Self = Self(8);
+
+    pub fn raised(view: View) -> Self {
+        Self(1 << view.side())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Cell {
     /// For an integer, the lower bound and the negated upper bound, so that narrowing always raises one of them.
     bounds: [i64; 2],
@@ -64,10 +79,11 @@ struct Cell {
     level: u32,
     form: Form,
     flags: u8,
+    interest: u8,
 }
 
 /// A variable that changed, with its bounds when its watchers last saw it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Change {
     pub var: VarId,
     pub seen: [i64; 2],
@@ -100,7 +116,7 @@ pub struct Store {
     cell_trail: Vec<(VarId, Cell)>,
     other_trail: Vec<Undo>,
     level: u32,
-    changes: Vec<Change>,
+    changes: Stack<Change>,
     next_change: usize,
 }
 
@@ -119,7 +135,7 @@ impl Store {
     }
 
     fn add(&mut self, bounds: [i64; 2], form: Form, stated: Bounds) -> VarId {
-        self.cells.push(Cell { bounds, detail: 0, level: self.level, form, flags: 0 });
+        self.cells.push(Cell { bounds, detail: 0, level: self.level, form, flags: 0, interest: Interest::FIXED.0 });
         self.stated.push(stated);
         VarId(self.cells.len() as u32 - 1)
     }
@@ -140,19 +156,41 @@ impl Store {
         cell
     }
 
-    /// The cell, trailed and queued for its watchers.
+    /// The cell, trailed, and queued if one of `events` is of interest.
     #[inline(always)]
-    fn changing(&mut self, var: VarId) -> &mut Cell {
+    fn touched(&mut self, var: VarId, events: u8) -> &mut Cell {
         let cell = &mut self.cells[var.index()];
         if cell.level != self.level {
             self.cell_trail.push((var, *cell));
             cell.level = self.level;
         }
-        if cell.flags & Flag::QUEUED.0 == 0 {
-            cell.flags |= Flag::QUEUED.0;
-            self.changes.push(Change { var, seen: cell.bounds });
-        }
+        let is_news = (events & cell.interest != 0) & (cell.flags & Flag::QUEUED.0 == 0);
+        self.changes.push_if(is_news, Change { var, seen: cell.bounds });
+        cell.flags |= u8::from(is_news) * Flag::QUEUED.0;
         cell
+    }
+
+    /// The cell, trailed and queued for its watchers.
+    #[inline(always)]
+    fn changing(&mut self, var: VarId) -> &mut Cell {
+        self.touched(var, !0)
+    }
+
+    /// Gives an integer a smaller domain with these bounds.
+    #[inline(always)]
+    fn shrunk(&mut self, var: VarId, bounds: [i64; 2]) -> &mut Cell {
+        let old = self.cell(var).bounds;
+        let moved = u8::from(bounds[0] != old[0]) | u8::from(bounds[1] != old[1]) << 1;
+        let cell = self.touched(var, moved | Interest::ANY.0 | (u8::from(bounds[0] == -bounds[1]) * Interest::FIXED.0));
+        cell.bounds = bounds;
+        cell
+    }
+
+    #[inline]
+    pub fn add_interest(&mut self, var: VarId, interest: Interest) {
+        if self.cell(var).interest & interest.0 == 0 {
+            self.trailed(var).interest |= interest.0;
+        }
     }
 
     #[inline(always)]
@@ -163,6 +201,9 @@ impl Store {
     pub fn set(&mut self, var: VarId, flag: Flag, on: bool) {
         if self.has(var, flag) != on {
             self.trailed(var).flags ^= flag.0;
+        }
+        if on && flag.0 == Flag::OBSERVED.0 {
+            self.add_interest(var, Interest::ANY);
         }
     }
 
@@ -191,7 +232,7 @@ impl Store {
     #[inline(always)]
     pub fn next_change(&mut self) -> Option<Change> {
         let Some(&change) = self.changes.get(self.next_change) else {
-            self.changes.clear();
+            self.changes.truncate(0);
             self.next_change = 0;
             return None;
         };
@@ -203,7 +244,7 @@ impl Store {
     /// Frees the part of the queue that a long propagation has consumed.
     pub fn compact_changes(&mut self) {
         if self.next_change * 2 > self.changes.len() {
-            self.changes.drain(..self.next_change);
+            self.changes.drop_oldest(self.next_change);
             self.next_change = 0;
         }
     }

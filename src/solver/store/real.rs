@@ -253,6 +253,10 @@ impl Store {
         let cell = self.changing(var);
         (cell.form, cell.bounds) = (Form::Range, [-UNBOUNDED; 2]);
         cell.flags &= !(Flag::LOWER_OPEN.0 | Flag::UPPER_OPEN.0);
+        // The change in the queue remembers the bounds as floats.
+        if let Some(change) = self.changes.iter_mut().rev().find(|change| change.var == var) {
+            change.seen = [-UNBOUNDED; 2];
+        }
         match value {
             Some(value) => self.fix(var, &value),
             None => self.narrow(var, bounds),

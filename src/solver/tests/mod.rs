@@ -37,8 +37,12 @@ fn answers(solver: &mut Solver, vars: &[VarId], order: Order) -> Vec<Vec<i64>> {
     let mark = solver.mark();
     let mut search = Labeling::new(vars.clone(), order);
     let mut found = Vec::new();
-    while search.next(solver, |_| false).unwrap() == Found::Answer {
-        found.push(vars.iter().map(|&var| solver.store.value(var).unwrap()).collect::<Vec<_>>());
+    loop {
+        match search.next(solver, |_| false).unwrap() {
+            Found::Answer => found.push(vars.iter().map(|&var| solver.store.value(var).unwrap()).collect::<Vec<_>>()),
+            Found::Unfinished => {}
+            _ => break,
+        }
     }
     solver.undo(mark);
     assert!(order != Order::AsListed || found.is_sorted());

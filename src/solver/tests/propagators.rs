@@ -47,6 +47,10 @@ fn products_and_powers() {
     }
     let squares = var(0).pow(2) + var(1).pow(2) * 2 - var(2).pow(2);
     check_formula("squares", 3, squares, |p| Some(p[0] * p[0] + 2 * p[1] * p[1] - p[2] * p[2]));
+    let mixed = var(0).pow(3) * -2 - var(1) * var(1) + var(2) * 3 + 1;
+    check_formula("mixed powers", 3, mixed, |p| Some(-2 * p[0].pow(3) - p[1] * p[1] + 3 * p[2] + 1));
+    check_formula("circle", 2, var(0).pow(2) + var(1).pow(2) - 5, |p| Some(p[0] * p[0] + p[1] * p[1] - 5));
+    check_formula("cubes", 2, var(0).pow(3) - var(1).pow(3) - 7, |p| Some(p[0].pow(3) - p[1].pow(3) - 7));
 }
 
 #[test]
