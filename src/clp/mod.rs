@@ -133,14 +133,7 @@ pub fn expose(m: &mut Machine, var: VarId) -> Term {
 
 /// Binds the variables that the solver fixed, and wakes the goals of those that it was asked to observe.
 fn bind_fixed(m: &mut Machine, prefers_rationals: bool) -> bool {
-    while let Some(var) = m.solver.next_fixed() {
-        let store = m.solver.store();
-        if let Some(word) = store.value(var).filter(|_| store.is_integer(var)) {
-            let value = m.heap.integer(word);
-            if m.bind_if_sole(m.solver_terms[var.index()], attribute(var), value) {
-                continue;
-            }
-        }
+    while let Some(var) = m.bind_fixed_integers() {
         let term = m.deref(m.solver_terms[var.index()]);
         if !term.is_var() {
             // Its own unification is still to be woken, and will check the value.

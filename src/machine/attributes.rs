@@ -94,19 +94,6 @@ impl Machine {
         self.assign(var.index(), value);
     }
 
-    /// Binds a variable and wakes nothing, if it is unbound and its only attribute is the solver's `attribute`.
-    #[inline(always)]
-    pub fn bind_if_sole(&mut self, var: Term, attribute: Term, value: Term) -> bool {
-        let cells = &self.heap.cells;
-        let Some(&[own, chain]) = cells.get(var.index()..var.index() + 2).filter(|_| var.is_attributed()) else { return false };
-        let link = cells.get(chain.index() + 1..chain.index() + 4).filter(|_| chain.tag() == Tag::Struct);
-        let is_sole = own == var && link == Some(&[atom::CLPBNR.into(), attribute, Term::NIL][..]);
-        if is_sole {
-            self.assign(var.index(), value);
-        }
-        is_sole
-    }
-
     #[cold]
     pub(super) fn bind_attributed(&mut self, var: Term, value: Term) {
         self.push_pending(self.attribute_chain(var), value);

@@ -2,6 +2,7 @@
 
 use super::{Machine, Record};
 use crate::solver::Solver;
+use crate::solver::expr::VarId;
 use crate::term::{Atom, Tag, Term};
 
 /// The global variable that holds the goals waiting to be woken, newest first.
@@ -102,6 +103,27 @@ impl Machine {
             self.solver_trailed = self.trail.len();
         }
         &mut self.solver
+    }
+
+    /// Binds the variables that the solver has fixed, up to the first that is not a small integer with no goal to
+    /// wake. That one is returned, for the caller to bind.
+    #[inline]
+    pub fn bind_fixed_integers(&mut self) -> Option<VarId> {
+        let (fixed, store, cells) = (self.solver.unreported(), self.solver.store(), &mut self.heap.cells[..]);
+        let mut count = 0;
+        for &var in if self.has_foreign_attributes { &[] } else { fixed } {
+            let (term, (lo, hi)) = (self.solver_terms[var.index()], store.range(var));
+            let is_small = store.is_integer(var) & (lo == hi) & i32::try_from(lo).is_ok();
+            let Some(cell) = cells.get_mut(term.index()).filter(|cell| is_small && **cell == term) else { break };
+            *cell = Term::int(lo);
+            if 8 * (term.index() as u64) < self.barrier {
+                self.trail.push(Entry::new(Place::Cell(term.index()), term));
+            }
+            count += 1;
+        }
+        let next = fixed.get(count).copied();
+        self.solver.count_as_reported(count + usize::from(next.is_some()));
+        next
     }
 
     /// Runs an attempt at unification, and undoes it unless it returns true. It must not call goals or the solver.

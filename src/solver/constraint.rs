@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::Solver;
 use super::expr::{Comparison, Node, Relation, VarId};
+use super::groups::GroupId;
 use super::linear_form::LinearForm;
 use super::propagators::PropagatorId;
 use super::rows::RowId;
@@ -122,7 +123,7 @@ impl Words {
 enum Source {
     Propagator(PropagatorId),
     Row(RowId),
-    Group(u32),
+    Group(GroupId),
 }
 
 /// Collects the constraints on one variable after another, giving each only once.
@@ -144,9 +145,8 @@ impl Survey {
                     Watch::Wake(id) if self.sources.insert(Source::Propagator(id)) => {
                         found.extend(solver.propagators[id.index()].constraint());
                     }
-                    Watch::Distinct { start, length } if self.sources.insert(Source::Group(start)) => {
-                        let members = &solver.groups[start as usize..][..length as usize];
-                        found.push(Constraint::global(GlobalKind::AllDifferent, &[members]));
+                    Watch::Distinct(group) if self.sources.insert(Source::Group(group)) => {
+                        found.push(Constraint::global(GlobalKind::AllDifferent, &[&solver.groups.members(group)]));
                     }
                     Watch::Term { row, .. } | Watch::Guard(row) if self.sources.insert(Source::Row(row)) => {
                         let (terms, limit, guard) = solver.rows.parts(row);

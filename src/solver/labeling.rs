@@ -62,8 +62,7 @@ impl Labeling {
     /// Leaves the solver at the next answer, or at the next node at which `pauses`. Fails only if interrupted.
     pub fn next(&mut self, solver: &mut Solver, mut pauses: impl FnMut(&Solver) -> bool) -> Solved<Found> {
         let mut first_open = 0;
-        let mut outcome =
-            if std::mem::take(&mut self.goes_forward) { solver.propagate() } else { Err(Stop::Failed) };
+        let mut outcome = if std::mem::take(&mut self.goes_forward) { solver.propagate() } else { Err(Stop::Failed) };
         let pause_at = solver.counters.splits + SPLITS_PER_CALL;
         // After a value is refuted, the same variable takes its next one.
         let mut retried = None;

@@ -10,6 +10,7 @@ pub mod expr;
 pub mod extract;
 pub mod flow;
 pub mod formula;
+mod groups;
 pub mod labeling;
 mod lasting;
 mod linear_form;
@@ -80,6 +81,7 @@ pub struct Counters {
 struct Level {
     store: StoreMark,
     row_trail: u32,
+    group_trail: u32,
     trail: u32,
     fixed: u32,
     reported: u32,
@@ -108,15 +110,14 @@ pub struct Solver {
     watches: Watches,
     rows: rows::Rows,
     propagators: Vec<Slot>,
-    /// The members of every `all_different`, end to end.
-    groups: Vec<VarId>,
+    groups: groups::Groups,
     /// Waiting propagators, the cheap ones first.
     queues: [VecDeque<PropagatorId>; 2],
     levels: Vec<Level>,
     trail: Vec<Undo>,
     grown_at: u32,
     /// Visible variables in the order in which they became fixed. The user has seen the first `reported`.
-    fixed: Vec<VarId>,
+    fixed: stack::Stack<VarId>,
     reported: usize,
     /// Observed variables that changed.
     notices: Vec<VarId>,
@@ -142,12 +143,12 @@ impl Solver {
             watches: Watches::default(),
             rows: rows::Rows::default(),
             propagators: Vec::new(),
-            groups: Vec::new(),
+            groups: groups::Groups::default(),
             queues: Default::default(),
             levels: Vec::new(),
             trail: Vec::new(),
             grown_at: 0,
-            fixed: Vec::new(),
+            fixed: stack::Stack::default(),
             reported: 0,
             notices: Vec::new(),
             merged: Default::default(),
@@ -174,7 +175,7 @@ impl Solver {
 
     /// The constraints in the network, counting a pair of watches as one.
     pub fn constraint_count(&self) -> usize {
-        self.propagators.len() + self.rows.len() + self.watches.inline_count() / 2
+        self.propagators.len() + self.rows.len() + self.groups.len() + self.watches.inline_count() / 2
     }
 
     /// A hash that changes when one of these variables is narrowed or gets another constraint.
@@ -189,7 +190,7 @@ impl Solver {
             + self.watches.memory()
             + self.rows.memory()
             + self.propagators.len() * propagators::TYPICAL_BYTES
-            + size_of_val(&self.groups[..])
+            + self.groups.memory()
             + size_of_val(&self.levels[..])
             + size_of_val(&self.trail[..])
     }
@@ -200,6 +201,7 @@ impl Solver {
         self.levels.push(Level {
             store: self.store.begin_level(),
             row_trail: self.rows.trail_length(),
+            group_trail: self.groups.trail_length(),
             trail: self.trail.len() as u32,
             fixed: self.fixed.len() as u32,
             reported: self.reported as u32,
@@ -214,6 +216,7 @@ impl Solver {
         self.levels.truncate(mark.0 as usize);
         self.clear_queues();
         self.rows.undo(level.row_trail);
+        self.groups.undo(level.group_trail);
         if self.trail.len() > level.trail as usize {
             self.undo_network(level.trail as usize);
         }
@@ -238,7 +241,7 @@ impl Solver {
                     self.watches.truncate(sizes.watches);
                     self.rows.truncate(sizes.rows);
                     self.propagators.truncate(sizes.propagators as usize);
-                    self.groups.truncate(sizes.groups as usize);
+                    self.groups.truncate(sizes.groups);
                     self.grown_at = grown_at;
                 }
             }
@@ -265,11 +268,10 @@ impl Solver {
         &self.fixed[self.reported..]
     }
 
+    /// Takes this many off the front of `unreported`.
     #[inline]
-    pub fn next_fixed(&mut self) -> Option<VarId> {
-        let var = *self.fixed.get(self.reported)?;
-        self.reported += 1;
-        Some(var)
+    pub fn count_as_reported(&mut self, count: usize) {
+        self.reported += count;
     }
 
     #[inline]

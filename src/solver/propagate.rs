@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering;
 use super::expr::VarId;
 use super::progress::Verdict;
 use super::propagators::{PropagatorId, State, Status};
-use super::store::{Change, Flag, Narrowed, Store, View};
-use super::watch::{List, Watch};
+use super::store::{Flag, Interest, Narrowed, Store, View};
+use super::watch::{Event, Watch};
 use super::{Solved, Solver, Stop, Undo};
 
 /// Most propagations end within this many narrowings, and pay nothing for the watch on slow convergence.
@@ -37,11 +37,11 @@ impl Solver {
             self.apply_lasting_bounds()?;
         }
         loop {
-            if let Some(change) = self.store.next_change() {
+            if let Some((var, lower, upper)) = self.store.next_change() {
                 if *narrowings < QUICK_NARROWINGS {
-                    self.notify::<true>(change)?;
+                    self.notify::<true>(var, [lower, upper])?;
                 } else {
-                    self.notify_if_worthwhile(change, *narrowings)?;
+                    self.notify_if_worthwhile(var, lower, upper, *narrowings)?;
                 }
             } else if let Some(row) = self.rows.next_queued() {
                 self.rows.narrow(&mut self.store, row)?;
@@ -86,78 +86,89 @@ impl Solver {
     }
 
     #[inline(never)]
-    fn notify_if_worthwhile(&mut self, change: Change, narrowings: u64) -> Solved {
+    fn notify_if_worthwhile(&mut self, var: VarId, lower: i64, upper: i64, narrowings: u64) -> Solved {
         self.check_interrupt()?;
         self.store.compact_changes();
-        let verdict = self.progress.judge(&self.store, change.var);
+        let verdict = self.progress.judge(&self.store, var);
         if verdict == Verdict::Creeping {
-            self.refute_cycles(change.var, narrowings as usize)?;
+            self.refute_cycles(var, narrowings as usize)?;
         }
         if verdict == Verdict::Stalled {
-            self.store.set(change.var, Flag::MUTED, true);
-            Ok(self.notify::<false>(change)?)
+            self.store.set(var, Flag::MUTED, true);
+            Ok(self.notify::<false>(var, [lower, upper])?)
         } else {
-            Ok(self.notify::<true>(change)?)
+            Ok(self.notify::<true>(var, [lower, upper])?)
         }
     }
 
     /// Passes a change to its watchers. Unless `WAKE`, it only keeps the rows' slacks true.
     #[inline(always)]
-    fn notify<const WAKE: bool>(&mut self, Change { var, seen }: Change) -> Narrowed {
-        let &[raised, lowered, fixed, changed, lost] = self.watches.lists(var);
-        let is_fixed = self.store.is_fixed(var);
-        if !(raised.is_empty() & lowered.is_empty()) {
-            let now = self.store.both_lowers(var);
-            // A fixed variable makes up for the changes that were withheld, so every constraint is checked.
-            let repeat = is_fixed & self.store.has(var, Flag::MUTED);
-            let mut sides = u32::from(now[0] != seen[0]) | u32::from(now[1] != seen[1]) << 1 | (3 * u32::from(repeat));
-            while sides != 0 {
-                let side = (sides.trailing_zeros() & 1) as usize;
-                let (list, now, seen) = select_unpredictable(side == 0, (raised, now[0], seen[0]), (lowered, now[1], seen[1]));
-                self.notify_raised::<WAKE>(list, now, now.wrapping_sub(seen))?;
-                sides &= sides - 1;
-            }
+    fn notify<const WAKE: bool>(&mut self, var: VarId, seen: [i64; 2]) -> Narrowed {
+        let (interest, is_fixed, now) =
+            (self.store.interest(var), self.store.is_fixed(var), self.store.both_lowers(var));
+        // A fixed variable makes up for the changes that were withheld, so every constraint is checked.
+        let repeat = self.store.has(var, Flag::MUTED) && is_fixed;
+        let moved = if repeat { 0b11 } else { u32::from(now[0] != seen[0]) | u32::from(now[1] != seen[1]) << 1 };
+        let mut sides = moved & interest.sides();
+        while sides != 0 {
+            let is_negated = sides & 1 == 0;
+            let (now, seen) = select_unpredictable(is_negated, (now[1], seen[1]), (now[0], seen[0]));
+            self.notify_raised::<WAKE>(View::signed(var, is_negated), now, now.wrapping_sub(seen))?;
+            sides &= sides - 1;
         }
-        if !lost.is_empty() {
-            self.notify_lost(var, lost, seen)?;
+        if interest.has(Interest::LOST) {
+            self.notify_lost(var, seen[0], seen[1].saturating_neg())?;
         }
-        if is_fixed {
-            if self.store.has(var, Flag::VISIBLE) {
-                self.fixed.push(var);
-            }
-            self.notify_fixed(var, fixed)?;
+        self.fixed.push_if(is_fixed & self.store.has(var, Flag::VISIBLE), var);
+        if is_fixed & interest.has(Interest::FIXED) {
+            self.notify_fixed(var)?;
         }
-        if WAKE {
+        if WAKE && interest.has(Interest::CHANGED) {
             if self.store.has(var, Flag::OBSERVED) && !self.notices.contains(&var) {
                 self.notices.push(var);
             }
-            self.notify_changed(var, changed)?;
+            self.notify_changed(var)?;
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn notify_raised<const WAKE: bool>(&mut self, list: List, lower: i64, rise: i64) -> Narrowed {
+    fn notify_raised<const WAKE: bool>(&mut self, view: View, lower: i64, rise: i64) -> Narrowed {
         let store = &mut self.store;
-        for &watch in self.watches.in_list(list) {
-            match watch {
-                Watch::Term { row, coefficient } => self.rows.spend(store, row, coefficient * rise, WAKE)?,
-                _ if !WAKE => {}
-                Watch::Precedes { later, gap } => store.raise(later, lower + gap)?,
-                Watch::PrecedesIf { later, guard, gap } => {
-                    let bound = lower + i64::from(gap);
-                    let (holds, is_open) = (store.is_true(guard), !store.is_true(-guard));
-                    // One rare branch, in place of three that follow no pattern.
-                    let harmless = select_unpredictable(holds, store.lower(later), store.upper(later));
-                    if bound > select_unpredictable(is_open, harmless, i64::MAX) {
-                        let (view, bound) = select_unpredictable(holds, (later, bound), (-guard, (-guard).true_level()));
-                        store.raise(view, bound)?;
+        let mut watches = self.watches.on(Event::Raised(view));
+        // Watches of one kind come in runs. A loop for each run spares a jump through a table for each watch.
+        while let [watch, rest @ ..] = watches {
+            match *watch {
+                Watch::Term { .. } => {
+                    while let [Watch::Term { row, coefficient }, rest @ ..] = watches {
+                        self.rows.spend(store, *row, coefficient * rise, WAKE)?;
+                        watches = rest;
                     }
+                    continue;
                 }
-                Watch::Triple { second, third, limit } => {
-                    let excess = lower - i64::from(limit);
-                    store.raise(-second, excess + store.lower(third))?;
-                    store.raise(-third, excess + store.lower(second))?;
+                _ if !WAKE => {}
+                Watch::Precedes { .. } => {
+                    while let [Watch::Precedes { later, gap }, rest @ ..] = watches {
+                        store.raise(*later, lower + gap)?;
+                        watches = rest;
+                    }
+                    continue;
+                }
+                Watch::PrecedesIf { .. } => {
+                    while let [Watch::PrecedesIf { later, guard, gap }, rest @ ..] = watches {
+                        raise_if(store, *later, lower + i64::from(*gap), *guard)?;
+                        watches = rest;
+                    }
+                    continue;
+                }
+                Watch::Triple { .. } => {
+                    while let [Watch::Triple { second, third, limit }, rest @ ..] = watches {
+                        let excess = lower - i64::from(*limit);
+                        store.raise(-*second, excess + store.lower(*third))?;
+                        store.raise(-*third, excess + store.lower(*second))?;
+                        watches = rest;
+                    }
+                    continue;
                 }
                 Watch::Orders { earlier, later, gap } => order(store, earlier, later, gap.into())?,
                 Watch::Pins { var, value } => store.assign(var, value)?,
@@ -166,29 +177,33 @@ impl Solver {
                 Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
                 _ => unreachable!("not a watch on a bound"),
             }
+            watches = rest;
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn notify_fixed(&mut self, var: VarId, list: List) -> Narrowed {
+    fn notify_fixed(&mut self, var: VarId) -> Narrowed {
         let store = &mut self.store;
         let value = store.range(var).0;
         // Which disequalities have a value to remove is unpredictable, so they are found first, without a branch.
-        for chunk in self.watches.in_list(list).chunks(64) {
+        for chunk in self.watches.on(Event::Fixed(var)).chunks(64) {
             let mut active = 0u64;
             for watch in chunk.iter().rev() {
-                active = active << 1 | u64::from(match *watch {
-                    Watch::Differs { other, offset, set } => store.may_remove(other, value + i64::from(offset), set.into()),
-                    _ => true,
-                });
+                active = active << 1
+                    | u64::from(match *watch {
+                        Watch::Differs { other, offset, set } => {
+                            store.may_remove(other, value + i64::from(offset), set.into())
+                        }
+                        _ => true,
+                    });
             }
             while active != 0 {
                 match chunk[active.trailing_zeros() as usize] {
-                    Watch::Differs { other, offset, set } => store.remove_set(other, value + i64::from(offset), set.into())?,
-                    Watch::Distinct { start, length } => {
-                        store.remove_from_all(&self.groups[start as usize..][..length as usize], var, value)?;
+                    Watch::Differs { other, offset, set } => {
+                        store.remove_set(other, value + i64::from(offset), set.into())?
                     }
+                    Watch::Distinct(group) => self.groups.spread(store, group, var, value)?,
                     Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
                     _ => unreachable!("not a watch on fixing"),
                 }
@@ -198,13 +213,13 @@ impl Solver {
         Ok(())
     }
 
-    /// Visits only the watches on values that the variable may have lost since it was `seen`.
+    /// Visits only the watches on values that the variable may have lost since it was last seen.
     #[inline(never)]
-    fn notify_lost(&mut self, var: VarId, list: List, seen: [i64; 2]) -> Narrowed {
-        let (store, watches) = (&mut self.store, self.watches.in_list(list));
+    fn notify_lost(&mut self, var: VarId, seen_lo: i64, seen_hi: i64) -> Narrowed {
+        let (store, watches) = (&mut self.store, self.watches.on(Event::Lost(var)));
         let from = |value: i64| watches.partition_point(|watch| watch.awaited_value() < value);
         let (lo, hi) = store.range(var);
-        let (first, end) = (from(seen[0]), from(1i64.saturating_sub(seen[1])));
+        let (first, end) = (from(seen_lo), from(seen_hi.saturating_add(1)));
         let kept = if lo == hi || store.may_have_holes(var) { end..end } else { from(lo)..from(hi.saturating_add(1)) };
         for &watch in watches[first..kept.start].iter().chain(&watches[kept.end..end]) {
             if let Watch::Equals { truth, value } = watch {
@@ -215,9 +230,9 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn notify_changed(&mut self, var: VarId, list: List) -> Narrowed {
+    fn notify_changed(&mut self, var: VarId) -> Narrowed {
         let store = &mut self.store;
-        for &watch in self.watches.in_list(list) {
+        for &watch in self.watches.on(Event::Changed(var)) {
             match watch {
                 Watch::Equals { truth, value } => decide_equals(store, var, value, truth)?,
                 Watch::Twin { other, offset } => store.keep_shifted(other, var, offset)?,
@@ -231,6 +246,19 @@ impl Solver {
         }
         Ok(())
     }
+}
+
+/// Narrows to `view >= bound` if `guard`.
+#[inline(always)]
+fn raise_if(store: &mut Store, view: View, bound: i64, guard: View) -> Narrowed {
+    let (holds, is_open) = (store.is_true(guard), !store.is_true(-guard));
+    // One rare branch, in place of three that follow no pattern.
+    let harmless = select_unpredictable(holds, store.lower(view), store.upper(view));
+    if bound <= select_unpredictable(is_open, harmless, i64::MAX) {
+        return Ok(());
+    }
+    let (view, bound) = select_unpredictable(holds, (view, bound), (-guard, (-guard).true_level()));
+    store.raise(view, bound)
 }
 
 /// Narrows to `earlier + gap <= later`.

@@ -14,6 +14,20 @@ pub struct RowId(u32);
 pub struct Term {
     pub coefficient: i64,
     pub view: View,
+    /// How far the view could rise when its row was added, or `u32::MAX` for at least that.
+    span: u32,
+}
+
+impl Term {
+    pub fn new(coefficient: i64, view: View) -> Self {
+        Self { coefficient, view, span: u32::MAX }
+    }
+
+    /// The term can rise by no more than this.
+    #[inline(always)]
+    fn first_width(&self) -> i64 {
+        if self.span == u32::MAX { i64::MAX } else { self.coefficient * i64::from(self.span) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +53,7 @@ struct Row {
 #[derive(Debug, Default)]
 pub struct Rows {
     rows: Vec<Row>,
+    /// Each row's terms, the widest first.
     terms: Vec<Term>,
     trail: Stack<(RowId, State)>,
     /// The rows that may narrow a term, the next one last.
@@ -62,7 +77,9 @@ impl Rows {
         let (first, length) = (self.terms.len() as u32, terms.len() as u32);
         let id = RowId(self.rows.len() as u32);
         self.rows.push(Row { state, first, length, limit, guard, queued: true });
-        self.terms.extend(terms);
+        let span = |view: View| u32::try_from(store.upper(view) - store.lower(view)).unwrap_or(u32::MAX);
+        self.terms.extend(terms.iter().map(|term| Term { span: span(term.view), ..*term }));
+        self.terms[first as usize..].sort_by_key(|term| -term.first_width());
         self.queue.push_if(true, id);
         id
     }
@@ -75,7 +92,10 @@ impl Rows {
     #[inline(always)]
     fn trailed(&mut self, id: RowId, level: u32) -> &mut Row {
         let row = &mut self.rows[id.0 as usize];
-        self.trail.push_if(row.state.level != level, (id, row.state));
+        self.trail.fill_if(row.state.level != level, |(trailed, old)| {
+            *trailed = id;
+            (old.slack, old.widest, old.level) = (row.state.slack, row.state.widest, row.state.level);
+        });
         row.state.level = level;
         row
     }
@@ -122,15 +142,28 @@ impl Rows {
             _ => {}
         }
         let mut widest = 0;
-        for &Term { coefficient, view } in terms {
-            let lower = store.lower(view);
-            let mut width = coefficient * (store.upper(view) - lower);
-            if width > slack {
-                let room = if coefficient == 1 { slack } else { slack / coefficient };
-                store.raise(-view, -(lower + room))?;
-                width = coefficient * room;
+        // A sum of Booleans that equals one wide variable needs a look at that variable alone.
+        let wide = match terms.last() {
+            Some(last) if last.first_width() <= slack => terms.partition_point(|term| term.first_width() > slack),
+            _ => terms.len(),
+        };
+        if let Some(next) = terms.get(wide) {
+            widest = next.first_width();
+        }
+        for chunk in terms[..wide].chunks(64) {
+            // Which terms are too wide follows no pattern, so they are found first, without a branch.
+            let mut too_wide = 0u64;
+            for &Term { coefficient, view, .. } in chunk.iter().rev() {
+                let width = coefficient * -store.both_lowers(view.var()).iter().sum::<i64>();
+                too_wide = too_wide << 1 | u64::from(width > slack);
+                widest = widest.max(width.min(slack));
             }
-            widest = widest.max(width);
+            while too_wide != 0 {
+                let Term { coefficient, view, .. } = chunk[too_wide.trailing_zeros() as usize];
+                let room = if coefficient == 1 { slack } else { slack / coefficient };
+                store.raise(-view, -(store.lower(view) + room))?;
+                too_wide &= too_wide - 1;
+            }
         }
         self.trailed(id, store.level()).state.widest = widest;
         Ok(())

@@ -18,13 +18,19 @@ impl<T> Default for Stack<T> {
 }
 
 impl<T: Copy + Default> Stack<T> {
+    /// Keeps the item that `fill` writes, if `condition` holds. Writing in place spares a slow copy by way of a temporary.
     #[inline(always)]
-    pub fn push_if(&mut self, condition: bool, item: T) {
+    pub fn fill_if(&mut self, condition: bool, fill: impl FnOnce(&mut T)) {
         if self.length >= self.items.len() {
             self.grow();
         }
-        self.items[self.length] = item;
+        fill(&mut self.items[self.length]);
         self.length += usize::from(condition);
+    }
+
+    #[inline(always)]
+    pub fn push_if(&mut self, condition: bool, item: T) {
+        self.fill_if(condition, |spare| *spare = item);
     }
 
     #[cold]

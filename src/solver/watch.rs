@@ -2,6 +2,7 @@
 //! with no propagator to queue and call.
 
 use super::expr::VarId;
+use super::groups::GroupId;
 use super::propagators::PropagatorId;
 use super::rows::RowId;
 use super::store::{Interest, View};
@@ -33,12 +34,19 @@ impl Event {
         match self {
             Self::Raised(view) => Interest::raised(view),
             Self::Fixed(_) => Interest::FIXED,
-            Self::Changed(_) | Self::Lost(_) => Interest::ANY,
+            Self::Changed(_) => Interest::CHANGED,
+            Self::Lost(_) => Interest::LOST,
         }
     }
 
     pub fn all_of(var: VarId) -> [Self; 5] {
-        [Self::Raised(View::of(var)), Self::Raised(-View::of(var)), Self::Fixed(var), Self::Changed(var), Self::Lost(var)]
+        [
+            Self::Raised(View::of(var)),
+            Self::Raised(-View::of(var)),
+            Self::Fixed(var),
+            Self::Changed(var),
+            Self::Lost(var),
+        ]
     }
 }
 
@@ -92,11 +100,8 @@ pub enum Watch {
         offset: i32,
         set: u32,
     },
-    /// Fixed: `this` is one of the `length` different variables at `start` in the solver's groups.
-    Distinct {
-        start: u32,
-        length: u32,
-    },
+    /// Fixed: `this` differs from the rest of the group.
+    Distinct(GroupId),
     /// Changed or Lost: `truth` is true just where `this == value`.
     Equals {
         truth: View,
@@ -131,11 +136,6 @@ pub struct List {
 
 impl List {
     #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self.length == 0
-    }
-
-    #[inline(always)]
     pub fn positions(self) -> std::ops::Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
     }
@@ -157,15 +157,16 @@ pub struct Watches {
 
 impl Watches {
     #[inline(always)]
-    pub fn lists(&self, var: VarId) -> &[List; 5] {
+    fn lists(&self, var: VarId) -> &[List; 5] {
         self.lists.get(var.index()).unwrap_or(&[List { start: 0, length: 0 }; 5])
     }
 
     #[inline(always)]
-    pub fn in_list(&self, list: List) -> &[Watch] {
+    fn in_list(&self, list: List) -> &[Watch] {
         &self.pool[list.positions()]
     }
 
+    #[inline(always)]
     pub fn on(&self, event: Event) -> &[Watch] {
         let (var, which) = event.place();
         self.in_list(self.lists(var)[which])
@@ -178,7 +179,8 @@ impl Watches {
     /// The watches that are constraints in themselves.
     pub fn inline_count(&self) -> usize {
         let all = self.lists.iter().flatten().flat_map(|&list| self.in_list(list));
-        all.filter(|watch| !matches!(watch, Watch::Wake(_) | Watch::Term { .. } | Watch::Guard(_))).count()
+        all.filter(|watch| !matches!(watch, Watch::Wake(_) | Watch::Term { .. } | Watch::Guard(_) | Watch::Distinct(_)))
+            .count()
     }
 
     pub fn size(&self) -> u32 {

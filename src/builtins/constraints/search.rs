@@ -82,7 +82,9 @@ fn next_stop(m: &mut Machine, search: &mut Labeling) -> Solved<Found> {
             return found;
         }
         let Counters { splits, backtracks, .. } = m.solver.counters;
-        progress.get_or_insert_with(|| Progress::begin(m)).report(|| format!("{splits} splits, {backtracks} backtracks"));
+        progress
+            .get_or_insert_with(|| Progress::begin(m))
+            .report(|| format!("{splits} splits, {backtracks} backtracks"));
     }
 }
 

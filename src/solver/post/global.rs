@@ -77,13 +77,12 @@ impl Solver {
             return Err(Stop::Failed);
         }
         self.before_growth();
-        let (start, length) = (self.groups.len() as u32, words.len() as u32);
-        self.groups.extend(&words);
+        let group = self.groups.add(&words);
         for &var in &words {
             self.check_interrupt()?;
-            self.watch(Event::Fixed(var), Watch::Distinct { start, length });
+            self.watch(Event::Fixed(var), Watch::Distinct(group));
             if let Some(value) = self.store.value(var) {
-                words.iter().filter(|&&other| other != var).try_for_each(|&other| self.store.remove(other, value))?;
+                self.groups.spread(&mut self.store, group, var, value)?;
             }
         }
         Ok(())

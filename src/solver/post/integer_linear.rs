@@ -22,7 +22,7 @@ pub(super) const SMALL: u128 = 1 << 61;
 type Terms = SmallVec<[Term; 4]>;
 
 fn negated(terms: &[Term]) -> Terms {
-    terms.iter().map(|term| Term { view: -term.view, ..*term }).collect()
+    terms.iter().map(|term| Term::new(term.coefficient, -term.view)).collect()
 }
 
 fn units<const N: usize>(terms: &[Term]) -> Option<[View; N]> {
@@ -87,9 +87,8 @@ impl Solver {
 
     fn post_small(&mut self, form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Solved {
         let word = |coefficient: &Coefficient| coefficient.word().unwrap_or_default();
-        let term = |(var, coefficient): &(VarId, Coefficient)| Term {
-            coefficient: word(coefficient).abs(),
-            view: View::signed(*var, word(coefficient) < 0),
+        let term = |(var, coefficient): &(VarId, Coefficient)| {
+            Term::new(word(coefficient).abs(), View::signed(*var, word(coefficient) < 0))
         };
         let (terms, limit) = (form.terms.iter().map(term).collect::<Terms>(), -word(&form.constant));
         match (relation, truth.map(View::of), &terms[..]) {

@@ -103,7 +103,8 @@ impl Solver {
         let (mut terms, mut magnitude) = (Vec::new(), u128::from(limit.unsigned_abs()));
         vars.clear();
         for (stand_in, coefficient) in form.terms.iter().rev() {
-            let (var, exponent) = stand_in.0.checked_sub(count).map_or(Some((*stand_in, 1)), |at| power_at(NodeId(at)))?;
+            let (var, exponent) =
+                stand_in.0.checked_sub(count).map_or(Some((*stand_in, 1)), |at| power_at(NodeId(at)))?;
             let (coefficient, (lo, hi)) = (coefficient.word().filter(|&word| word != 0)?, self.store.range(var));
             if !self.store.is_finite_integer(var) || vars.contains(&var) {
                 return None;

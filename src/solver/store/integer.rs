@@ -254,7 +254,8 @@ impl Store {
         }
         match cell.form {
             Form::Range if bound != UNBOUNDED => {
-                let events = Interest::raised(view).0 | Interest::ANY.0 | (u8::from(bound == -opposite) * Interest::FIXED.0);
+                let events =
+                    Interest::raised(view).0 | Interest::ANY | (u8::from(bound == -opposite) * Interest::FIXING);
                 self.touched(var, events).bounds[view.side()] = bound;
             }
             Form::Small => self.raise_small(view, bound),
@@ -348,21 +349,27 @@ impl Store {
         Ok(())
     }
 
-    /// Removes `value` from each of `vars` but `except`. The value must be far from overflow.
-    #[inline]
-    pub fn remove_from_all(&mut self, vars: &[VarId], except: VarId, value: i64) -> Narrowed {
-        // Few of them have the value, and which is unpredictable, so they are found first, without a branch.
-        for chunk in vars.chunks(64) {
-            let mut holders = 0;
-            for &var in chunk.iter().rev() {
-                holders = holders << 1 | u64::from(self.may_remove(var, value, 1) & (var != except));
+    /// As `contains` but with no branch, and true for some holes of a wide domain.
+    #[inline(always)]
+    pub fn may_contain(&self, var: VarId, value: i64) -> bool {
+        let cell = self.cell(var);
+        let (offset, span) = (
+            value.wrapping_sub(cell.bounds[0]) as u64,
+            cell.bounds[1].wrapping_add(cell.bounds[0]).wrapping_neg() as u64,
+        );
+        (offset <= span) & ((cell.detail.wrapping_shr(offset as u32) & 1 != 0) | (cell.form != Form::Small))
+    }
+
+    /// As `remove`, after `may_contain`.
+    #[inline(always)]
+    pub fn remove_if_present(&mut self, var: VarId, value: i64) -> Narrowed {
+        let cell = self.cell(var);
+        match cell.form {
+            Form::Small => {
+                self.keep_subset(var, cell.bounds[0], cell.detail, cell.detail & !(1 << (value - cell.bounds[0])))
             }
-            while holders != 0 {
-                self.remove_set(chunk[holders.trailing_zeros() as usize], value, 1)?;
-                holders &= holders - 1;
-            }
+            _ => self.remove(var, value),
         }
-        Ok(())
     }
 
     /// False only if `remove_set` would change nothing.
@@ -452,7 +459,7 @@ impl Store {
             let cell = self.trailed(var);
             (cell.form, cell.detail) = (Form::Holed, index);
         }
-        let owner = self.touched(var, Interest::ANY.0).detail as u32;
+        let owner = self.touched(var, Interest::ANY).detail as u32;
         self.holes[owner as usize].remove(owner, first, last, |change| self.other_trail.push(Undo::Holes(change)));
         Ok(())
     }

@@ -62,9 +62,25 @@ impl Flag {
 pub struct Interest(u8);
 
 impl Interest {
-    pub const ANY: Self = Self(4);
-    pub const FIXED: Self = Self(8);
+    pub const CHANGED: Self = Self(4);
+    pub const LOST: Self = Self(8);
+    pub const FIXED: Self = Self(16);
+    const ANY: u8 = Self::CHANGED.0 | Self::LOST.0;
+    /// Every variable has this interest, since the solver's user may hold it.
+    const FIXING: u8 = 32;
 
+    #[inline(always)]
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// A bit for each view whose lower bound is watched, by its side.
+    #[inline(always)]
+    pub fn sides(self) -> u32 {
+        u32::from(self.0 & 3)
+    }
+
+    #[inline(always)]
     pub fn raised(view: View) -> Self {
         Self(1 << view.side())
     }
@@ -84,9 +100,9 @@ struct Cell {
 
 /// A variable that changed, with its bounds when its watchers last saw it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Change {
-    pub var: VarId,
-    pub seen: [i64; 2],
+struct Change {
+    var: VarId,
+    seen: [i64; 2],
 }
 
 /// The rarer things to undo.
@@ -113,7 +129,7 @@ pub struct Store {
     exact: Vec<RBig>,
     /// For each variable, the bounds that were declared or chosen rather than deduced. Proofs need them.
     stated: Vec<Bounds>,
-    cell_trail: Vec<(VarId, Cell)>,
+    cell_trail: Stack<(VarId, Cell)>,
     other_trail: Vec<Undo>,
     level: u32,
     changes: Stack<Change>,
@@ -135,7 +151,7 @@ impl Store {
     }
 
     fn add(&mut self, bounds: [i64; 2], form: Form, stated: Bounds) -> VarId {
-        self.cells.push(Cell { bounds, detail: 0, level: self.level, form, flags: 0, interest: Interest::FIXED.0 });
+        self.cells.push(Cell { bounds, detail: 0, level: self.level, form, flags: 0, interest: Interest::FIXING });
         self.stated.push(stated);
         VarId(self.cells.len() as u32 - 1)
     }
@@ -150,7 +166,10 @@ impl Store {
     fn trailed(&mut self, var: VarId) -> &mut Cell {
         let cell = &mut self.cells[var.index()];
         if cell.level != self.level {
-            self.cell_trail.push((var, *cell));
+            self.cell_trail.fill_if(true, |entry| {
+                entry.0 = var;
+                entry.1 = *cell;
+            });
             cell.level = self.level;
         }
         cell
@@ -161,11 +180,17 @@ impl Store {
     fn touched(&mut self, var: VarId, events: u8) -> &mut Cell {
         let cell = &mut self.cells[var.index()];
         if cell.level != self.level {
-            self.cell_trail.push((var, *cell));
+            self.cell_trail.fill_if(true, |entry| {
+                entry.0 = var;
+                entry.1 = *cell;
+            });
             cell.level = self.level;
         }
         let is_news = (events & cell.interest != 0) & (cell.flags & Flag::QUEUED.0 == 0);
-        self.changes.push_if(is_news, Change { var, seen: cell.bounds });
+        self.changes.fill_if(is_news, |change| {
+            change.var = var;
+            change.seen = cell.bounds;
+        });
         cell.flags |= u8::from(is_news) * Flag::QUEUED.0;
         cell
     }
@@ -181,9 +206,14 @@ impl Store {
     fn shrunk(&mut self, var: VarId, bounds: [i64; 2]) -> &mut Cell {
         let old = self.cell(var).bounds;
         let moved = u8::from(bounds[0] != old[0]) | u8::from(bounds[1] != old[1]) << 1;
-        let cell = self.touched(var, moved | Interest::ANY.0 | (u8::from(bounds[0] == -bounds[1]) * Interest::FIXED.0));
+        let cell = self.touched(var, moved | Interest::ANY | (u8::from(bounds[0] == -bounds[1]) * Interest::FIXING));
         cell.bounds = bounds;
         cell
+    }
+
+    #[inline(always)]
+    pub fn interest(&self, var: VarId) -> Interest {
+        Interest(self.cell(var).interest)
     }
 
     #[inline]
@@ -203,7 +233,7 @@ impl Store {
             self.trailed(var).flags ^= flag.0;
         }
         if on && flag.0 == Flag::OBSERVED.0 {
-            self.add_interest(var, Interest::ANY);
+            self.add_interest(var, Interest::CHANGED);
         }
     }
 
@@ -215,11 +245,10 @@ impl Store {
     #[inline(always)]
     pub fn is_fixed(&self, var: VarId) -> bool {
         let cell = self.cell(var);
-        match cell.form {
-            Form::Range | Form::Small | Form::Holed => cell.bounds[0] == -cell.bounds[1],
-            Form::Real => cell.bounds[0] == cell.bounds[1],
-            Form::BigInteger | Form::Rational => true,
+        if matches!(cell.form, Form::Range | Form::Small | Form::Holed) {
+            return cell.bounds[0] == -cell.bounds[1];
         }
+        cell.form != Form::Real || cell.bounds[0] == cell.bounds[1]
     }
 
     /// Differs whenever the bounds or the type do.
@@ -228,17 +257,17 @@ impl Store {
         (cell.bounds, cell.form as u8, cell.flags & (Flag::LOWER_OPEN.0 | Flag::UPPER_OPEN.0 | Flag::MERGED.0))
     }
 
-    /// The oldest change that the watchers have not seen.
+    /// The oldest change that the watchers have not seen: the variable, and the lower bounds of its views as last seen.
     #[inline(always)]
-    pub fn next_change(&mut self) -> Option<Change> {
-        let Some(&change) = self.changes.get(self.next_change) else {
+    pub fn next_change(&mut self) -> Option<(VarId, i64, i64)> {
+        let Some(&Change { var, seen: [lower, upper] }) = self.changes.get(self.next_change) else {
             self.changes.truncate(0);
             self.next_change = 0;
             return None;
         };
         self.next_change += 1;
-        self.cells[change.var.index()].flags &= !Flag::QUEUED.0;
-        Some(change)
+        self.cells[var.index()].flags &= !Flag::QUEUED.0;
+        Some((var, lower, upper))
     }
 
     /// Frees the part of the queue that a long propagation has consumed.
@@ -277,8 +306,8 @@ impl Store {
     #[inline]
     pub fn undo(&mut self, mark: StoreMark, level: u32) {
         self.forget_changes();
-        for &(var, cell) in self.cell_trail[mark.cell_trail as usize..].iter().rev() {
-            self.cells[var.index()] = cell;
+        for (var, cell) in self.cell_trail[mark.cell_trail as usize..].iter().rev() {
+            self.cells[var.index()] = *cell;
         }
         self.cell_trail.truncate(mark.cell_trail as usize);
         if self.other_trail.len() > mark.other_trail as usize {
