@@ -7,12 +7,13 @@ mod plot;
 mod posting;
 mod search;
 mod solve;
+mod sources;
 mod toolkit;
 
 use crate::machine::{Builtin, Machine};
 
 pub const TABLES: &[&[Builtin]] =
-    &[posting::TABLE, domains::TABLE, measures::TABLE, search::TABLE, solve::TABLE, optimise::TABLE, toolkit::TABLE];
+    &[posting::TABLE, domains::TABLE, measures::TABLE, search::TABLE, solve::TABLE, sources::TABLE, optimise::TABLE, toolkit::TABLE];
 
 pub fn install(m: &mut Machine) {
     crate::clp::install(m);

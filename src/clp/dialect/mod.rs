@@ -47,14 +47,12 @@ impl FileDialect {
 
     /// The clause or directive as it is to be compiled, and its `==` goals that can never succeed.
     pub fn translate(&self, m: &mut Machine, module: Atom, clause: Term) -> Result<(Term, Vec<Term>)> {
-        let Some((name, mut parts)) = with_body(m, clause) else { return Ok((clause, Vec::new())) };
-        let Some(body) = parts.last_mut() else { return Ok((clause, Vec::new())) };
         m.state::<SourceModule>().0 = Some(module);
-        if !chosen(m).unwrap_or(self.has_declaration) {
-            return Ok((clause, goals::hopeless_identities(m, *body)));
+        if chosen(m).unwrap_or(self.has_declaration) {
+            return Ok((paper_clause(m, clause)?, Vec::new()));
         }
-        *body = rewrite(m, *body, Rewrite::Paper)?;
-        Ok((m.heap.compound(name, &parts), Vec::new()))
+        let body = with_body(m, clause).and_then(|rule| rule.1.last().copied());
+        Ok((clause, body.map_or(Vec::new(), |body| goals::hopeless_identities(m, body))))
     }
 
     pub fn end(self, m: &mut Machine) {
@@ -63,6 +61,15 @@ impl FileDialect {
             m.set_flag(FLAG, flag);
         }
     }
+}
+
+/// A clause or a directive with its comparisons as constraints.
+pub fn paper_clause(m: &mut Machine, clause: Term) -> Result<Term> {
+    let Some((name, mut parts)) = with_body(m, clause) else { return Ok(clause) };
+    if let Some(body) = parts.last_mut() {
+        *body = rewrite(m, *body, Rewrite::Paper)?;
+    }
+    Ok(m.heap.compound(name, &parts))
 }
 
 /// The name and the arguments of a rule or a directive. The last argument is the body.
