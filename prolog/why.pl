@@ -22,11 +22,11 @@ explanation(Goal, Explanation) :-
     get_time(Start),
     traced_run(Goal, Outcome),
     get_time(End),
-    (   Outcome = failed(Steps, Count)
-    ->  Seconds is 1+4*(End-Start),
-        minimal(Steps, Seconds, Minimal),
-        Explanation = conflict(Minimal, Count)
-    ;   Explanation = Outcome
+    Seconds is 1+4*(End-Start),
+    (   Outcome = failed(Steps, Count),
+        minimal(Steps, Seconds, Minimal)
+    ->  Explanation = conflict(Minimal, Count)
+    ;   functor(Outcome, Explanation, _)
     ).
 
 % Junker's QuickXplain. Steps are numbered so that any subset can be posted in the program's order.
@@ -34,6 +34,7 @@ minimal(Steps, Seconds, Minimal) :-
     length(Steps, Count),
     numlist(1, Count, Numbers),
     pairs_keys_values(Numbered, Numbers, Steps),
+    conflicts(Numbered, Seconds),
     needed(Numbered, [], Seconds, Needed),
     keysort(Needed, Sorted),
     pairs_values(Sorted, Minimal).

@@ -172,11 +172,11 @@ trace_variable(Names, Variable, Attribute) :-
     ;   b_getval('$why_state', State),
         count_in(1, State, Number),
         variable_name(Names, Variable, Name),
-        Attribute = traced(Number, Name, _),
+        Attribute = traced(Number, Name, Shadow),
         (   interval(Variable)          % made by a goal that was not traced
         ->  '$domain_goals'(Variable, Goals),
+            {Shadow == Variable},
             put_attr(Variable, why_trace, Attribute),
-            del_attr(Variable, clpBNR),
             maplist(run(place(earlier, 0, ""), Names, user), Goals)
         ;   put_attr(Variable, why_trace, Attribute)
         )

@@ -1,11 +1,52 @@
-//! A Prolog with CLP(BNR) interval constraints over reals, integers and Booleans.
+//! A Prolog with CLP(BNR) interval constraints over reals, integers and Booleans. No solution is ever lost: failure
+//! proves that there is none, and every answer encloses the true value.
+//!
+//! An [`Engine`] runs Prolog text:
+//!
+//! ```
+//! let mut engine = bnrlog::Engine::new();
+//! engine.consult("root(X) :- X::real(0, 2), {X**2 == 2}, solve(X).")?;
+//! for answer in engine.query("root(X)")? {
+//!     let x = answer?.interval("X").unwrap();
+//!     assert!(x.contains(2f64.sqrt()) && x.high() - x.low() < 1e-15);
+//! }
+//! # Ok::<(), bnrlog::Error>(())
+//! ```
+//!
+//! A [`Model`] needs none:
+//!
+//! ```
+//! use bnrlog::{Model, Proof};
+//!
+//! let mut model = Model::new();
+//! let (x, y) = (model.real(-2.0, 2.0), model.real(-2.0, 2.0));
+//! model.require((x * x + y * y).equals(1));
+//! model.require(y.equals(x.pow(2)));
+//! let solutions = model.solve()?.collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(solutions.len(), 2);
+//! assert_eq!(solutions[0].proof(), Proof::Unique);
+//! assert!((solutions[0].interval(y).midpoint() - 0.618033988749895).abs() < 1e-12);
+//! # Ok::<(), bnrlog::Error>(())
+//! ```
+//!
+//! Engines and models share nothing, so each thread may have its own. They cannot move between threads, but an
+//! [`Interrupter`] can.
 
-pub mod builtins;
-pub mod clp;
-pub mod compile;
-pub mod interval;
-pub mod machine;
-pub mod solver;
-pub mod syntax;
-pub mod term;
-pub mod toplevel;
+#![warn(missing_docs)]
+
+mod api;
+mod builtins;
+mod clp;
+mod compile;
+mod interval;
+mod machine;
+mod solver;
+mod syntax;
+mod term;
+mod toplevel;
+
+pub use api::{
+    Answer, Answers, Engine, Error, ErrorKind, Expression, Interrupter, Interval, Model, Optimum, Proof, Solution,
+    Solutions, Value, Variable,
+};
+pub use toplevel::run as run_command_line;

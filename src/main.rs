@@ -1,5 +1,5 @@
 //! The `bnrlog` command.
 
 fn main() -> std::process::ExitCode {
-    bnrlog::toplevel::run()
+    bnrlog::run_command_line()
 }

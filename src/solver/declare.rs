@@ -41,6 +41,7 @@ pub struct Domain {
 }
 
 impl Domain {
+    #[cfg(test)]
     pub fn integers(lo: i64, hi: i64) -> Self {
         Self { integer: true, lower: Some(Limit::closed(lo)), upper: Some(Limit::closed(hi)) }
     }
@@ -77,11 +78,6 @@ impl Solver {
 
     pub(super) fn new_unbounded_integer(&mut self) -> VarId {
         self.store.new_integer(-UNBOUNDED, UNBOUNDED)
-    }
-
-    /// `bounds` must not be empty.
-    pub fn new_real(&mut self, bounds: Bounds) -> VarId {
-        self.store.new_real(bounds)
     }
 
     pub fn new_constant(&mut self, value: &RBig) -> Solved<VarId> {
@@ -164,11 +160,6 @@ impl Solver {
     pub fn fix(&mut self, var: VarId, value: &RBig) -> Solved {
         self.store.fix(var, value)?;
         self.propagate()
-    }
-
-    /// Narrows by choice, as a split does. The caller propagates.
-    pub fn choose(&mut self, var: VarId, bounds: Bounds) -> Solved {
-        Ok(self.store.state(var, bounds)?)
     }
 
     /// Removes `first..=last` from an integer variable. The caller propagates.

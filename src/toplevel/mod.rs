@@ -17,7 +17,7 @@ use crate::machine::Result;
 use arguments::{Arguments, Task};
 use session::{Outcome, Session};
 
-/// Does what the process's arguments ask, and gives its exit status.
+/// Runs the `bnrlog` command on the process's arguments, and gives its exit status.
 pub fn run() -> ExitCode {
     let Some(arguments) = Arguments::parse() else { return ExitCode::SUCCESS };
     let mut session = Session::new(&arguments);

@@ -80,7 +80,7 @@ impl Session {
         self.guarded(|session| {
             let Some(sentence) = session.read(text, "-g", 1)? else { return Ok(Outcome::Erred) };
             let m = &mut session.m;
-            let goal = translate_query(m, sentence.term)?;
+            let goal = translate_query(m, sentence.term, &sentence.variables)?;
             if m.once(goal)? {
                 return Ok(Outcome::Succeeded);
             }
@@ -99,7 +99,7 @@ impl Session {
                 Some([pasted]) => pasted,
                 None => sentence.term,
             };
-            let goal = translate_query(m, goal)?;
+            let goal = translate_query(m, goal, &sentence.variables)?;
             let mut query = m.query(goal);
             // The ball may live in the query's part of the heap, so it is reported before the query is closed.
             let outcome =

@@ -7,7 +7,12 @@ use crate::syntax::{ReadOptions, Reader, Sentence, decode};
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[
-    Builtin::new("$user_rules", 3, user_rules, "The module and the clauses of a program's own predicate that has rules."),
+    Builtin::new(
+        "$user_rules",
+        3,
+        user_rules,
+        "The module and the clauses of a program's own predicate that has rules.",
+    ),
     Builtin::new("$written", 3, written, "The sentences that start on a line of a file."),
 ];
 
@@ -54,7 +59,9 @@ fn describe(m: &mut Machine, text: &str, sentence: &Sentence) -> Result<Term> {
         names.push(m.compound("=", &pair));
     }
     let mut spans = Vec::new();
-    for &(term, span) in sentence.spans.iter().filter(|span| m.heap.matches::<2>(span.0, atom::COMMA).is_none()).collect::<Vec<_>>() {
+    for &(term, span) in
+        sentence.spans.iter().filter(|span| m.heap.matches::<2>(span.0, atom::COMMA).is_none()).collect::<Vec<_>>()
+    {
         let line = sentence.line + text[sentence.span.start..span.start].matches('\n').count();
         let words: Vec<&str> = text[span.start..span.end].lines().map(str::trim).collect();
         let parts = [term, Term::int(line as i64), m.heap.string(&words.join(" "))];

@@ -84,6 +84,10 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
     let unknown = message.unknown.filter(|unknown| find_word(culprit, whole, m.name(unknown.name())).is_none());
     let used = unknown.and_then(|unknown| first_use(m, unknown));
     let (place, id) = (used.as_ref().map(Use::place).or(place), streams(m).aliases["user_error"]);
+    if let (Some(errors), "error") = (&mut m.state::<CollectedErrors>().0, kind) {
+        *errors += &render(Level::ERROR, &message, place, StreamId::STDOUT);
+        return Ok(());
+    }
     let text = match kind {
         "error" => render(Level::ERROR, &message, place, id),
         "warning" => render(Level::WARNING, &message, place, id),
@@ -95,6 +99,10 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
     start_line(m, id)?;
     put_text(m, id, &text)
 }
+
+/// While this holds a text, errors are added to it and not printed.
+#[derive(Default)]
+pub struct CollectedErrors(pub Option<String>);
 
 /// The kinds of message that have been printed.
 #[derive(Default)]

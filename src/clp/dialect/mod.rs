@@ -6,7 +6,7 @@ pub mod run;
 use goals::{Rewrite, SourceModule, has_declaration, rewrite};
 
 use crate::machine::{Flag, Machine, Result};
-use crate::syntax::{ReadOptions, Reader, Specifier};
+use crate::syntax::{ReadOptions, Reader, Specifier, Variable};
 use crate::term::{Atom, Functor, Term, atom};
 
 const FLAG: &str = "clp_dialect";
@@ -26,7 +26,17 @@ pub fn is_paper(m: &mut Machine) -> bool {
     chosen(m).unwrap_or_else(|| m.state::<PaperWasConsulted>().0)
 }
 
-pub fn translate_query(m: &mut Machine, goal: Term) -> Result<Term> {
+/// The goal that a query means. `why/1` is told the names of its variables, if any text has mentioned it.
+pub fn translate_query(m: &mut Machine, goal: Term, variables: &[Variable]) -> Result<Term> {
+    if m.atoms.find("why").is_some() {
+        let named = |variable: &Variable| {
+            let name = m.atom(variable.name);
+            m.compound("=", &[name, variable.term])
+        };
+        let names: Vec<Term> = variables.iter().map(named).collect();
+        let (key, names) = (m.atoms.intern("$query_variables"), m.heap.list(&names));
+        m.set_global(key, names);
+    }
     m.state::<SourceModule>().0 = None;
     let is_paper = chosen(m).unwrap_or_else(|| is_paper(m) || has_declaration(m, goal, true));
     rewrite(m, goal, if is_paper { Rewrite::Paper } else { Rewrite::Query })
