@@ -3,9 +3,7 @@
 %     bnrlog examples/magic_series.pl -g main
 
 main :-
-    forall(member(N, [5,10,15]), report(N, [])),
-    forall(member(N, [5,10,15,20,25,30]), report(N, [7])),
-    forall(member(N, [5,10,15,20,25,30]), report(N, [7,8])).
+    forall(( member(Equations, [[], [7], [7,8]]), member(N, [5,10,15,20,25,30]) ), report(N, Equations)).
 
 report(N, Equations) :-
     reset_solver_counters,

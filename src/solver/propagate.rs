@@ -170,6 +170,8 @@ impl Solver {
                     }
                     continue;
                 }
+                // A change may be older than the watch, or be repeated, so a literal's need not have made it true.
+                Watch::Orders { .. } | Watch::Pins { .. } | Watch::Bars { .. } if lower != view.true_level() => {}
                 Watch::Orders { earlier, later, gap } => order(store, earlier, later, gap.into())?,
                 Watch::Pins { var, value } => store.assign(var, value)?,
                 Watch::Bars { var, value } => store.remove(var, value)?,
