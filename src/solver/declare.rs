@@ -162,6 +162,11 @@ impl Solver {
         self.propagate()
     }
 
+    /// Narrows by choice, as a split does. The caller propagates.
+    pub fn choose(&mut self, var: VarId, bounds: Bounds) -> Solved {
+        Ok(self.store.state(var, bounds)?)
+    }
+
     /// Removes `first..=last` from an integer variable. The caller propagates.
     pub fn remove_values(&mut self, var: VarId, first: i64, last: i64) -> Solved {
         Ok(self.store.remove_range(var, first, last)?)

@@ -136,7 +136,7 @@ fn a_planted_solution_is_never_lost() {
             truth.inspect(|&truth| assert_eq!(solver.fix(truth, &RBig::ONE), Ok(()), "seed {seed}"));
         }
         for ((&var, &x), value) in vars.iter().zip(&point).zip(&exact) {
-            solver.store.state(var, Bounds::closed(x - 0.01, x + 0.01)).unwrap();
+            solver.choose(var, Bounds::closed(x - 0.01, x + 0.01)).unwrap();
             assert_eq!(solver.propagate().and_then(|()| solver.fix(var, value)), Ok(()), "seed {seed}");
         }
     }
