@@ -45,7 +45,9 @@ fn no_queen_attacks_another() {
 #[test]
 fn the_bridge_takes_104_days() {
     let output = main_of("bridge");
-    assert!(output.starts_with("The shortest schedule takes 104 days.\nProved: no order of the tasks ends by day 103.\n"));
+    assert!(
+        output.starts_with("The shortest schedule takes 104 days.\nProved: no order of the tasks ends by day 103.\n")
+    );
     let bars = output.lines().filter(|line| line.ends_with('#'));
     assert_eq!(bars.map(|bar| bar.len() - 14).max(), Some(104));
 }

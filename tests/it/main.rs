@@ -10,3 +10,4 @@ mod prolog;
 mod repl;
 mod robustness;
 mod support;
+mod why;

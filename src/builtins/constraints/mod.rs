@@ -12,8 +12,16 @@ mod toolkit;
 
 use crate::machine::{Builtin, Machine};
 
-pub const TABLES: &[&[Builtin]] =
-    &[posting::TABLE, domains::TABLE, measures::TABLE, search::TABLE, solve::TABLE, sources::TABLE, optimise::TABLE, toolkit::TABLE];
+pub const TABLES: &[&[Builtin]] = &[
+    posting::TABLE,
+    domains::TABLE,
+    measures::TABLE,
+    search::TABLE,
+    solve::TABLE,
+    sources::TABLE,
+    optimise::TABLE,
+    toolkit::TABLE,
+];
 
 pub fn install(m: &mut Machine) {
     crate::clp::install(m);

@@ -1,0 +1,99 @@
+% Declarations, constraints and search in the standard dialect.
+
+spans(X, Low, High) :- range(X, [L,H]), L =:= Low, H =:= High.
+values(X, Values) :- findall(X, enumerate(X), Values).
+
+:- begin_tests(numbers).
+
+test(decimals_are_exact) :- {0.1+0.2 == 0.3, 0.7*3 == 2.1}, \+ {0.1+0.2 > 0.3}, \+ {0.1+0.2 <> 0.3}.
+test(a_decimal_binds_as_written, X-Y == 0.1-0.3) :- {X == 0.1, Y == 3*X}.
+test(a_third_binds_exactly, X == 1r3) :- {3*X == 1}.
+test(a_whole_point_is_an_integer, X == 2) :- X::real(0, 9), {X == 4.0/2}.
+test(an_open_end_is_excluded) :- {X > 0, X =< 1}, \+ X = 0, \+ \+ X = 1, \+ \+ X = 5.0e-324.
+test(strictness_forces_no_integers) :- X::real(0, 1), {X > 0, X < 1}, X = 0.5.
+test(a_real_disequality_waits) :- X::real(0, 1), {X <> 0.5}, \+ X = 0.5, X = 0.25.
+test(beyond_a_word, X =:= 3**50) :- X::integer(0, inf), {X*7 == 7*3**50}.
+test(powers_beyond_a_word, Y =:= 10**40) :- [X,Y]::integer(0, inf), {Y == X**4}, X = 10000000000.
+test(odd_beyond_floats, Xs == [9007199254740993]) :-
+    X::integer(9007199254740992, 9007199254740994), {X mod 2 == 1}, values(X, Xs).
+test(default_bounds) :- X::real, spans(X, -1.0e16, 1.0e16), N::integer, spans(N, -(2**56), 2**56-1).
+test(an_irrational_bound) :- X::real(0, pi), \+ X = 3.1415926535897936, X = 3.141592653589793.
+test(an_empty_declaration, fail) :- _::integer(0.2, 0.8).
+
+:- end_tests(numbers).
+:- begin_tests(truth_values).
+
+test(an_undeclared_truth_is_open, Pairs == [0-0,1-1,2-0]) :-
+    X::integer(0, 2), {B == (X == 1)}, findall(X-B, enumerate(X), Pairs).
+test(an_undeclared_order_is_open, Count == 100) :-
+    [X,Y]::integer(0, 9), {_ == (X < Y)}, aggregate_all(count, enumerate([X,Y]), Count).
+test(a_wide_truth_is_open, Count == 100) :-
+    [X,Y]::integer(0, 9), B::integer(-5, 5), {B == (X+2 =< Y)}, aggregate_all(count, enumerate([X,Y]), Count).
+test(undefined_is_false, B == 0) :- {B == (sqrt(X) >= 0)}, X = -1.
+test(undefined_differs_from_nothing, fail) :- {1/X <> 3}, X = 0.
+test(connectives, Rows == [[0,0,0,0,0,1,1,1],[0,1,0,1,1,1,0,1],[1,0,0,1,1,1,0,0],[1,1,1,1,0,0,0,1]]) :-
+    [A,B]::boolean,
+    {C == (A and B), D == (A or B), E == (A xor B), F == (A nand B), G == (A nor B), H == (A -> B)},
+    findall([A,B,C,D,E,F,G,H], enumerate([A,B]), Rows).
+test(a_disjunction_of_reals) :- X::real(0, 10), {(X =< 1) or (X >= 9), X >= 2}, spans(X, 9, 10).
+
+:- end_tests(truth_values).
+:- begin_tests(variables).
+
+test(merging_keeps_both_networks, Z == 8) :- [X,Y]::integer(0, 9), {X >= 4, Z == 2*Y, Y =< 4}, X = Y.
+test(merging_refutes_a_disequality, fail) :- [X,Y]::integer(0, 9), {X <> Y}, X = Y.
+test(merging_refutes_an_order, fail) :- [X,Y]::real, {X < Y}, X = Y.
+test(merging_keeps_holes, Xs == [1,4]) :- [X,Y]::integer(1, 4), {X <> 2, Y <> 3}, X = Y, values(X, Xs).
+test(several_bindings_at_once, fail) :- [X,Y]::integer(0, 9), {X+Y == 9}, X-Y = 4-4.
+test(a_copy_keeps_holes, Ys == [1,3]) :- X::integer(1, 3), {X <> 2}, copy_term(X, Y), values(Y, Ys).
+test(a_copy_keeps_open_ends) :- {X > 0.1}, findall(X, true, [Y]), \+ Y = 0.1, Y = 0.10000000000000002.
+test(a_copy_is_independent) :- X::integer(1, 3), copy_term(X, Y), Y = 1, var(X).
+test(a_ball_keeps_its_domain) :- catch(( X::real(1, 2), throw(X+0) ), Y+_, true), spans(Y, 1, 2).
+test(a_frozen_goal_prunes_a_search, Pairs == [2-1,2-3]) :-
+    [X,Y]::integer(1, 3), freeze(X, X =:= 2), dif(X, Y), findall(X-Y, enumerate([X,Y]), Pairs).
+test(a_frozen_goal_may_post, Pairs == [1-3,2-4]) :-
+    X::integer(1, 3), Y::integer(0, 4), freeze(X, {Y == X+2}), findall(X-Y, enumerate([X,Y]), Pairs).
+test(intervals_survive_collection, Sum == 500500) :-
+    length(Xs, 1000), Xs::integer(1, 1000), foldl([X,Before,X]>>{X > Before}, Xs, 0, _),
+    garbage_collect, sum_list(Xs, Sum).
+
+:- end_tests(variables).
+:- begin_tests(search).
+
+test(first_fail_counts_holes, Pairs == [1-1,2-1,3-1]) :-
+    X::integer(1, 3), Y::integer(1, 1000), {(Y == 1) or (Y == 1000)}, tuples_in([[Y]], [[1],[1000]]),
+    findall(X-Y, limit(3, firstfail([X,Y])), Pairs).
+test(the_last_value_leaves_no_choice, Exit == true) :-
+    X::integer(1, 2), call_cleanup(enumerate(X), Exit = true), X == 2.
+test(values_beyond_words, Count == 3) :- X::integer(2**70, 2**70+2), aggregate_all(count, enumerate(X), Count).
+test(a_long_search_loses_nothing, Count == 65536) :-
+    length(Bits, 16), Bits::boolean, aggregate_all(count, enumerate(Bits), Count).
+test(a_real_cost, X == 3) :- X::integer(0, 9), minimize(enumerate(X), abs(X-pi)).
+test(a_cost_that_the_goal_computes, X == b) :- minimize(member(X-Cost, [a-3,b-1,c-2]), Cost).
+test(nested, X-Y == 2-4) :-
+    [X,Y]::integer(0, 9), {X >= 2, Y =< 2*X},
+    minimize(( enumerate(X), maximize(enumerate(Y), Y) ), Y).
+test(an_exception_leaves_no_bound, Xs == [0,1,2,3]) :-
+    X::integer(0, 3),
+    catch(maximize(( enumerate(X), ( X == 2 -> throw(stop) ; true ) ), X), stop, true),
+    values(X, Xs).
+test(a_time_limit_gives_the_best_so_far, Cost-Status == 20-unproved) :-
+    length(Xs, 20), Xs::integer(1, 20), all_different(Xs), Cost::integer(1, 20),
+    maplist(at_most(Cost), Xs),
+    minimize(enumerate(Xs), Cost, [time_limit(0.2), status(Status)]).
+
+at_most(Limit, X) :- {X =< Limit}.
+
+:- end_tests(search).
+:- begin_tests(mistakes).
+
+test(an_unknown_function, error(type_error(_, sinn/1))) :- {_ == sinn(1)}.
+test(an_unknown_type, error(domain_error(_, float))) :- _::float.
+test(an_atom_declared, error(type_error(_, a))) :- [a]::real.
+test(a_partial_list, error(instantiation_error)) :- enumerate([1|_]).
+test(no_domain, error(instantiation_error)) :- enumerate([_]).
+test(a_cyclic_constraint, error(type_error(_, _))) :- X = X+1, {X == 0}.
+test(lists_of_unequal_length, error(domain_error(_, _))) :- disjunctive([_,_], [1]).
+test(an_unknown_option, error(domain_error(_, fast))) :- minimize(true, 0, [fast]).
+
+:- end_tests(mistakes).
