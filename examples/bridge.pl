@@ -80,8 +80,8 @@ take_turns(Jobs, A-B, AFirst) :-
 
 % One column is one day.
 chart(Jobs, End) :-
-    format("~w~14|", [day]),
-    forall(( between(0, End, Day), Day mod 10 =:= 0 ), format("~w~t~10+", [Day])),
+    write(day),
+    forall(( between(0, End, Day), Day mod 10 =:= 0 ), ( Column is 14+Day, format("~*|~w", [Column, Day]) )),
     nl,
     forall(( member(Task-job(Start, Days, _), Jobs), Days > 0 ),
            format("~w~14|~*c~*c~n", [Task, Start, 0'., Days, 0'#])).

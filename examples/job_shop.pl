@@ -36,18 +36,19 @@ one_at_a_time(Operations, Machine, Orders) :-
     include(uses(Machine), Operations, Own),
     maplist(times, Own, Starts, Durations),
     disjunctive(Starts, Durations),
-    orders(Starts, Orders).
+    orders(Own, Orders).
 
 uses(Machine, on(Machine, _, _, _)).
 
 times(on(_, _, Start, Duration), Start, Duration).
 
 orders([], []).
-orders([Start|Later], [Orders|More]) :-
-    maplist(goes_first(Start), Later, Orders),
+orders([Operation|Later], [Orders|More]) :-
+    maplist(goes_first(Operation), Later, Orders),
     orders(Later, More).
 
-goes_first(Start, Other, Order) :- {Order == (Start < Other)}.
+goes_first(on(_, _, A, ADuration), on(_, _, B, BDuration), Order) :-
+    {Order == (A + ADuration =< B), Order xor (B + BDuration =< A)}.
 
 % One column is one unit of time, and shows the job that has the machine.
 chart_row(Operations, Makespan, Machine) :-

@@ -20,21 +20,34 @@ maximize(Goal, Value, Options) :- optimize(Goal, -Value, Options, maximize/3).
 optimize(Goal, Cost, Options, Caller) :-
     '$check_options'(Options, [time_limit(number), status(any)], Caller),
     term_variables(Goal-Cost, Variables),
-    Incumbent = best(none),
-    Search = (\+ improve(Goal, Cost, Variables, Incumbent)),
+    stop_outer_bounds,
+    Incumbent = best(none, bounding),
+    Search = search(Goal, Cost, Variables, Incumbent),
     (   memberchk(time_limit(Seconds), Options)
     ->  search_for(Seconds, Search, Status)
     ;   call(Search),
         Status = optimal
     ),
-    (   arg(1, Incumbent, answer(Values, Least, Goals))
+    (   arg(1, Incumbent, answer(Values, Best, Goals, _))
     ->  Variables = Values,
         call_all(Goals),
-        ( ground(Cost) -> true ; {Cost == Least} )
+        ( ground(Cost) -> true ; {Cost == Best} )
     ;   Status == unproved,             % failure would claim that there is no answer
         throw(time_limit_exceeded)
     ),
     report(Status, Options).
+
+% An inner optimum must not depend on an outer search's bound, which would make it that of another problem.
+% So the outer search starts again, and from then on only compares each answer with the best.
+stop_outer_bounds :-
+    (   nb_current('$optimizing', Outer), Outer = best(_, bounding)
+    ->  nb_setarg(2, Outer, comparing),
+        ( arg(1, Outer, none) -> true ; throw('$nested_optimum') )
+    ;   true
+    ).
+
+search(Goal, Cost, Variables, Incumbent) :-
+    catch(\+ improve(Goal, Cost, Variables, Incumbent), '$nested_optimum', \+ improve(Goal, Cost, Variables, Incumbent)).
 
 % An enclosing time limit throws the same ball, and must not be taken for this one.
 search_for(Seconds, Search, Status) :-
@@ -46,9 +59,11 @@ search_for(Seconds, Search, Status) :-
 % Records ever better answers, and fails. The bound lives on a variable made here, so it goes when the search does.
 improve(Goal, Cost, Variables, Incumbent) :-
     '$cost_variable'(Cost, Value, Handle),
+    b_setval('$optimizing', Incumbent),
     '$posted'(Before),
     call(Goal),
     '$posted'(After),
+    beats(Incumbent, Value),
     '$propagate',
     once(take_least(Value)),
     term_variables(Variables-Value, Open),
@@ -57,9 +72,17 @@ improve(Goal, Cost, Variables, Incumbent) :-
     ;   intervals_in(Open, Intervals),
         '$network_goals'(Intervals, Goals)
     ),
-    nb_setarg(1, Incumbent, answer(Variables, Value, Goals)),
+    ( number(Value) -> Least = Value ; '$limit'(Value, 0, Least) ),
+    nb_setarg(1, Incumbent, answer(Variables, Value, Goals, Least)),
+    arg(2, Incumbent, bounding),
     '$keep_below'(Handle),
     fail.
+
+beats(Incumbent, Value) :-
+    (   Incumbent = best(answer(_, _, _, Least), comparing)
+    ->  {Value < Least}
+    ;   true
+    ).
 
 take_least(Value) :-
     (   number(Value)

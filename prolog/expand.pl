@@ -77,7 +77,7 @@ goal(Goal, Module, Done, Expanded) :-
     Before == After,
     !,
     goal(Next, Module, [Goal|Done], Expanded).
-goal(Inner:Goal, _, Done, Inner:Expanded) :- atom(Inner), !, goal(Goal, Inner, Done, Expanded).
+goal(Inner:Goal, _, Done, Inner:Expanded) :- atom(Inner), Inner \== [], !, goal(Goal, Inner, Done, Expanded).
 goal(Goal, Module, Done, Expanded) :-
     compound(Goal),
     predicate_property(Module:Goal, meta_predicate(Modes)),
