@@ -13,6 +13,8 @@ pub mod proof;
 pub mod residual;
 mod vocabulary;
 
+pub use vocabulary::function_names;
+
 use crate::machine::{Error, Flag, Machine, Result};
 use crate::solver::expr::VarId;
 use crate::solver::store::Flag as VarFlag;
