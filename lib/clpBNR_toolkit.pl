@@ -115,7 +115,7 @@ relate_states(X, Equations, Precision, States) :-
     '$narrower'(Xs, clpBNR_toolkit:follow(Template, Limits, Precision, States, Parameters), 0,
                 clpBNR:'$post_flow'(Template, Limits, Precision, States, Parameters)).
 
-follow(Template, Limits, Precision, States, Parameters, _, Widths) :-
+follow(Template, Limits, Precision, States, Parameters, _, _, Widths) :-
     copy_term(Template, Variables-Rates),
     '$flow'(Variables, Rates, Limits, Precision, States, Parameters, Widths).
 
@@ -171,6 +171,7 @@ test_value(~A, 1-A).
 %!  lin_maximum(+Objective, +Constraints, ?Greatest) is semidet.
 %   Posts Constraints, makes their variables and those of Objective non-negative, and constrains Objective to its
 %   optimum. That is exact if the problem is linear, with or without integers, and else it is global_minimum/2's.
+%   Fails if a linear problem is infeasible or unbounded.
 lin_minimum(Objective, Constraints, Least) :- linear_optimum(Objective, Constraints, Least, all).
 lin_maximum(Objective, Constraints, Greatest) :- linear_maximum(Objective, Constraints, Greatest, all).
 
@@ -188,13 +189,11 @@ linear_optimum(Objective, Constraints, Least, Points) :-
     term_variables(Objective-Constraints, Xs),
     Xs::real(0, inf),
     {Constraints, Cost == Objective},
-    (   '$linear_minimum'(Cost, Xs, Pairs),
-        pairs_keys_values(Pairs, Reached, Values),
+    '$linear_minimum'(Cost, Xs, Pairs),
+    (   pairs_keys_values(Pairs, Reached, Values),
         % Unifying them all checks the point against what is not linear.
-        findall(Cost-Xs, once(Reached = Values), [Optimum-Point]),
-        ground(Optimum)
-    ->  Cost = Optimum,
-        ( Points == one -> Xs = Point ; true ),
+        findall(Cost-Xs, once(Reached = Values), [Optimum-Point])
+    ->  ( Points == one -> Cost-Xs = Optimum-Point ; Cost = Optimum ),
         equate(Least, Optimum)
     ;   Points == one
     ->  global_minimize(Objective, Least)

@@ -3,7 +3,7 @@
 /** Prolog that runs when an interval narrows: constraints that the solver lacks, and watches
 
 The attribute of this module lists the hooks on a variable. Each is watch(Action), or
-narrower(Xs, Step, Patience, Goal, State), with State = state(Activity, Ranges, Widths, RunsLeft).
+narrower(Xs, Step, Patience, Goal, State), where State is busy, retired or idle(Ranges, Widths, RunsLeft).
 */
 
 add_hooks(Hooks, X) :-
@@ -19,10 +19,7 @@ add_hooks(Hooks, X) :-
 attr_unify_hook(Hooks, Other) :- add_hooks(Hooks, Other), run_hooks(Hooks, Other).
 
 run_hooks([], _).
-run_hooks([Hook|Hooks], X) :- run_hook(Hook, X), run_hooks(Hooks, X).
-
-run_hook(watch(Action), X) :- report(Action, X).
-run_hook(narrower(Xs, Step, Patience, _, State), _) :- narrow(Xs, Step, Patience, State).
+run_hooks([Hook|Hooks], X) :- ( Hook = watch(Action) -> report(Action, X) ; narrow(Hook) ), run_hooks(Hooks, X).
 
 % A narrower stands on several variables, and the first of them speaks for it.
 attribute_goals(X, Goals, Rest) :- get_attr(X, clp_hooks, Hooks), foldl(hook_goal(X), Hooks, Goals, Rest).
@@ -33,45 +30,43 @@ hook_goal(X, Hook, Goals, Rest) :-
     ;   Goals = Rest
     ).
 
-% Posts a constraint on the list Xs that Goal would post again. call(Step, Ranges, Widths) narrows Xs, and gives the
-% widths against which progress is to be measured, or [] if it need never run again. It runs whenever one of Xs has
-% shrunk well below that width, and for up to Patience lesser changes in a row.
+% Posts a constraint on the list Xs that Goal would post again. call(Step, Ranges, Widths, Reached) narrows Xs, and
+% gives the widths against which progress is to be measured, or [] if it need never run again. It runs whenever one
+% of Xs has shrunk well below that width, and for up to Patience lesser changes in a row.
 '$narrower'(Xs, Step, Patience, Goal) :-
-    State = state(idle, none, none, Patience),
-    narrow(Xs, Step, Patience, State),
+    Narrower = narrower(Xs, Step, Patience, Goal, idle(none, none, Patience)),
+    narrow(Narrower),
     term_variables(Xs, Open),
-    (   arg(1, State, retired)
+    (   arg(5, Narrower, retired)
     ->  maplist('$observe', Open)       % so that no proof treats them as free
     ;   b_setval('$narrowers', true),
-        maplist(add_hooks([narrower(Xs, Step, Patience, Goal, State)]), Open)
+        maplist(add_hooks([Narrower]), Open)
     ).
 
-narrow(Xs, Step, Patience, State) :-
-    (   State = state(idle, Seen, Widths, RunsLeft),
-        maplist(range, Xs, Ranges),
+narrow(Narrower) :-
+    (   Narrower = narrower(Xs, Step, Patience, _, idle(Seen, Reference, RunsLeft)),
+        '$ranges'(Xs, Ranges, Widths),
         Ranges \== Seen,
-        ( has_shrunk(Widths, Xs) -> Runs = Patience ; RunsLeft > 0, Runs is RunsLeft-1 )
-    ->  setarg(1, State, busy),
-        once(call(Step, Ranges, Reached)),
-        ( Reached == [] -> setarg(1, State, retired) ; setarg(1, State, idle) ),
-        setarg(2, State, Ranges),
-        setarg(3, State, Reached),
-        setarg(4, State, Runs),
-        narrow(Xs, Step, Patience, State)
+        ( ( has_shrunk(Reference, Widths) ; ground(Xs) ) -> Runs = Patience ; RunsLeft > 0, Runs is RunsLeft-1 )
+    ->  setarg(5, Narrower, busy),
+        once(call(Step, Ranges, Widths, Reached)),
+        (   Reached == []
+        ->  setarg(5, Narrower, retired)
+        ;   setarg(5, Narrower, idle(Ranges, Reached, Runs)),
+            narrow(Narrower)
+        )
     ;   true
     ).
 
 has_shrunk(none, _).
-has_shrunk([Old|Widths], [X|Xs]) :-
-    delta(X, New),
-    ( New < Old, ( Old =:= inf ; New < 0.9*Old ) -> true ; has_shrunk(Widths, Xs) ).
+has_shrunk([Old|Reference], [New|Widths]) :- ( New < 0.9*Old -> true ; has_shrunk(Reference, Widths) ).
 
 '$reaches_narrower'(Xs) :-
     '$network_goals'(Xs, Goals),
     term_variables(Goals, Reached),
     member(X, Reached),
     get_attr(X, clp_hooks, Hooks),
-    memberchk(narrower(_, _, _, _, state(idle, _, _, _)), Hooks),
+    memberchk(narrower(_, _, _, _, idle(_, _, _)), Hooks),
     !.
 
 % A function that the program defines as clpBNR:Name('$op', In, Out, Persistent). The result comes first in Xs.
@@ -81,24 +76,24 @@ has_shrunk([Old|Widths], [X|Xs]) :-
     current_prolog_flag(clpBNR_iteration_limit, Patience),
     '$narrower'(Xs, clp_hooks:apply_function(Name, Xs), Patience, {Result == Function}).
 
-apply_function(Name, Xs, Ranges, Widths) :-
-    maplist(range_pair, Ranges, Old),
-    maplist(delta, Xs, Before),
-    same_length(Old, New),
+apply_function(Name, Xs, Old, Widths, Reached) :-
     In =.. [$|Old],
-    Out =.. [$|New],
-    once(call(clpBNR:Name, '$op', In, Out, Persistent)),
-    maplist(adopt, Xs, Old, New),
-    ( Persistent == p -> Widths = [] ; Widths = Before ).
+    functor(In, _, Arity),
+    functor(Out, $, Arity),
+    call(clpBNR:Name, '$op', In, Out, Persistent),
+    !,
+    Out =.. [_|New],
+    adopt(Xs, Old, New),
+    ( Persistent == p -> Reached = [] ; Reached = Widths ).
 
-range_pair([Low,High], (Low,High)).
-
-adopt(X, Old, (Low,High)) :-
+adopt([], [], []).
+adopt([X|Xs], [Old|Olds], [(Low,High)|News]) :-
     (   Old == (Low,High) -> true
-    ;   Low =:= High -> {X == Low}
+    ;   Low =:= High -> add_constraint(X == Low)
     ;   ( float(Low) ; float(High) ) -> '$narrow'(X, Low, High, choice)
-    ;   {Low =< X, X =< High}
-    ).
+    ;   add_constraint((Low =< X, X =< High))
+    ),
+    adopt(Xs, Olds, News).
 
 %!  watch(+Xs, +Action) is det.
 %   While the topic clpBNR of debug/1 is on, each change of an interval in Xs is reported if Action is `log`. With

@@ -21,12 +21,12 @@ take_end(X, Side, Caller) :-
     ;   throw(error(domain_error(bounded_interval, X), context(Caller, 'that end is infinite')))
     ).
 
+take_near(X, Limit, _) :- is_plain(Limit), X = Limit.
 take_near(X, Limit, Inward) :-
     format(atom(Digits), '~14e', [Limit]),
     atom_number(Digits, Rounded),
     Slice is 1.0e-13*abs(Limit),
-    (   is_plain(Limit), X = Limit
-    ;   {X == Rounded}, abs(Rounded-Limit) =< Slice
+    (   {X == Rounded}
     ;   Fraction is rationalize(float(Limit)), is_plain(Fraction), X = Fraction
     ;   between(0, 8, Doublings),
         Value is Limit + 2**Doublings*(nexttoward(Limit, Inward*inf) - Limit),
@@ -34,8 +34,8 @@ take_near(X, Limit, Inward) :-
     ;   {Inward*(X-Limit) =< Slice}
     ).
 
-% A rounded bound is a binary fraction with a long denominator, or a float with all its digits.
-is_plain(Number) :- rational(Number), denominator(Number) < 1<<32.
+% A bound that was rounded comes as a rational with a long denominator.
+is_plain(Number) :- ( float(Number) -> true ; denominator(Number) < 1<<32 ).
 
 %!  nb_setbounds(+X, +[Low,High]) is semidet.
 %   Narrows an interval for as long as it exists: backtracking does not undo this. It fails, and changes nothing, if

@@ -10,8 +10,8 @@ splitsolve(Xs) :- current_prolog_flag(clpBNR_default_precision, Digits), splitso
 
 splitsolve(Xs, Digits) :-
     (   '$widest'(Xs, Digits, X)
-    ->  range(X, [Low,High]),
-        (   domain(X, integer(_, _)), High =< Low+16
+    ->  '$ranges'([X], [(Low,High)], [Width]),
+        (   Width =< 16, integer(Low), domain(X, integer(_, _))
         ->  enumerate(X)
         ;   split_point(Low, High, Point),
             '$split'(X, Point)
@@ -39,7 +39,7 @@ split_point(Low, High, Point) :-
 real_split_point(X, Digits, Point) :-
     interval(X),
     \+ small(X, Digits),
-    range(X, [Low,High]),
+    '$ranges'([X], [(Low,High)], _),
     Tries is 2*Digits+1,
     free_point([Low-High|Tail], Tail, Tries, X, Digits, Point).
 
@@ -87,7 +87,7 @@ trim_ends(Tries, X) :- trim(lower, X, 0.5, Tries, 64), trim(upper, X, 0.5, Tries
 % Tries a slice that is this Part of the width. Cuts is the most slices that may still be removed.
 trim(End, X, Part, Tries, Cuts) :-
     (   Tries > 0, Cuts > 0,
-        range(X, [Low,High]),
+        '$ranges'([X], [(Low,High)], _),
         slice_edge(End, Low, High, Part, Edge)
     ->  (   \+ '$half'(End, X, Edge)
         ->  ( End == lower -> '$narrow'(X, Edge, High, implied) ; '$narrow'(X, Low, Edge, implied) ),

@@ -1,6 +1,7 @@
 //! Unifying, comparing, building and copying terms.
 
-use crate::machine::{Builtin, Error, Flag, Machine, Result, Revisits, Step};
+use crate::clp::variable_of;
+use crate::machine::{Builtin, Error, Machine, Result, Revisits, Step};
 use crate::term::{Functor, Term, atom};
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Ordering;
@@ -99,8 +100,7 @@ pub const TABLE: &[Builtin] = &[
         "copy_term",
         2,
         copy_constrained,
-        "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes and domains, and under the \
-         flag clpBNR_verbose their constraints too.",
+        "copy_term(@Term, -Copy): a copy with fresh variables, which keep their attributes, domains and constraints.",
     ),
     Builtin::new("duplicate_term", 2, copy, "duplicate_term(@Term, -Copy): a copy that shares nothing with Term."),
     Builtin::new(
@@ -310,8 +310,10 @@ fn copy(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn copy_constrained(m: &mut Machine, a: &[Term]) -> Result {
-    let is_verbose = m.solver.variable_count() > 0 && matches!(m.flag("clpBNR_verbose"), Some(Flag::Atom(atom::TRUE)));
-    if !is_verbose || !m.term_variables(a[0]).iter().any(|variable| variable.is_attributed()) {
+    let is_constrained = |m: &Machine, variable: Term| {
+        variable_of(m, variable).is_some_and(|var| !m.solver.constraints_on(var).is_empty())
+    };
+    if m.solver.constraint_count() == 0 || !m.term_variables(a[0]).into_iter().any(|it| is_constrained(m, it)) {
         return copy(m, a);
     }
     let goal = m.compound("$copy_constrained", a);

@@ -44,16 +44,21 @@ pub struct Walk {
     vocabulary: Option<(Vocabulary, Atom)>,
     tasks: Vec<Task>,
     formula: Formula,
-    /// Whether the text has a rational such as `1r2`, or `1/2` under the flag `prefer_rationals`.
-    /// Values that it fixes are then rationals too.
+    /// What the text has decides whether the values that it fixes are rationals: they are if it has one, such as
+    /// `1r2`, or under the flag `prefer_rationals` if it has a quotient and no float.
+    has_quotient: bool,
+    has_float: bool,
     has_rational: bool,
 }
 
 /// Posts a constraint, or a list or conjunction of them, as `{}/1` does.
 pub fn post(m: &mut Machine, constraints: Term) -> Result {
     m.solver_mut();
-    let (outcome, has_rational) = with_walk(m, |walk, m| (walk.run(m, Task::Require(constraints)), walk.has_rational));
-    conclude(m, outcome, has_rational)
+    let (outcome, prefers_rationals) = with_walk(m, |walk, m| {
+        let outcome = walk.run(m, Task::Require(constraints));
+        (outcome, walk.has_rational || walk.has_quotient && !walk.has_float && m.flags.prefer_rationals)
+    });
+    conclude(m, outcome, prefers_rationals)
 }
 
 /// An arithmetic term as an expression. Tests in it are posted, and stand in it as their truth values.
@@ -77,7 +82,7 @@ fn with_walk<T>(m: &mut Machine, body: impl FnOnce(&mut Walk, &mut Machine) -> T
     let mut walk = m.take_state::<Walk>();
     walk.tasks.clear();
     walk.formula.clear();
-    walk.has_rational = false;
+    (walk.has_rational, walk.has_quotient, walk.has_float) = (false, false, false);
     let result = body(&mut walk, m);
     m.put_state(walk);
     result
@@ -250,11 +255,10 @@ impl Walk {
         let Some(functor) = m.heap.functor(term) else { return self.push_literal(m, term) };
         let operand = |position: usize| Task::Push(m.heap.arg(term, position));
         match words.word(functor) {
-            Some(Word::Binary(Binary::Div)) if m.flags.prefer_rationals => {
-                self.has_rational |= m.heap.args(term).iter().all(|&side| m.heap.is_integer(side));
-                self.tasks.extend([Task::Binary(Binary::Div), operand(1), operand(0)]);
+            Some(Word::Binary(operator)) => {
+                self.has_quotient |= operator == Binary::Div;
+                self.tasks.extend([Task::Binary(operator), operand(1), operand(0)]);
             }
-            Some(Word::Binary(operator)) => self.tasks.extend([Task::Binary(operator), operand(1), operand(0)]),
             Some(Word::Unary(operator)) => self.tasks.extend([Task::Unary(operator), operand(0)]),
             Some(Word::Identity) => self.tasks.push(operand(0)),
             Some(Word::Pi) => self.formula.leaf(Node::Pi),
@@ -278,6 +282,7 @@ impl Walk {
         }
         let number = m.get_number(term)?;
         self.has_rational |= matches!(number, Number::Rational(_));
+        self.has_float |= matches!(number, Number::Float(_));
         match numbers::exact(&number) {
             Some(value) => self.formula.leaf(Node::Exact(value)),
             None if number.to_f64().is_nan() => return Err(Error::domain("not_nan", term).into()),

@@ -52,6 +52,10 @@ impl Solver {
             store.set(dropped, flag, false);
         }
         store.set(dropped, Flag::MERGED, true);
+        if store.has(kept, Flag::OBSERVED) {
+            // The observed one of the two may have changed, though the kept one does not.
+            self.notices.push(kept);
+        }
     }
 
     fn inherit_domain(&mut self, kept: VarId, dropped: VarId) -> Solved {

@@ -22,7 +22,7 @@ mod propagate;
 mod propagators;
 pub mod real;
 mod rows;
-mod simplex;
+pub mod simplex;
 mod stack;
 pub mod store;
 mod watch;

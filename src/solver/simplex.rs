@@ -9,6 +9,7 @@ use dashu_ratio::RBig;
 
 use super::constraint::Constraint;
 use super::expr::{Relation, VarId};
+use super::store::Flag;
 use super::{Domain, Solved, Solver};
 
 /// A tableau with more entries than this is not built.
@@ -166,13 +167,22 @@ impl Tableau<'_> {
     }
 }
 
+pub enum LinearMinimum {
+    /// The value of each variable at a point where the cost is least.
+    At(Vec<(VarId, RBig)>),
+    /// The cost has no least value, or there is no solution.
+    None,
+    /// The linear constraints do not settle it, or are too many.
+    Unknown,
+}
+
 impl Solver {
-    /// The values of a point at which `cost` is least, for the variables that it and `others` reach. Only linear
-    /// constraints count, and strict ones count as weak. Gives `None` if there is no such point, or too many entries.
-    pub fn linear_minimum(&self, cost: VarId, others: &[VarId]) -> Solved<Option<Vec<(VarId, RBig)>>> {
+    /// Minimizes `cost` over the variables that it and `others` reach. Only linear constraints count, and strict
+    /// ones count as weak, so the caller must check the point.
+    pub fn linear_minimum(&self, cost: VarId, others: &[VarId]) -> Solved<LinearMinimum> {
         let (vars, constraints) = self.reach(&[&[cost], others].concat());
         if vars.len() * constraints.len() > MOST_ENTRIES {
-            return Ok(None);
+            return Ok(LinearMinimum::Unknown);
         }
         let range = |&var: &VarId| {
             // A real's deduced bounds follow from the constraints, and as rationals they are long.
@@ -182,6 +192,7 @@ impl Solver {
         };
         let mut ranges: Vec<Range> = std::iter::once(Range::default()).chain(vars.iter().map(range)).collect();
         let mut rows = vec![vars.iter().map(|&var| RBig::from(u8::from(var == cost))).collect::<Vec<_>>()];
+        let constraint_count = constraints.len();
         for constraint in constraints {
             let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
             form.simplify(&self.store);
@@ -194,6 +205,8 @@ impl Solver {
                 ranges.push(Range { lower: (relation == Relation::Equal).then(|| limit.clone()), upper: Some(limit) });
             }
         }
+        let is_observed = |&var: &VarId| self.store.has(var, Flag::OBSERVED);
+        let is_all_linear = rows.len() == 1 + constraint_count && !vars.iter().any(is_observed);
         let mut tableau = Tableau {
             solver: self,
             basic: std::iter::once(0).chain(vars.len() + 1..ranges.len()).collect(),
@@ -205,6 +218,10 @@ impl Solver {
         let integers: Vec<usize> =
             (1..=vars.len()).filter(|&quantity| self.store.is_integer(vars[quantity - 1])).collect();
         let best = tableau.branch_and_bound(&integers, self.store.is_integer(cost))?;
-        Ok(best.map(|values| vars.into_iter().zip(values.into_iter().skip(1)).collect()))
+        Ok(match best {
+            Some(values) => LinearMinimum::At(vars.into_iter().zip(values.into_iter().skip(1)).collect()),
+            None if is_all_linear => LinearMinimum::None,
+            None => LinearMinimum::Unknown,
+        })
     }
 }

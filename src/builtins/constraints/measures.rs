@@ -4,12 +4,12 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::domains::refresh;
-use crate::clp::numbers::enclosure;
+use crate::clp::numbers::{EXACT_WHOLE_FLOATS, enclosure};
 use crate::clp::{answer, change, flatten, intervals, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Flag, Machine, Result};
 use crate::solver::store::Bounds;
-use crate::term::{Number, Term, View};
+use crate::term::{Number, Term, View, atom};
 
 pub const TABLE: &[Builtin] = &[
     Builtin::new(
@@ -38,6 +38,7 @@ pub const TABLE: &[Builtin] = &[
         "small(@Xs, +Digits): each of Xs is a number, or an interval narrower than 10** -Digits times its middle, or \
          times 1 if that is more.",
     ),
+    Builtin::new("$ranges", 3, ranges, "The bounds of each of some intervals as (Low,High), and their widths."),
     Builtin::new("$widest", 3, widest, "The widest integer or real that is not small, among some intervals."),
     Builtin::new("$cut_point", 3, cut_point, "A float between two bounds, at which to split."),
     Builtin::new("$narrow", 4, narrow, "Narrows to two floats: as a `choice`, `above` the first, or as `implied`."),
@@ -45,11 +46,15 @@ pub const TABLE: &[Builtin] = &[
 
 type Measure = fn(&Machine, [Number; 2]) -> Number;
 
+/// The bounds of a real are those of the store, which are binary floats unless they are whole.
 fn bounds_of(m: &Machine, term: Term) -> Option<[Number; 2]> {
-    match variable_of(m, term) {
-        Some(var) => Some(answer::bounds(m, var)),
-        None => m.heap.as_number(term).map(|number| [number.clone(), number]),
+    let Some(var) = variable_of(m, term) else { return m.heap.as_number(term).map(|it| [it.clone(), it]) };
+    let bounds = m.solver.store().interval(var);
+    if m.solver.store().is_integer(var) && bounds.mag() >= EXACT_WHOLE_FLOATS {
+        return Some(answer::bounds(m, var));
     }
+    let is_whole = |bound: f64| bound.abs() < EXACT_WHOLE_FLOATS && bound.fract() == 0.0;
+    Some([bounds.lo(), bounds.hi()].map(|it| if is_whole(it) { Number::Int(it as i64) } else { Number::Float(it) }))
 }
 
 fn exact_bounds(bounds: &[Number; 2]) -> Option<[RBig; 2]> {
@@ -96,6 +101,18 @@ fn unify_measure(m: &mut Machine, a: &[Term], measure: Measure) -> Result {
     let value = measure(m, bounds);
     let value = m.heap.number(&value);
     m.unify(a[1], value)
+}
+
+fn ranges(m: &mut Machine, a: &[Term]) -> Result {
+    let (mut pairs, mut widths) = (Vec::new(), Vec::new());
+    for item in m.get_list(a[0])? {
+        let bounds = bounds_of(m, item).ok_or_else(|| Error::expected("interval", item))?;
+        let pair = bounds.each_ref().map(|bound| m.heap.number(bound));
+        pairs.push(m.heap.compound(atom::COMMA, &pair));
+        let [lo, hi] = finite(&bounds);
+        widths.push(m.heap.float((hi - lo).min(f64::MAX)));
+    }
+    Ok(m.unify_list(a[1], &pairs)? && m.unify_list(a[2], &widths)?)
 }
 
 /// The measures as functions of `is/2`.

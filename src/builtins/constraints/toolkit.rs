@@ -11,6 +11,7 @@ use crate::solver::flow::{Course, Flow};
 use crate::solver::real::contract::{Policy, Pruner};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::model::Model;
+use crate::solver::simplex::LinearMinimum;
 use crate::term::{Term, atom};
 
 /// Where rates are not smooth, a precision of `P` takes `2**(P + EXTRA_HALVINGS)` steps.
@@ -30,7 +31,7 @@ pub const TABLE: &[Builtin] = &[
         "$linear_minimum",
         3,
         linear_minimum,
-        "Variable-Value pairs at the least cost that is linearly feasible.",
+        "Variable-Value pairs at the least linearly feasible cost, or `unknown`. Fails if there is none.",
     ),
     Builtin::new("$contract", 1, contract, "Narrows by linearizing the constraints that some intervals reach."),
 ];
@@ -95,7 +96,7 @@ fn flow(m: &mut Machine, a: &[Term]) -> Result {
     })?;
     let is_determined = course.is_determined();
     let sides = course.states.iter().flatten().chain(&course.parameters).filter(|_| !is_determined);
-    let widths: Vec<Term> = sides.map(|side| m.heap.float(side.width())).collect();
+    let widths: Vec<Term> = sides.map(|side| m.heap.float(side.width().min(f64::MAX))).collect();
     Ok(is_consistent && m.unify_list(a[6], &widths)?)
 }
 
@@ -104,7 +105,11 @@ fn linear_minimum(m: &mut Machine, a: &[Term]) -> Result {
     let others = intervals(m, a[1])?;
     // If the cost is known already, any feasible point will do.
     let Some(cost) = cost.or(others.first().copied()) else { return m.unify(a[2], Term::NIL) };
-    let Some(point) = m.solver.linear_minimum(cost, &others).map_err(|_| interruption(m))? else { return Ok(false) };
+    let point = match m.solver.linear_minimum(cost, &others).map_err(|_| interruption(m))? {
+        LinearMinimum::At(point) => point,
+        LinearMinimum::None => return Ok(false),
+        LinearMinimum::Unknown => return m.unify_atom(a[2], "unknown"),
+    };
     let pair = |(var, value): (VarId, dashu_ratio::RBig)| {
         let pair = [term_of(m, var)?, m.heap.number(&value.into())];
         Some(m.heap.compound(atom::MINUS, &pair))

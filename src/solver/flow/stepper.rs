@@ -14,6 +14,8 @@ const FINEST_STEP: f64 = 1.0 / (1u64 << 46) as f64;
 /// After this many attempts no step is finer than the flow's coarsest. A wide box gets fewer, as it gains little.
 const THIN_ATTEMPTS: usize = 1 << 18;
 const WIDE_ATTEMPTS: usize = 1 << 8;
+/// How many boxes are tried as a tube, besides one for each state through which a change may have to pass.
+const TUBE_GUESSES: usize = 12;
 /// The error that one step may add, relative to the state: for a point, and for the widest boxes.
 const PRECISION: [f64; 2] = [1e-15, 1e-6];
 
@@ -104,7 +106,7 @@ impl<'a> Stepper<'a> {
     /// neither continuity nor uniqueness.
     fn tube(&mut self, span: Interval, length: Interval) -> Solved<Option<Vec<Interval>>> {
         let (states, mut guess) = (self.flow.rates.len(), self.unknowns.clone());
-        for _ in 0..states + 5 {
+        for _ in 0..states + TUBE_GUESSES {
             guess[..states].iter_mut().for_each(|side| *side = inflated(*side));
             let rates = self.rates(span, &guess);
             let tube = Self::moved(&self.unknowns, length.hull(Interval::ZERO), &rates);
