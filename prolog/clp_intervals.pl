@@ -29,8 +29,7 @@ take_near(X, Limit, Inward) :-
     (   {X == Rounded}
     ;   Fraction is rationalize(float(Limit)), is_plain(Fraction), X = Fraction
     ;   between(0, 8, Doublings),
-        Value is Limit + 2**Doublings*(nexttoward(Limit, Inward*inf) - Limit),
-        {X == Value}
+        X is Limit + 2**Doublings*(nexttoward(Limit, Inward*inf) - Limit)
     ;   {Inward*(X-Limit) =< Slice}
     ).
 

@@ -31,7 +31,7 @@ integral(X, sin(100*X), 0, 10, (1-cos(1000))/100, 1.0e-10).
 
 test(enclosed, forall(integral(X, F, Low, High, Value, Width))) :-
     X::real(Low, High), integrate(F, X, R), holds(R, Value, Width).
-test(divergent, High >= 1.0e16) :- X::real(0, 1), integrate(1/X, X, R), range(R, [_,High]).
+test(divergent, true(High >= 1.0e16)) :- X::real(0, 1), integrate(1/X, X, R), range(R, [_,High]).
 test(undefined, fail) :- X::real(-1, 1), integrate(sqrt(X), X, _).
 test(parameter_bound_later) :- X::real(0, 1), K::real(1, 2), integrate(exp(K*X), X, R), K = 2, holds(R, (e**2-1)/2, 1.0e-13).
 test(parameter_found) :- X::real(0, 1), K::real(0, 9), integrate(exp(K*X), X, (e**2-1)/2), holds(K, 2, 1.0e-9).
@@ -58,7 +58,7 @@ test(rotation_does_not_widen_a_box) :-
 test(backward) :- X::real(0, 1), boundary_values(X, [dV(Y, -2*X*Y, First, 1/e)]), holds(First, 1, 1.0e-13).
 test(two_points) :-
     X::real(0, 1), boundary_values(X, [dV(Y, V, 0, 1), dV(V, -Y, Slope, _)]), holds(Slope, 1/sin(1), 1.0e-9).
-test(kink) :- T::real(0, 2), boundary_values(T, [dV(Y, -abs(Y)-1, 1, Last)]), holds(Last, exp(log(2)-2)-1, 1.0e-11).
+test(kink) :- T::real(0, 2), boundary_values(T, [dV(Y, -abs(Y)-1, 1, Last)]), holds(Last, 1-e**2/2, 1.0e-11).
 test(solutions_that_branch) :-
     T::real(0, 1), boundary_values(T, [dV(Y, sqrt(Y), 0, Last)]), holds(Last, 0, 0.5), holds(Last, 1/4, 0.5).
 test(wrong_end, fail) :- T::real(0, 1), boundary_values(T, [dV(Y, Y, 1, 2.7)]).

@@ -32,7 +32,7 @@ pub struct Stepper<'a> {
     attempts_left: usize,
     progress: f64,
     step: f64,
-    /// A step this short is taken whatever its error. It grows while such steps follow one another.
+    /// A step this short is taken whatever its error. It grows for as long as the rates are not smooth.
     least_step: f64,
     /// The states, then the parameters.
     pub unknowns: Vec<Interval>,
@@ -155,10 +155,10 @@ impl<'a> Stepper<'a> {
             self.step = 0.9 * headroom * length;
             if headroom >= 1.0 {
                 self.least_step = FINEST_STEP;
-            } else if is_forced {
-                self.least_step = self.flow.coarsest_step.min(2.0 * self.least_step);
-            } else {
+            } else if !is_forced {
                 continue;
+            } else if stretch.remainders.is_none() {
+                self.least_step = self.flow.coarsest_step.min(2.0 * self.least_step);
             }
             self.take(&stretch)?;
             if self.unknowns[..self.flow.rates.len()].iter().all(|&side| side == Interval::ENTIRE) {
