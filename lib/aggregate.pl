@@ -14,6 +14,10 @@ aggregate_all(sum(X), Goal, Sum) :- !,
     (   call(Goal), arg(1, State, Sum0), Sum1 is Sum0+X, nb_setarg(1, State, Sum1), fail
     ;   arg(1, State, Sum)
     ).
+aggregate_all(max(X), Goal, Max) :- !, extreme(>, X, none, Goal, Max-_).
+aggregate_all(min(X), Goal, Min) :- !, extreme(<, X, none, Goal, Min-_).
+aggregate_all(max(X, W), Goal, Result) :- !, extreme(>, X, W, Goal, Max-Witness), Result = max(Max, Witness).
+aggregate_all(min(X, W), Goal, Result) :- !, extreme(<, X, W, Goal, Min-Witness), Result = min(Min, Witness).
 aggregate_all(Template, Goal, Result) :-
     item(Template, Item),
     findall(Item, Goal, Items),
@@ -80,17 +84,21 @@ combine_column(Template, Result, Rows, Rests) :-
 
 first_rest([First|Rest], First, Rest).
 
-% The first best pair: by value if every key is an expression, else in the standard order.
-extreme(Better, Pairs, Best) :-
-    (   catch(maplist(evaluated, Pairs, [First|Rest]), error(type_error(_, _), _), fail)
-    ->  foldl(keep_if(Better), Rest, First, Found)
-    ;   Pairs = [First|Rest], atom_concat(@, Better, Test), foldl(keep_if(Test), Rest, First, Found)
-    ),
-    Best = Found.
+extreme(Better, Pairs, Best) :- extreme(Better, X, Witness, member(X-Witness, Pairs), Best).
 
-evaluated(X-Witness, Value-Witness) :- Value is X.
+% The first best answer, in constant space. An expression counts as its value, and other terms go by the standard order.
+extreme(Better, X, Witness, Goal, Best) :-
+    State = best(none),
+    (   call(Goal),
+        (   number(X) -> Value = X ; catch(Value is X, error(type_error(_, _), _), Value = X) ),
+        arg(1, State, Kept),
+        (   Kept = Old-_ -> is_better(Better, Value, Old) ; true ),
+        nb_setarg(1, State, Value-Witness),
+        fail
+    ;   State = best(Found-FoundWitness), Best = Found-FoundWitness
+    ).
 
-keep_if(Better, X-Witness, Y-Other, Best) :- ( call(Better, X, Y) -> Best = X-Witness ; Best = Y-Other ).
+is_better(Order, X, Y) :- ( number(X), number(Y) -> X =\= Y ; true ), compare(Order, X, Y).
 
 %!  foreach(:Generator, :Goal) is semidet.
 %   Calls Goal once for each answer of Generator, in conjunction: unlike forall/2 it keeps bindings and constraints.

@@ -17,8 +17,8 @@
 %!  ?X #> ?Y is semidet.
 %!  ?X #=< ?Y is semidet.
 %!  ?X #>= ?Y is semidet.
-%   Compares expressions made of integers, variables, `+ - * ^ // div mod rem min max abs`. A variable that has no
-%   domain becomes an unbounded integer.
+%   Compares expressions made of integers, variables, `+ - * ^ // div mod rem min max abs << >>`, and bitwise
+%   functions, which wait for their operands. A variable that has no domain becomes an unbounded integer.
 X #= Y :-
     (   var(X), is_known(Y) -> X is Y
     ;   var(Y), is_known(X) -> Y is X
@@ -58,10 +58,20 @@ expression(X, Expression) :-
     ;   ( X = #Marked ; X = ?(Marked) ) -> whole(Marked), Expression = Marked
     ;   X = Base^Power, \+ ( integer(Power), Power >= 0 )
     ->  expression(Base, B), expression(Power, P), whole(Expression), {Expression == B**P}
-    ;   compound(X), X =.. [Name|Arguments], functor(X, _, Arity), is_function(Name, Arity)
+    ;   abbreviates(X, Long) -> expression(Long, Expression)
+    ;   X =.. [Name|Arguments], functor(X, _, Arity), is_function(Name, Arity)
     ->  maplist(expression, Arguments, Parts), Expression =.. [Name|Parts]
+    ;   X =.. [Name|Arguments], functor(X, _, Arity), is_bitwise(Name, Arity)
+    ->  maplist(#=, Values, Arguments), Call =.. [Name|Values], whole(Expression), when(ground(Values), Expression is Call)
     ;   domain_error(clpfd_expression, X)
     ).
+
+abbreviates(X << Y, X * 2^Y).
+abbreviates(X >> Y, X div 2^Y).
+abbreviates(\ X, -X-1).
+
+is_bitwise(Name, 1) :- memberchk(Name, [msb, lsb, popcount]).
+is_bitwise(Name, 2) :- memberchk(Name, [/\, \/, xor]).
 
 is_function(Name, 1) :- memberchk(Name, [-, abs]).
 is_function(Name, 2) :- memberchk(Name, [+, -, *, ^, //, div, mod, rem, min, max]).

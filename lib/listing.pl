@@ -103,7 +103,7 @@ argument(plain(Term), _, Names) :- term(Term, 999, Names).
 is_control(Goal) :- nonvar(Goal), ( Goal = (_, _) -> true ; branches(Goal, _, _, _) ).
 
 negated(Goal, Indent, Names) :-
-    (   is_control(Goal) -> goal(Goal, Indent, Names) ; term(Goal, 900, Names) ).
+    (   ( is_control(Goal) ; subsumes_term(\+ _, Goal) ) -> goal(Goal, Indent, Names) ; term(Goal, 900, Names) ).
 
 branches((A ; B), A, ';   ', B).
 branches((A -> B), A, '->  ', B).

@@ -5,4 +5,4 @@
 %   Calls the program's main/1 with the command-line arguments. Start a script with `:- initialization(main, main).`
 main :-
     current_prolog_flag(argv, Arguments),
-    user:main(Arguments).
+    (   current_predicate(user:main/1) -> user:main(Arguments) ; existence_error(procedure, main/0) ).

@@ -15,6 +15,7 @@ include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
 /// Libraries of other systems whose everyday predicates need no loading here.
 const BUILT_IN: &[&str] = &[
+    "ansi_term",
     "apply_macros",
     "arithmetic",
     "between",

@@ -36,7 +36,7 @@ use crate::term::{Atom, Atoms, Functor, Heap, Number, Term};
 use exec::{Code, Pc};
 use frames::{Frame, Frames};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -139,7 +139,7 @@ pub struct Machine {
     functions: FxHashMap<Functor, arith::Function>,
     /// The source of `random/1` and its kin.
     pub random: fastrand::Rng,
-    states: Vec<Box<dyn Any>>,
+    states: Vec<(TypeId, Box<dyn Any>)>,
 }
 
 impl Machine {
@@ -202,22 +202,22 @@ impl Machine {
 
     /// This engine's value of a type that a higher layer defines, made on first use.
     pub fn state<T: Default + 'static>(&mut self) -> &mut T {
-        let position = self.states.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
-            self.states.push(Box::new(T::default()));
+        let position = self.states.iter().position(|state| state.0 == TypeId::of::<T>()).unwrap_or_else(|| {
+            self.states.push((TypeId::of::<T>(), Box::new(T::default())));
             self.states.len() - 1
         });
-        self.states[position].downcast_mut().expect("the state was found by its type")
+        self.states[position].1.downcast_mut().expect("the state was found by its type")
     }
 
     /// Removes a state, so that it can be used beside the machine. Return it with `put_state`.
     pub fn take_state<T: Default + 'static>(&mut self) -> Box<T> {
-        let position = self.states.iter().position(|state| state.is::<T>());
-        position.and_then(|position| self.states.swap_remove(position).downcast().ok()).unwrap_or_default()
+        let position = self.states.iter().position(|state| state.0 == TypeId::of::<T>());
+        position.and_then(|position| self.states.swap_remove(position).1.downcast().ok()).unwrap_or_default()
     }
 
     /// Sets a state.
     pub fn put_state<T: 'static>(&mut self, state: Box<T>) {
-        self.states.retain(|old| !old.is::<T>());
-        self.states.push(state);
+        self.states.retain(|old| old.0 != TypeId::of::<T>());
+        self.states.push((TypeId::of::<T>(), state));
     }
 }

@@ -22,5 +22,5 @@ pub use lexer::{clause_length, is_blank};
 pub use numeral::parse_number;
 pub use operators::{Fixity, Operator, Operators, Specifier};
 pub use reader::{Quotes, ReadOptions, Reader, Sentence, Variable, read_whole};
-pub use spelling::{PLAIN_ZEROS, atom_text, float_text, number_text, variable_name};
+pub use spelling::{atom_text, float_text_with, number_text, variable_name};
 pub use writer::{Names, WriteOptions, Writer, term_text};

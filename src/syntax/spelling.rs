@@ -6,9 +6,6 @@ use std::fmt::Write;
 use super::chars::{is_layout, needs_quotes};
 use crate::term::Number;
 
-/// The most zeros that a float is padded with, by default.
-pub const PLAIN_ZEROS: usize = 3;
-
 /// An atom as `writeq/1` writes it.
 pub fn atom_text(name: &str) -> Cow<'_, str> {
     if needs_quotes(name) { quoted(name, '\'').into() } else { name.into() }
@@ -30,9 +27,13 @@ pub(super) fn quoted(text: &str, quote: char) -> String {
     out
 }
 
-/// The shortest decimal that reads back as this float. As in SWI-Prolog 10, it has an exponent if the plain form needs
-/// more than `zeros` zeros beside its digits.
-pub fn float_text(value: f64, zeros: usize) -> String {
+/// The shortest decimal that reads back as this float, with an exponent from 1.0e15 up and below 0.0001.
+fn float_text(value: f64) -> String {
+    float_text_with(value, |_, exponent| !(-4..15).contains(&exponent))
+}
+
+/// The same digits, with an exponent if that is wanted for so many digits and this power of ten.
+pub fn float_text_with(value: f64, wants_exponent: impl FnOnce(isize, isize) -> bool) -> String {
     if value.is_nan() {
         return "1.5NaN".to_owned();
     }
@@ -40,12 +41,12 @@ pub fn float_text(value: f64, zeros: usize) -> String {
     let Some((mantissa, exponent)) = scientific.split_once('e') else {
         return if value < 0.0 { "-1.0Inf" } else { "1.0Inf" }.to_owned();
     };
-    let (digits, exponent) = (mantissa.matches(char::is_numeric).count() as isize, exponent.parse().unwrap_or(0_isize));
+    let (digits, exponent) = (mantissa.matches(char::is_numeric).count() as isize, exponent.parse().unwrap_or(0));
     let with_point = |text: String| if text.contains('.') { text } else { text + ".0" };
-    if (-exponent - 1).max(exponent + 1 - digits) <= zeros as isize {
-        with_point(value.to_string())
-    } else {
+    if wants_exponent(digits, exponent) {
         format!("{}e{exponent:+03}", with_point(mantissa.to_owned()))
+    } else {
+        with_point(value.to_string())
     }
 }
 
@@ -54,7 +55,7 @@ pub fn number_text(number: &Number) -> String {
         Number::Int(value) => value.to_string(),
         Number::Big(value) => value.to_string(),
         Number::Rational(value) => format!("{}r{}", value.numerator(), value.denominator()),
-        Number::Float(value) => float_text(*value, PLAIN_ZEROS),
+        Number::Float(value) => float_text(*value),
     }
 }
 

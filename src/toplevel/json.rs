@@ -74,8 +74,9 @@ fn interval_value(name: &str, interval: &IntervalView, status: Option<&Status>) 
     let mut value =
         json!({"type": interval.kind(), "name": name, "low": exact(&interval.lo), "high": exact(&interval.hi)});
     if !interval.integer {
-        value["low_open"] = json!(interval.lo_open);
-        value["high_open"] = json!(interval.hi_open);
+        let is_infinite = |bound: &Number| matches!(bound, Number::Float(bound) if bound.is_infinite());
+        value["low_open"] = json!(interval.lo_open || is_infinite(&interval.lo));
+        value["high_open"] = json!(interval.hi_open || is_infinite(&interval.hi));
     }
     if !interval.gaps.is_empty() {
         value["holes"] =

@@ -12,6 +12,7 @@ test(only_integers, fail) :- 2*_ #= 7.
 test(no_negative_powers, fail) :- 1 #= 2 * 2^_.
 test(division_by_zero, fail) :- _ #= 7 // 0.
 test(not_an_expression, error(domain_error(clpfd_expression, 1.5))) :- _ #= 1.5.
+test(bits, Y == 4) :- Y #= (X >> 1) /\ (1 << 2), X = 13.
 test(holes, D == 1..3 \/ 5 \/ 7..9) :- X in 7..9 \/ 1..2 \/ 5 \/ 2..3, fd_dom(X, D).
 test(wide_hole, fail) :- X in inf..0 \/ 1000000..sup, X = 5.
 test(unbounded, [L, H, S] == [inf, 4, sup]) :- X #< 5, fd_inf(X, L), fd_sup(X, H), fd_size(X, S).

@@ -44,4 +44,11 @@ test(separators_that_pad, [A, B] == [["a", "b"], ["a", "", "b"]]) :-
     split_string("  a   b ", " ", " ", A), split_string("a, b", ", ", " ", B).
 test(number_chars_checks_items, error(type_error(character, []))) :- number_chars(1, [_, []]).
 
+test(long_accented_text, Found == Characters) :-
+    findall(C, ( between(1, 90, _), member(C, [a, 'é', '語']) ), Characters),
+    atom_chars(Atom, Characters),
+    findall(C, sub_atom(Atom, _, 1, _, C), Found),
+    findall(B, sub_atom(Atom, B, _, _, '語a'), Starts), last(Starts, 266).
+test(mixed_digits, N == 12) :- number_codes(N, [0'1, '2']).
+
 :- end_tests(text).

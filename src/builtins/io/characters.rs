@@ -101,12 +101,17 @@ fn next(m: &mut Machine, a: &[Term], unit: Unit, consume: bool) -> Result {
     let (stream, a) = optional_stream(a, 1);
     let id = input_stream(m, stream, unit.content())?;
     unit.check_result(m, a[0])?;
-    check_not_past_end(m, id)?;
-    let character = fill_until(m, id, |text| text.chars().next())?;
+    let first = |text: &str| text.chars().next();
+    let mut buffer = input(m, id)?;
+    if buffer.is_past_end || buffer.available().is_empty() {
+        check_not_past_end(m, id)?;
+        fill_until(m, id, first)?;
+        buffer = input(m, id)?;
+    }
+    let character = first(buffer.available());
     if consume {
-        let input = input(m, id)?;
-        input.consume(character.map_or(0, char::len_utf8));
-        input.is_past_end = character.is_none();
+        buffer.consume(character.map_or(0, char::len_utf8));
+        buffer.is_past_end = character.is_none();
     }
     let result = match unit {
         Char => character.map_or(atom::END_OF_FILE, |character| m.atoms.of_char(character)).into(),
@@ -124,7 +129,11 @@ fn put(m: &mut Machine, a: &[Term], unit: Unit) -> Result {
     let character = match unit {
         Char => char_of(m, a[0])?,
         Code => char_of_code(m, a[0])?,
-        Byte => a[0].as_int().and_then(|byte| u8::try_from(byte).ok()).ok_or(Error::type_error("byte", a[0]))?.into(),
+        Byte => a[0]
+            .as_int()
+            .and_then(|byte| u8::try_from(byte).ok())
+            .ok_or_else(|| Error::type_error("byte", a[0]))?
+            .into(),
     };
     put_text(m, id, character.encode_utf8(&mut [0; 4])).map(|()| true)
 }

@@ -5,13 +5,13 @@ use std::str::Chars;
 
 use dashu_int::IBig;
 
-use super::format_number::{fixed, general, grouped, scaled, scientific};
+use super::format_number::{fixed, general, grouped, scaled, scientific, shortest};
 use super::open::{TextSink, capture};
 use super::streams::{Content, next_column, optional_stream, output, output_stream, put_text};
 use super::write::Style;
 use crate::builtins::text::{char_of_code, text_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::syntax::{PLAIN_ZEROS, WriteOptions, float_text};
+use crate::syntax::WriteOptions;
 use crate::term::{ListEnd, Number, Term};
 
 pub const TABLE: &[Builtin] = &[
@@ -118,7 +118,7 @@ impl Job<'_> {
 
     fn integer(&mut self) -> Result<IBig> {
         let argument = self.argument()?;
-        self.m.eval(argument)?.to_big().ok_or(Error::type_error("integer", argument))
+        self.m.eval(argument)?.to_big().ok_or_else(|| Error::type_error("integer", argument))
     }
 
     fn number(&mut self) -> Result<Number> {
@@ -209,7 +209,7 @@ impl Job<'_> {
             'f' => fixed(&self.number()?, count.unwrap_or(6)),
             'e' | 'E' => scientific(&self.number()?, count.unwrap_or(6)),
             'g' | 'G' => general(&self.number()?, count.unwrap_or(6)),
-            'h' | 'H' => float_text(self.number()?.to_f64(), count.unwrap_or(PLAIN_ZEROS)),
+            'h' | 'H' => shortest(self.number()?.to_f64(), count.unwrap_or(3)),
             _ => return Err(self.mistake(&format!("unknown directive ~{letter}"))),
         };
         Ok(if letter.is_ascii_uppercase() { text.to_ascii_uppercase() } else { text })

@@ -4,6 +4,7 @@ use dashu_base::{Abs, Signed};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use crate::syntax::float_text_with;
 use crate::term::Number;
 
 /// Beyond this many decimals the standard library may refuse a precision.
@@ -87,4 +88,9 @@ pub fn general(number: &Number, digits: usize) -> String {
         Some((mantissa, exponent)) => format!("{}e{exponent:+03}", trimmed(&mantissa)),
         None => not_finite(number),
     }
+}
+
+/// `~Nh`: the shortest digits, with an exponent if the plain form needs more than `zeros` zeros.
+pub fn shortest(value: f64, zeros: usize) -> String {
+    float_text_with(value, |digits, exponent| (-exponent - 1).max(exponent + 1 - digits) > zeros as isize)
 }

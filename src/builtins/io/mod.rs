@@ -70,7 +70,7 @@ impl Setting {
             _ if term.is_var() => return Err(Error::instantiation()),
             _ => (None, term),
         };
-        let name = name.ok_or(Error::domain(domain, term))?;
+        let name = name.ok_or_else(|| Error::domain(domain, term))?;
         Ok(Setting { name: m.atoms.shared_name(name), value: m.deref(value), term, domain })
     }
 

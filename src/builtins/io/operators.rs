@@ -11,11 +11,13 @@ pub const TABLE: &[Builtin] = &[
 
 fn priority_of(term: Term) -> Result<u16> {
     let priority = term.as_int().and_then(|priority| u16::try_from(priority).ok());
-    priority.filter(|&priority| priority <= 1200).ok_or(Error::domain("operator_priority", term))
+    priority.filter(|&priority| priority <= 1200).ok_or_else(|| Error::domain("operator_priority", term))
 }
 
 fn specifier_of(m: &Machine, term: Term) -> Result<Specifier> {
-    term.as_atom().and_then(|name| Specifier::named(m.name(name))).ok_or(Error::domain("operator_specifier", term))
+    term.as_atom()
+        .and_then(|name| Specifier::named(m.name(name)))
+        .ok_or_else(|| Error::domain("operator_specifier", term))
 }
 
 fn op(m: &mut Machine, a: &[Term]) -> Result {

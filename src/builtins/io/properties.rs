@@ -167,7 +167,7 @@ fn set_stream_position(m: &mut Machine, a: &[Term]) -> Result {
         return Err(Error::instantiation());
     }
     let id = resolve(m, a[0])?;
-    let target = Position::of_term(m, a[1]).ok_or(Error::domain("stream_position", a[1]))?;
+    let target = Position::of_term(m, a[1]).ok_or_else(|| Error::domain("stream_position", a[1]))?;
     let stream = stream(m, id)?;
     let outcome = match &mut stream.channel {
         _ if !stream.can_reposition => return Err(Error::permission("reposition", "stream", a[0])),

@@ -28,8 +28,10 @@ impl StreamId {
     }
 
     pub(super) fn of_term(m: &Machine, term: Term) -> Option<StreamId> {
-        let [number] = m.heap.matches(term, m.atoms.find("$stream")?)?;
-        number.as_int()?.try_into().ok().map(StreamId)
+        match m.heap.as_compound(term)? {
+            (name, &[number]) if m.name(name) == "$stream" => m.deref(number).as_int()?.try_into().ok().map(StreamId),
+            _ => None,
+        }
     }
 }
 
@@ -191,9 +193,9 @@ pub(super) fn resolve(m: &mut Machine, term: Term) -> Result<StreamId> {
         Some("current_output") => Some(streams(m).current_output),
         Some(alias) => streams(m).aliases.get(alias).copied(),
         None if term.is_var() => return Err(Error::instantiation()),
-        None => Some(StreamId::of_term(m, term).ok_or(Error::domain("stream_or_alias", term))?),
+        None => Some(StreamId::of_term(m, term).ok_or_else(|| Error::domain("stream_or_alias", term))?),
     };
-    id.filter(|id| streams(m).open.contains_key(id)).ok_or(Error::existence("stream", term))
+    id.filter(|id| streams(m).open.contains_key(id)).ok_or_else(|| Error::existence("stream", term))
 }
 
 /// What a predicate transfers.

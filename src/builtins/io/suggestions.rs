@@ -67,7 +67,11 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
             "clauses and directives belong in a file; a query can add one with assertz/1"
         }
         ("+" | "-" | "*" | "/" | "**", 2) => "to evaluate an expression, write X is Expression",
-        _ => return similar(&name, Some(arity), known_predicates(m)).into_iter().collect(),
+        _ => {
+            let others =
+                known_predicates(m).into_iter().filter(|(other, its_arity)| (&**other, *its_arity) != (&*name, arity));
+            return similar(&name, Some(arity), others).into_iter().collect();
+        }
     };
     vec![hint.to_owned()]
 }

@@ -98,7 +98,10 @@ fn given_char(m: &Machine, term: Term) -> Result<Option<char>> {
     if term.is_var() || term.as_int().is_some() {
         return (!term.is_var()).then(|| char_of_code(m, term)).transpose();
     }
-    atomic_text(m, term).and_then(|text| text.parse().ok()).map(Some).ok_or(Error::type_error("character", term))
+    atomic_text(m, term)
+        .and_then(|text| text.parse().ok())
+        .map(Some)
+        .ok_or_else(|| Error::type_error("character", term))
 }
 
 fn classify(m: &mut Machine, a: &[Term], spell: Spelling) -> Result {
@@ -114,7 +117,7 @@ fn classify(m: &mut Machine, a: &[Term], spell: Spelling) -> Result {
     };
     let known =
         CLASSES.iter().find(|(name, class)| class.arity() == functor.arity() && *name == m.name(functor.name()));
-    let &(name, class) = known.ok_or(Error::domain("char_type", a[1]))?;
+    let &(name, class) = known.ok_or_else(|| Error::domain("char_type", a[1]))?;
     let argument = m.heap.args(a[1]).first().map(|&argument| m.deref(argument));
     let other = if let (Paired(_), Some(argument)) = (class, argument) { given_char(m, argument)? } else { None };
     if let Some(other) = other {

@@ -161,7 +161,7 @@ fn number_list(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
         }
         _ => {
             let number = parse_number(&given_list(m, a[1], form)?, m.flags.iso)
-                .ok_or(Error::syntax(Problem::IllegalNumber.name()))?;
+                .ok_or_else(|| Error::syntax(Problem::IllegalNumber.name()))?;
             unify_number(m, a[0], Some(number))
         }
     }

@@ -46,11 +46,13 @@ fn list_text(m: &Machine, list: Term, expected: Quotes) -> Result<String> {
     if end != ListEnd::Nil || items.iter().any(|item| item.is_var()) {
         return Err(Error::instantiation());
     }
-    let are_codes = match expected {
-        Quotes::Codes => m.flags.iso || !items.iter().all(|&item| char_of(m, item).is_ok()),
-        _ => !m.flags.iso && items.iter().all(|item| item.as_int().is_some()),
+    let are_codes = expected == Quotes::Codes || (!m.flags.iso && items.iter().all(|item| item.as_int().is_some()));
+    let character = |item: Term| match item.as_atom().and_then(|name| m.name(name).parse().ok()) {
+        Some(character) if !m.flags.iso => Ok(character),
+        _ if are_codes => char_of_code(m, item),
+        _ => char_of(m, item),
     };
-    items.into_iter().map(|item| if are_codes { char_of_code(m, item) } else { char_of(m, item) }).collect()
+    items.into_iter().map(character).collect()
 }
 
 /// Unifies a term with text in the given form.

@@ -29,29 +29,39 @@ pub const TABLE: &[Builtin] = &[
     ),
 ];
 
+/// Characters are counted in strides of this many bytes, which is quick both to do and to look up.
+const STRIDE: usize = 64;
+
 /// A text that is indexed by character.
 struct Indexed {
     text: Rc<str>,
-    /// The offset of each character and of the end. Empty for ASCII, where they are the indices.
-    offsets: Vec<usize>,
+    length: usize,
+    /// For each stride of bytes, the number of characters that start before it. Empty for ASCII.
+    counts: Vec<usize>,
+}
+
+/// Counts the bytes of a stride that do not continue a character.
+fn characters_in(stride: &[u8]) -> usize {
+    stride.iter().map(|byte| u8::from(byte & 0xc0 != 0x80)).sum::<u8>().into()
 }
 
 impl Indexed {
     fn new(text: Rc<str>) -> Indexed {
-        let offsets = if text.is_ascii() {
-            Vec::new()
-        } else {
-            text.char_indices().map(|(at, _)| at).chain([text.len()]).collect()
-        };
-        Indexed { text, offsets }
-    }
-
-    fn len(&self) -> usize {
-        self.offsets.len().checked_sub(1).unwrap_or(self.text.len())
+        if text.is_ascii() {
+            return Indexed { length: text.len(), text, counts: Vec::new() };
+        }
+        let (mut length, mut counts) = (0, Vec::with_capacity(text.len() / STRIDE + 1));
+        for stride in text.as_bytes().chunks(STRIDE) {
+            counts.push(length);
+            length += characters_in(stride);
+        }
+        Indexed { text, length, counts }
     }
 
     fn offset(&self, index: usize) -> usize {
-        self.offsets.get(index).copied().unwrap_or(index)
+        let Some(stride) = self.counts.partition_point(|&count| count <= index).checked_sub(1) else { return index };
+        let mut starts = (stride * STRIDE..self.text.len()).filter(|&at| self.text.is_char_boundary(at));
+        starts.nth(index - self.counts[stride]).unwrap_or(self.text.len())
     }
 
     fn slice(&self, before: usize, length: usize) -> &str {
@@ -59,9 +69,8 @@ impl Indexed {
     }
 
     fn find(&self, part: &str, from: usize) -> Option<usize> {
-        let start = self.offset(from);
-        let found = start + self.text[start..].find(part)?;
-        Some(self.offsets.binary_search(&found).unwrap_or(found))
+        let rest = &self.text[self.offset(from)..];
+        Some(from + rest[..rest.find(part)?].chars().count())
     }
 }
 
@@ -77,7 +86,7 @@ struct Wanted {
 impl Wanted {
     /// The first `(before, length)` that fits, in order from this pair on.
     fn first_from(&self, (mut before, mut least_length): (usize, usize)) -> Option<(usize, usize)> {
-        let room = self.whole.len().checked_sub(self.after.unwrap_or(0))?;
+        let room = self.whole.length.checked_sub(self.after.unwrap_or(0))?;
         let latest = room.checked_sub(self.length.unwrap_or(0))?;
         let only = self.before.or(self.length.and(self.after).map(|_| latest));
         if let Some(only) = only.filter(|&only| only > before) {
@@ -124,7 +133,7 @@ fn sub_text(m: &mut Machine, a: &[Term], form: Quotes) -> Result {
 }
 
 fn answer(m: &mut Machine, a: &[Term], wanted: &Wanted, (before, length): (usize, usize), form: Quotes) -> Result {
-    let counts = [before, length, wanted.whole.len() - before - length];
+    let counts = [before, length, wanted.whole.length - before - length];
     Ok(a[1..].iter().zip(counts).all(|(&target, count)| m.unifies(target, Term::int(count as i64)))
         && (wanted.part.is_some() || unify_text(m, a[4], form, wanted.whole.slice(before, length))?))
 }
