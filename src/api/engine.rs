@@ -8,6 +8,7 @@ use super::{Error, ErrorKind, Interval, Proof, Value};
 use crate::builtins::io::{self, CollectedErrors};
 use crate::builtins::{load, new_machine};
 use crate::clp::dialect::translate_query;
+use crate::clp::next_answer;
 use crate::clp::proof::proofs;
 use crate::machine::{self, Machine, Query};
 use crate::syntax::read_whole;
@@ -149,7 +150,7 @@ impl Interrupter {
 impl Answers<'_> {
     fn find(&mut self) -> machine::Result<Option<Answer>> {
         let m = &mut *self.m;
-        let is_found = self.query.next(m)?;
+        let is_found = next_answer(m, &mut self.query)?;
         io::flush_all(m)?;
         if !is_found {
             return Ok(None);

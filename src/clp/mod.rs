@@ -15,7 +15,7 @@ mod vocabulary;
 
 pub use vocabulary::function_names;
 
-use crate::machine::{Error, Flag, Machine, Result};
+use crate::machine::{Error, Flag, Machine, Query, Result};
 use crate::solver::expr::VarId;
 use crate::solver::store::Flag as VarFlag;
 use crate::solver::{Solved, Stop};
@@ -73,6 +73,21 @@ fn conclude(m: &mut Machine, outcome: Outcome, prefers_rationals: bool) -> Resul
         Err(Refusal::Solver(Stop::Interrupted)) => Err(interruption(m)),
         Err(Refusal::Error(error)) => Err(error),
     }
+}
+
+/// Brings the domains up to date for a reader: a long wave may wait, and so may bounds that outlive backtracking.
+pub fn refresh(m: &mut Machine) -> Result {
+    if m.solver.is_behind() { change(m, |m| Ok(m.solver.catch_up()?)) } else { Ok(true) }
+}
+
+/// Finds the next answer of a query, with its domains up to date.
+pub fn next_answer(m: &mut Machine, query: &mut Query) -> Result {
+    while query.next(m)? {
+        if refresh(m)? && (!m.has_pending_goals() || m.once_pending()?) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The exception for an interrupted solver. It must never pass for a failure, which would be a proof.

@@ -1,6 +1,7 @@
 //! Depth-first search over integer variables. It stops at each answer, and goes on from there when asked.
 
 use std::hint::select_unpredictable;
+use std::ops::RangeInclusive;
 
 use super::expr::VarId;
 use super::store::UNBOUNDED;
@@ -38,6 +39,8 @@ struct Choice {
     value: i64,
     /// The variables before this position were fixed when the choice was made.
     first_open: usize,
+    /// Whether propagation accepted the first branch.
+    was_consistent: bool,
 }
 
 pub struct Labeling {
@@ -62,7 +65,7 @@ impl Labeling {
     /// Leaves the solver at the next answer, or at the next node at which `pauses`. Fails only if interrupted.
     pub fn next(&mut self, solver: &mut Solver, mut pauses: impl FnMut(&Solver) -> bool) -> Solved<Found> {
         let mut first_open = 0;
-        let mut outcome = if std::mem::take(&mut self.goes_forward) { solver.propagate() } else { Err(Stop::Failed) };
+        let mut outcome = if std::mem::take(&mut self.goes_forward) { solver.catch_up() } else { Err(Stop::Failed) };
         let pause_at = solver.counters.splits + SPLITS_PER_CALL;
         // After a value is refuted, the same variable takes its next one.
         let mut retried = None;
@@ -75,27 +78,45 @@ impl Labeling {
                     solver.undo(choice.mark);
                     solver.counters.backtracks += 1;
                     (first_open, retried) = (choice.first_open, Some(choice.var));
-                    outcome = solver
-                        .store
-                        .set_min(choice.var, choice.value + 1)
-                        .map_err(Stop::from)
-                        .and_then(|()| solver.propagate());
+                    // Where one value was consistent the next often is, and trying it spares propagating the refutation.
+                    let store = &solver.store;
+                    let next = store.at_or_above(choice.var, choice.value + 1).filter(|&next| {
+                        choice.was_consistent
+                            && self.order != Order::Halves
+                            && next < store.range(choice.var).1.min(UNBOUNDED - 1)
+                    });
+                    outcome = match next {
+                        Some(value) => self.branch(solver, choice.var, value..=value, first_open),
+                        None => solver
+                            .store
+                            .set_min(choice.var, choice.value + 1)
+                            .map_err(Stop::from)
+                            .and_then(|()| solver.propagate()),
+                    };
                     continue;
                 }
                 Ok(()) if pauses(solver) => return Ok(Found::Pause),
                 Ok(()) => {}
             }
-            if solver.counters.splits >= pause_at && retried.is_none() {
+            let retry = retried.take().filter(|&var| !solver.store.is_fixed(var));
+            if solver.counters.splits >= pause_at && retry.is_none() {
                 self.goes_forward = true;
                 return Ok(Found::Unfinished);
             }
-            let retry = retried.take().filter(|&var| !solver.store.is_fixed(var));
             let Some(var) = retry.or_else(|| self.select(solver, &mut first_open)) else { return Ok(Found::Answer) };
             let Some(value) = self.split_point(solver.store.range(var)) else { return Ok(Found::Unbounded(var)) };
-            self.choices.push(Choice { mark: solver.mark(), var, value, first_open });
-            solver.counters.splits += 1;
-            outcome = solver.store.set_max(var, value).map_err(Stop::from).and_then(|()| solver.propagate());
+            outcome = self.branch(solver, var, -UNBOUNDED..=value, first_open);
         }
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, solver: &mut Solver, var: VarId, values: RangeInclusive<i64>, first_open: usize) -> Solved {
+        let (mark, (first, value)) = (solver.mark(), values.into_inner());
+        solver.counters.splits += 1;
+        let narrowed = if first == value { solver.store.assign(var, value) } else { solver.store.set_max(var, value) };
+        let outcome = narrowed.map_err(Stop::from).and_then(|()| solver.propagate());
+        self.choices.push(Choice { mark, var, value, first_open, was_consistent: outcome.is_ok() });
+        outcome
     }
 
     #[inline]

@@ -19,7 +19,7 @@ impl Solver {
         self.propagate()
     }
 
-    pub fn has_lasting_bounds(&self) -> bool {
+    pub(super) fn has_lasting_bounds(&self) -> bool {
         !self.lasting.is_empty()
     }
 

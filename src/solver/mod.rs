@@ -17,6 +17,7 @@ mod linear_form;
 mod merge;
 pub mod optimise;
 mod post;
+mod postpone;
 mod progress;
 mod propagate;
 mod propagators;
@@ -103,6 +104,8 @@ enum Undo {
     State(PropagatorId, State),
     Merge(VarId),
     Doubt,
+    Postpone,
+    Resume(VarId, bool),
 }
 
 pub struct Solver {
@@ -125,6 +128,7 @@ pub struct Solver {
     /// Constraints on fixed variables that could be neither proved nor refuted. No proof stands while there is one.
     doubts: usize,
     lasting: Vec<lasting::LastingBounds>,
+    postponed: postpone::Postponed,
     progress: progress::Progress,
     cycle_credit: usize,
     scratch: Rc<RefCell<real::Scratch>>,
@@ -154,6 +158,7 @@ impl Solver {
             merged: Default::default(),
             doubts: 0,
             lasting: Vec::new(),
+            postponed: Default::default(),
             progress: Default::default(),
             cycle_credit: cycles::FIRST_CREDIT,
             scratch: Default::default(),
@@ -235,6 +240,8 @@ impl Solver {
             match undo {
                 Undo::State(id, state) => self.propagators[id.index()].state = state,
                 Undo::Watch(change) => self.watches.undo(change),
+                Undo::Postpone => self.postponed.undo_postponing(),
+                Undo::Resume(var, is_upper) => self.postponed.undo_resuming(var, is_upper),
                 Undo::Doubt => self.doubts -= 1,
                 Undo::Merge(var) => drop(self.merged.remove(&var)),
                 Undo::Growth(sizes, grown_at) => {

@@ -21,7 +21,7 @@ impl Solver {
         let outcome = self.reach_fixpoint(&mut narrowings);
         self.counters.narrowings += narrowings;
         self.counters.longest_propagation = self.counters.longest_propagation.max(narrowings);
-        if narrowings >= QUICK_NARROWINGS {
+        if narrowings >= QUICK_NARROWINGS.min(self.postponed.allowance) {
             self.progress.finish();
         }
         if outcome.is_err() {
@@ -36,9 +36,10 @@ impl Solver {
         if !self.lasting.is_empty() {
             self.apply_lasting_bounds()?;
         }
+        let quick = QUICK_NARROWINGS.min(self.postponed.allowance);
         loop {
             if let Some((var, lower, upper)) = self.store.next_change() {
-                if *narrowings < QUICK_NARROWINGS {
+                if *narrowings < quick {
                     self.notify::<true>(var, [lower, upper])?;
                 } else {
                     self.notify_if_worthwhile(var, lower, upper, *narrowings)?;
@@ -89,6 +90,9 @@ impl Solver {
     fn notify_if_worthwhile(&mut self, var: VarId, lower: i64, upper: i64, narrowings: u64) -> Solved {
         self.check_interrupt()?;
         self.store.compact_changes();
+        if narrowings >= self.postponed.allowance && self.postpones(var, [lower, upper]) {
+            return Ok(self.notify::<false>(var, [lower, upper])?);
+        }
         let verdict = self.progress.judge(&self.store, var);
         if verdict == Verdict::Creeping {
             self.refute_cycles(var, narrowings as usize)?;
@@ -99,6 +103,15 @@ impl Solver {
         } else {
             Ok(self.notify::<true>(var, [lower, upper])?)
         }
+    }
+
+    /// Makes up for changes that were withheld from the watchers of a variable.
+    #[inline(never)]
+    pub(super) fn wake_watchers(&mut self, var: VarId) -> Narrowed {
+        for view in [View::of(var), -View::of(var)] {
+            self.notify_raised::<true>(view, self.store.lower(view), 0)?;
+        }
+        self.notify_changed(var)
     }
 
     /// Passes a change to its watchers. Unless `WAKE`, it only keeps the rows' slacks true.

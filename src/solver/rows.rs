@@ -14,19 +14,19 @@ pub struct RowId(u32);
 pub struct Term {
     pub coefficient: i64,
     pub view: View,
-    /// How far the view could rise when its row was added, or `u32::MAX` for at least that.
-    span: u32,
+    /// Neither this term nor a later one could rise by more when the row was added. `u32::MAX` sets no limit.
+    ceiling: u32,
 }
 
 impl Term {
     pub fn new(coefficient: i64, view: View) -> Self {
-        Self { coefficient, view, span: u32::MAX }
+        Self { coefficient, view, ceiling: u32::MAX }
     }
 
-    /// The term can rise by no more than this.
     #[inline(always)]
-    fn first_width(&self) -> i64 {
-        if self.span == u32::MAX { i64::MAX } else { self.coefficient * i64::from(self.span) }
+    fn width(&self, store: &Store) -> i64 {
+        let [lower, negated_upper] = store.both_lowers(self.view.var());
+        self.coefficient * -(lower + negated_upper)
     }
 }
 
@@ -37,6 +37,8 @@ struct State {
     widest: i64,
     /// The level at which this was made or last trailed.
     level: u32,
+    /// The terms before this position among all are fixed.
+    first_open: u32,
 }
 
 #[derive(Debug)]
@@ -53,7 +55,7 @@ struct Row {
 #[derive(Debug, Default)]
 pub struct Rows {
     rows: Vec<Row>,
-    /// Each row's terms, the widest first.
+    /// Each row's terms, the wide ones first.
     terms: Vec<Term>,
     trail: Stack<(RowId, State)>,
     /// The rows that may narrow a term, the next one last.
@@ -73,13 +75,19 @@ impl Rows {
     pub fn add(&mut self, store: &Store, terms: &[Term], limit: i64, guard: Option<View>) -> RowId {
         debug_assert!(!store.has_changes());
         let least: i64 = terms.iter().map(|term| term.coefficient * store.lower(term.view)).sum();
-        let state = State { slack: limit - least, widest: i64::MAX, level: store.level() };
         let (first, length) = (self.terms.len() as u32, terms.len() as u32);
+        let state = State { slack: limit - least, widest: i64::MAX, level: store.level(), first_open: first };
         let id = RowId(self.rows.len() as u32);
         self.rows.push(Row { state, first, length, limit, guard, queued: true });
-        let span = |view: View| u32::try_from(store.upper(view) - store.lower(view)).unwrap_or(u32::MAX);
-        self.terms.extend(terms.iter().map(|term| Term { span: span(term.view), ..*term }));
-        self.terms[first as usize..].sort_by_key(|term| -term.first_width());
+        self.terms.extend(terms);
+        // Terms of like width keep their order, which is often the order in which a search fixes them.
+        let own = &mut self.terms[first as usize..];
+        own.sort_by_key(|term| term.width(store).leading_zeros() / 2);
+        let mut ceiling = 0;
+        for term in own.iter_mut().rev() {
+            ceiling = ceiling.max(u32::try_from(term.width(store)).unwrap_or(u32::MAX));
+            term.ceiling = ceiling;
+        }
         self.queue.push_if(true, id);
         id
     }
@@ -94,7 +102,7 @@ impl Rows {
         let row = &mut self.rows[id.0 as usize];
         self.trail.fill_if(row.state.level != level, |(trailed, old)| {
             *trailed = id;
-            (old.slack, old.widest, old.level) = (row.state.slack, row.state.widest, row.state.level);
+            *old = row.state;
         });
         row.state.level = level;
         row
@@ -133,39 +141,36 @@ impl Rows {
     /// Lowers every upper bound to what the slack allows.
     #[inline]
     pub fn narrow(&mut self, store: &mut Store, id: RowId) -> Narrowed {
-        let (terms, _, guard) = self.parts(id);
-        let slack = self.rows[id.0 as usize].state.slack;
+        let Row { state: State { slack, mut first_open, .. }, first, length, guard, .. } = self.rows[id.0 as usize];
         match guard {
             Some(guard) if slack < 0 => return store.make_true(-guard),
             Some(guard) if !store.is_true(guard) => return Ok(()),
             None if slack < 0 => return Err(Empty),
             _ => {}
         }
-        let mut widest = 0;
-        // A sum of Booleans that equals one wide variable needs a look at that variable alone.
-        let wide = match terms.last() {
-            Some(last) if last.first_width() <= slack => terms.partition_point(|term| term.first_width() > slack),
-            _ => terms.len(),
-        };
-        if let Some(next) = terms.get(wide) {
-            widest = next.first_width();
+        let mut terms = &self.terms[first_open as usize..(first + length) as usize];
+        while let [term, rest @ ..] = terms
+            && term.width(store) == 0
+        {
+            (terms, first_open) = (rest, first_open + 1);
         }
-        for chunk in terms[..wide].chunks(64) {
-            // Which terms are too wide follows no pattern, so they are found first, without a branch.
-            let mut too_wide = 0u64;
-            for &Term { coefficient, view, .. } in chunk.iter().rev() {
-                let width = coefficient * -store.both_lowers(view.var()).iter().sum::<i64>();
-                too_wide = too_wide << 1 | u64::from(width > slack);
-                widest = widest.max(width.min(slack));
+        let (mut widest, harmless) = (0, slack.min(i64::from(u32::MAX) - 1));
+        for term @ &Term { coefficient, view, ceiling } in terms {
+            // A sum of Booleans that equals one wide variable needs a look at that variable alone.
+            if i64::from(ceiling) <= harmless {
+                widest = widest.max(ceiling.into());
+                break;
             }
-            while too_wide != 0 {
-                let Term { coefficient, view, .. } = chunk[too_wide.trailing_zeros() as usize];
+            let mut width = term.width(store);
+            if width > slack {
                 let room = if coefficient == 1 { slack } else { slack / coefficient };
                 store.raise(-view, -(store.lower(view) + room))?;
-                too_wide &= too_wide - 1;
+                width = coefficient * room;
             }
+            widest = widest.max(width);
         }
-        self.trailed(id, store.level()).state.widest = widest;
+        let state = &mut self.trailed(id, store.level()).state;
+        (state.widest, state.first_open) = (widest, first_open);
         Ok(())
     }
 

@@ -10,6 +10,7 @@ use super::{json, progress};
 use crate::builtins::io::{self, Place, StreamId, flush_all, put_text, read_key, start_line};
 use crate::builtins::{load, new_machine};
 use crate::clp::dialect::translate_query;
+use crate::clp::next_answer;
 use crate::machine::{Error, Flag, Machine, Query, Result};
 use crate::syntax::chars::is_symbol;
 use crate::syntax::{Sentence, Span, Variable, is_blank, read_whole};
@@ -188,7 +189,7 @@ impl Session {
 
     fn print_answers(&mut self, query: &mut Query, variables: &[Variable]) -> Result<Outcome> {
         let mut outcome = Outcome::Failed;
-        while query.next(&mut self.m)? {
+        while next_answer(&mut self.m, query)? {
             outcome = Outcome::Succeeded;
             let is_last = query.is_last(&self.m);
             let answer = Answer::new(&mut self.m, variables)?;

@@ -85,6 +85,29 @@ test(a_time_limit_gives_the_best_so_far, Cost-Status == 20-unproved) :-
 at_most(Limit, X) :- {X =< Limit}.
 
 :- end_tests(search).
+:- begin_tests(long_chains).
+
+chain(Domain, Count, Link, Xs) :- length(Xs, Count), Xs::Domain, Xs = [First|Rest], foldl(Link, Rest, First, _).
+below(Y, X, Y) :- {X < Y}.
+above(Y, X, Y) :- {X > Y}.
+half_below(Y, X, Y) :- {Y == X+0.5}.
+
+test(posting_is_linear) :-
+    reset_solver_counters,
+    chain(integer(0, 100000), 30000, below, [First|_]),
+    spans(First, 0, 70001),
+    solver_counter(narrowings, Count), Count < 5000000.
+test(downward) :- chain(integer(0, 100000), 30000, above, [First|_]), spans(First, 29999, 100000).
+test(over_reals) :- chain(real(0, 100000), 10001, half_below, [First|_]), spans(First, 0, 95000).
+test(the_last_link_fixes_all, First == 0) :- chain(integer(0, 9999), 10000, below, [First|_]).
+test(one_link_too_many, fail) :- chain(integer(0, 9999), 10001, below, _).
+test(a_waiting_bound_still_refutes, fail) :- chain(integer(0, 20000), 10000, below, [First|_]), {First > 10001}.
+test(a_waiting_wave_survives_backtracking) :-
+    chain(integer(0, 20000), 10000, below, [First|_]),
+    \+ \+ spans(First, 0, 10001),
+    spans(First, 0, 10001).
+
+:- end_tests(long_chains).
 :- begin_tests(mistakes).
 
 test(an_unknown_function, error(type_error(_, sinn/1))) :- {_ == sinn(1)}.

@@ -3,7 +3,7 @@
 use crate::clp::declare::declare;
 use crate::clp::numbers::number_for;
 use crate::clp::residual::{Residuals, domain_term};
-use crate::clp::{answer, change, intervals, variable_of};
+use crate::clp::{answer, change, intervals, refresh, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::expr::VarId;
 use crate::solver::store::Flag;
@@ -35,11 +35,6 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$network_goals", 2, network_goals, "Goals for all that some intervals reach."),
     Builtin::new("$observe", 1, observe, "Has '$interval_changed'/1 called whenever an interval narrows."),
 ];
-
-/// Applies the bounds that outlive backtracking, which is otherwise done when the solver next runs.
-pub(super) fn refresh(m: &mut Machine) -> Result {
-    if m.solver.has_lasting_bounds() { change(m, |m| Ok(m.solver.propagate()?)) } else { Ok(true) }
-}
 
 fn range(m: &mut Machine, a: &[Term]) -> Result {
     if !refresh(m)? {

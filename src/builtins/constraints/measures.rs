@@ -3,8 +3,8 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::domains::refresh;
 use crate::clp::numbers::{EXACT_WHOLE_FLOATS, enclosure};
+use crate::clp::refresh;
 use crate::clp::{answer, change, flatten, intervals, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Flag, Machine, Result};

@@ -2,7 +2,7 @@
 
 use crate::clp::post::variable_for;
 use crate::clp::progress::Progress;
-use crate::clp::{change, expose, interruption, intervals, numbers, term_of, variable_of};
+use crate::clp::{change, expose, interruption, intervals, numbers, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result, Step};
 use crate::solver::expr::VarId;
 use crate::solver::labeling::{Found, Labeling, Order};
@@ -14,7 +14,7 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$keep_within", 3, keep_within, "Narrows an interval to these bounds, whatever is undone."),
     Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
     Builtin::new("$keep_below", 1, keep_below, "Keeps a cost below its present least value, whatever is undone."),
-    Builtin::new("$propagate", 0, |m, _| change(m, |m| Ok(m.solver.propagate()?)), "Applies the lasting bounds."),
+    Builtin::new("$propagate", 0, |m, _| refresh(m), "Brings the domains up to date."),
     Builtin::new("$posted", 1, |m, a| m.unify_int(a[0], m.solver.posted as i64), "The constraints ever posted."),
     Builtin::new(
         "$constraint_count",
@@ -49,7 +49,7 @@ fn label(m: &mut Machine, a: &[Term]) -> Result {
         _ => Order::Halves,
     };
     vars.retain(|&var| m.solver.store().is_integer(var));
-    if vars.is_empty() && !m.solver.has_lasting_bounds() {
+    if vars.is_empty() && !m.solver.is_behind() {
         return m.unify(a[2], Term::TRUE);
     }
     let mut search = Labeling::new(vars, order);

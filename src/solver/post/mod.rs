@@ -51,7 +51,7 @@ impl Solver {
                 self.add_real_comparison(comparison);
             }
         }
-        self.propagate()
+        self.propagate_posted()
     }
 
     fn add_real_comparison(&mut self, comparison: Comparison) {
