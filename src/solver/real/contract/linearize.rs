@@ -16,7 +16,7 @@ impl Slab {
         Self { left: 0.0, right: 0.0, offset: value }
     }
 
-    /// `value` is what the result is known to lie in. It serves as a level slab where no sloping one is thinner.
+    /// `value` is what the result is known to lie in. It serves as a level slab where there is no sloping one.
     #[inline(always)]
     pub fn around(operator: Operator, x: Interval, y: Interval, value: Interval) -> Self {
         let sloping = match operator {
@@ -25,11 +25,41 @@ impl Slab {
             Operator::Sqr => Some(square(x)),
             _ => other(operator, x, y, value),
         };
-        let thin = |slab: &Self| {
-            slab.offset.width() < crate::solver::real::knob(6, 1.0) * value.width()
-                && (slab.left + slab.right).is_finite()
-        };
+        let thin = |slab: &Self| slab.offset.is_bounded() && (slab.left + slab.right).is_finite();
         sloping.filter(thin).unwrap_or(Self::level(value))
+    }
+}
+
+impl Slab {
+    /// Like `around`, with the least slopes that the operator has. The slab then stays within the operator's range.
+    #[inline(always)]
+    pub fn flattest(operator: Operator, x: Interval, y: Interval, value: Interval) -> Self {
+        let nearest_zero = |x: Interval| x.mig().copysign(x.hi());
+        let sloping = match operator {
+            _ if !x.is_bounded() || !y.is_bounded() => None,
+            Operator::Mul => {
+                let (a, b) = (Interval::point(nearest_zero(x)), Interval::point(nearest_zero(y)));
+                Some(Self { left: b.hi(), right: a.hi(), offset: (x - a) * (y - b) - a * b })
+            }
+            Operator::Sqr => {
+                let a = Interval::point(nearest_zero(x));
+                Some(Self { left: 2.0 * a.hi(), right: 0.0, offset: (x - a).sqr() - a.sqr() })
+            }
+            _ if operator.is_binary() => other(operator, x, y, value),
+            _ if !operator.is_continuous(x, y, operator.apply(x, y)) => None,
+            _ => {
+                // What is left after taking out the least slope is still monotone, so its ends bound it.
+                let slope = Interval::point(nearest_zero(operator.derivatives(x, y, operator.apply(x, y)).0));
+                let rest = |end: f64| operator.apply(Interval::point(end), y) - slope * Interval::point(end);
+                (slope != Interval::ZERO).then(|| Self {
+                    left: slope.hi(),
+                    right: 0.0,
+                    offset: rest(x.lo()).hull(rest(x.hi())),
+                })
+            }
+        };
+        let is_finite = |slab: &Self| slab.offset.is_bounded() && (slab.left + slab.right).is_finite();
+        sloping.filter(|slab| is_finite(slab) && (slab.left != 0.0 || slab.right != 0.0)).unwrap_or(Self::level(value))
     }
 }
 

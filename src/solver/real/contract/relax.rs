@@ -32,6 +32,7 @@ pub struct Relaxation {
     /// For each operator, how much of the rows' thickness it causes.
     pub blame: Vec<f64>,
     touched: Vec<(usize, f64)>,
+    expected_cost: f64,
 }
 
 impl Relaxation {
@@ -63,6 +64,7 @@ impl Relaxation {
             .for_each(|(column, node)| columns[node] = Some(column));
         (1..=SIZE_LIMIT).contains(&(model.rows().len() * (model.variables() + shared.len()))).then(|| Self {
             program: LinearProgram::default(),
+            expected_cost: (model.rows().len() * (model.variables() + shared.len()) * model.variables()) as f64 / 4.0,
             operators,
             shared,
             columns,
@@ -76,11 +78,21 @@ impl Relaxation {
         })
     }
 
+    /// About what `contract` costs, in units of effort.
+    pub fn expected_cost(&self) -> f64 {
+        self.expected_cost
+    }
+
     /// Builds the program on these values. Its first columns are the model's variables.
-    pub fn build(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) -> &mut LinearProgram {
+    pub fn build(&mut self, model: &Model, values: &[Interval], flat: bool, effort: &mut Effort) -> &mut LinearProgram {
         for &node in &self.operators {
             let Node::Apply(operator, x, y) = model.nodes()[node] else { continue };
-            self.slabs[node] = Slab::around(operator, values[x.index()], values[y.index()], values[node]);
+            let (x, y) = (values[x.index()], values[y.index()]);
+            self.slabs[node] = if flat {
+                Slab::flattest(operator, x, y, values[node])
+            } else {
+                Slab::around(operator, x, y, values[node])
+            };
             self.blame[node] = 0.0;
             effort.spend(2 * cost(operator) - 4);
         }
@@ -160,16 +172,18 @@ impl Relaxation {
         &mut self,
         model: &Model,
         values: &mut [Interval],
+        variables: &[usize],
+        flat: bool,
         propagation: &mut Propagation,
         effort: &mut Effort,
     ) -> Result<(), Empty> {
-        if self.build(model, values, effort).is_infeasible() {
+        if self.build(model, values, flat, effort).is_infeasible() {
             return Err(Empty);
         }
-        let near = knob(7, 0.9);
+        let near = knob(7, 0.7);
         self.open.clear();
-        self.open.extend(values[..model.variables()].iter().map(|value| [!value.is_point(); 2]));
-        for variable in 0..model.variables() {
+        self.open.resize(model.variables(), [true; 2]);
+        for &variable in variables {
             for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
                 if !self.open[variable][end] || effort.is_interrupted() {
                     continue;

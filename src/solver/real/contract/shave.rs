@@ -1,6 +1,6 @@
 //! Shaving: a slice at the bound of a variable is cut off when propagation refutes it.
 
-use super::{Empty, Propagation};
+use super::{Empty, Propagation, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
 use crate::solver::real::knob;
@@ -24,13 +24,29 @@ impl Shaving {
         effort: &mut Effort,
     ) -> Result<(), Empty> {
         let domain = values[variable];
-        if !domain.width().is_finite() || domain.width() <= 1e-12 * domain.mag() + 1e-200 {
+        if !domain.width().is_finite() || is_settled(domain) {
             return Ok(());
         }
         let slices = knob(5, 4.0) as usize;
         let edge = |slice: usize| {
             if slice == slices { domain.hi() } else { domain.lo() + domain.width() * (slice as f64 / slices as f64) }
         };
+        let mut edges = [0.0; 5];
+        let wide = knob(31, 0.0) > 0.0 && domain.width() > knob(31, 0.0) * domain.mig().max(1.0);
+        if wide {
+            let (a, b) = (domain.lo().asinh(), domain.hi().asinh());
+            edges = std::array::from_fn(|i| (a + (b - a) * i as f64 / 4.0).sinh().clamp(domain.lo(), domain.hi()));
+            edges[0] = domain.lo();
+            edges[4] = domain.hi();
+            if knob(32, 0.0) > 0.0 {
+                if domain.contains(0.0) {
+                    edges[1] = domain.lo() / knob(32, 0.0);
+                    edges[2] = 0.0;
+                    edges[3] = domain.hi() / knob(32, 0.0);
+                }
+            }
+        }
+        let edge = |i: usize| if wide { edges[i] } else { edge(i) };
         self.kept.clear();
         let mut survives = |from: usize, to: usize| {
             self.trial.clear();

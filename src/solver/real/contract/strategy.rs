@@ -1,15 +1,14 @@
 //! The recipe that combines the contractors.
 
 use super::impact::Impact;
-use super::{Contractor, Empty, Propagation, Relaxation, Shaving};
+use super::policy::{Policy, Tool};
+use super::{Contractor, Empty, Propagation, Relaxation, Shaving, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
 use crate::solver::real::knob;
 use crate::solver::real::model::Model;
 
-/// What a search has learnt about which contractors pay. It is passed from box to box.
-#[derive(Clone, Debug, Default)]
-pub struct Policy {}
+const ROUND_LIMIT: usize = 400;
 
 #[derive(Clone)]
 pub struct Pruner {
@@ -17,8 +16,19 @@ pub struct Pruner {
     pub relaxation: Option<Relaxation>,
     shaving: Shaving,
     impact: Impact,
+    /// The variables, in blocks that each depend only on the earlier ones.
+    blocks: Vec<Vec<usize>>,
+    /// The variables that the costly contractors work on, and their widths before the latest.
+    focus: Vec<usize>,
     widths: Vec<f64>,
     order: Vec<usize>,
+    /// Whether the relaxation has just shown which variables make it loose.
+    blames: bool,
+}
+
+/// Whether Newton's method can be expected to finish from here.
+fn is_solved(x: Interval) -> bool {
+    x.width() < 1e-7 * (x.mig() + 1e-2)
 }
 
 impl Pruner {
@@ -28,18 +38,28 @@ impl Pruner {
             relaxation: Relaxation::new(model),
             shaving: Shaving::default(),
             impact: Impact::new(model),
+            blocks: vec![(0..model.variables()).collect()],
+            focus: Vec::new(),
             widths: Vec::new(),
             order: Vec::new(),
+            blames: false,
         }
     }
 
-    /// Contracts a box. If the values were stable before one variable was split, `changed` names it.
+    /// Gives each variable's block. The effort then goes to the earliest blocks that are unsolved.
+    pub fn set_blocks(&mut self, numbers: &[usize]) {
+        self.blocks = vec![Vec::new(); numbers.iter().max().map_or(0, |last| last + 1)];
+        numbers.iter().enumerate().for_each(|(variable, &block)| self.blocks[block].push(variable));
+    }
+
+    /// Contracts a box: by propagation, and then by the policy's choices for as long as they gain much. If the
+    /// values were stable before one variable was split, `changed` names it.
     pub fn prune(
         &mut self,
         model: &Model,
         values: &mut [Interval],
         changed: Option<usize>,
-        _policy: &mut Policy,
+        policy: &mut Policy,
         effort: &mut Effort,
     ) -> Result<(), Empty> {
         match changed {
@@ -49,56 +69,115 @@ impl Pruner {
             }
             None => self.propagation.contract(model, values, effort)?,
         }
-        let n = model.variables();
-        for round in 0..200 {
-            self.widths.clear();
-            self.widths.extend(values[..n].iter().map(|value| value.width()));
-            let count = (knob(8, 0.0) * n as f64).ceil() as usize;
-            if count > 0 && (round == 0 || knob(13, 0.0) > 0.0) {
-                self.impact.smear(model, values, effort);
-                self.order.clear();
-                self.order.extend(0..n);
-                self.order.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
-                for i in 0..count {
-                    self.shaving.shave(model, values, self.order[i % n], &mut self.propagation, effort)?;
-                }
+        // A tool that has stalled is used again only after another has gained.
+        let missing = [false, self.relaxation.is_none(), self.relaxation.is_none()];
+        let mut stalled = missing;
+        self.blames = false;
+        // Among many variables a split achieves little, so everything else is tried first.
+        let generous = changed.is_none() || model.variables() > knob(26, 20.0) as usize;
+        for _ in 0..ROUND_LIMIT {
+            let Some(tool) =
+                policy.choose(stalled, generous, self.relaxation.as_ref().map_or(0.0, Relaxation::expected_cost))
+            else {
+                break;
+            };
+            self.refocus(values);
+            if self.focus.is_empty() || effort.is_interrupted() {
+                break;
             }
-            if let Some(relaxation) = &mut self.relaxation
-                && knob(9, 1.0) > 0.0
-            {
-                relaxation.contract(model, values, &mut self.propagation, effort)?;
-                self.propagation.resume(model, values, effort)?;
+            let start = effort.spent;
+            let result = match tool {
+                Tool::Shaving => self.shave(model, values, policy.allowance(tool, generous), effort),
+                _ => self.relax(model, values, tool == Tool::FlatRelaxation, effort),
+            };
+            let size = self.focus.len() as f64;
+            let gain = if result.is_ok() { self.gain(values) } else { knob(19, 1.0) * size };
+            if knob(39, 0.0) > 0.0 {
+                eprintln!(
+                    "  {tool:?} focus {} gain {gain:.2} cost {} {:?} {:?}",
+                    self.focus.len(),
+                    effort.spent - start,
+                    result.is_ok(),
+                    values[self.focus[self.focus.len() / 2]]
+                );
+            } //TRACE
+            let worth = if result.is_ok() && knob(29, 3.0) > 0.0 {
+                self.focus
+                    .iter()
+                    .zip(&self.widths)
+                    .map(|(&variable, before)| before / values[variable].width())
+                    .filter(|&r| r > 1.0)
+                    .map(|r| r.ln().min(knob(29, 3.0)))
+                    .sum()
+            } else {
+                gain
+            };
+            policy.record(tool, worth, effort.spent - start, generous);
+            self.blames = tool != Tool::Shaving || self.blames;
+            self.blames &= policy.leader() != Tool::Shaving || knob(30, 1.0) > 0.0;
+            result?;
+            if gain >= (knob(10, 0.15) * size).min(knob(18, 1.0)) {
+                stalled = missing;
+            } else {
+                stalled[tool as usize] = true;
             }
-            let gain: f64 = values
-                .iter()
-                .zip(&self.widths)
-                .map(|(value, &before)| {
-                    if value.width() < before && before > 1e-9 * value.mag() + 1e-12 {
-                        1.0 - value.width() / before
-                    } else {
-                        0.0
-                    }
-                })
-                .sum();
-            if gain < knob(10, 0.2) * n as f64
-                || effort.is_interrupted()
-                || values[..n].iter().all(|value| value.width() < 1e-7 * (value.mag() + 1e-2))
-            {
+        }
+        Ok(())
+    }
+
+    fn refocus(&mut self, values: &[Interval]) {
+        self.focus.clear();
+        // A long chain of small blocks is taken several at a time, since each round has a cost for the whole.
+        let unsolved = self.blocks.iter().filter(|block| !block.iter().all(|&variable| is_solved(values[variable])));
+        for block in unsolved.take(1 + self.blocks.len() / knob(27, 16.0) as usize) {
+            self.focus.extend(block.iter().filter(|&&variable| !is_settled(values[variable])));
+        }
+        self.widths.clear();
+        self.widths.extend(self.focus.iter().map(|&variable| values[variable].width()));
+    }
+
+    /// The sum of the fractions that the variables in focus have lost.
+    fn gain(&self, values: &[Interval]) -> f64 {
+        let kept = self.focus.iter().zip(&self.widths).map(|(&variable, before)| values[variable].width() / before);
+        kept.filter(|&kept| kept < 1.0).map(|kept| 1.0 - kept).sum()
+    }
+
+    /// Shaves the variables that matter most, for about so much effort.
+    fn shave(
+        &mut self,
+        model: &Model,
+        values: &mut [Interval],
+        allowance: u64,
+        effort: &mut Effort,
+    ) -> Result<(), Empty> {
+        let deadline = effort.spent.saturating_add(allowance);
+        self.impact.smear(model, values, effort);
+        self.order.clone_from(&self.focus);
+        self.order.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
+        for &variable in &self.order {
+            self.shaving.shave(model, values, variable, &mut self.propagation, effort)?;
+            if effort.spent > deadline || effort.is_interrupted() {
                 break;
             }
         }
         Ok(())
     }
 
+    fn relax(&mut self, model: &Model, values: &mut [Interval], flat: bool, effort: &mut Effort) -> Result<(), Empty> {
+        let Some(relaxation) = &mut self.relaxation else { return Ok(()) };
+        relaxation.contract(model, values, &self.focus, flat, &mut self.propagation, effort)?;
+        self.propagation.resume(model, values, effort)
+    }
+
     /// A score for each variable, after `prune`: the higher, the more a split of it should help.
     pub fn impacts(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) -> &[f64] {
-        if knob(11, 0.0) < 1.0 {
+        if knob(11, 1.0) < 1.0 || !self.blames {
             self.impact.smear(model, values, effort);
         }
         if let Some(relaxation) = &self.relaxation
-            && knob(11, 0.0) > 0.0
+            && self.blames
         {
-            self.impact.blame(model, values, relaxation, knob(11, 0.0));
+            self.impact.blame(model, values, relaxation, knob(11, 1.0));
         }
         &self.impact.scores
     }

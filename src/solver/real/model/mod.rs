@@ -109,7 +109,7 @@ impl Model {
             let forms = [&written, &nested, &expanded];
             relaxed.push(row(&mut atoms, forms[knob(1, 0.0) as usize], target));
             for i in 0..3 {
-                if (knob(2, 0.0) as usize) >> i & 1 == 1 {
+                if (knob(2, 2.0) as usize) >> i & 1 == 1 {
                     redundant.push(row(&mut atoms, forms[i], target));
                 }
             }

@@ -8,7 +8,7 @@ use crate::interval::Interval;
 use matrix::{Preconditioned, SparseRow, eliminate};
 
 /// From this order on, sparse elimination is tried before a dense inverse.
-const SPARSE_ORDER: usize = 24;
+const SPARSE_ORDER: usize = 40;
 
 /// Evaluates tapes on a box that holds all the variables of a system.
 #[derive(Clone, Default)]
@@ -110,36 +110,67 @@ impl<'a> SquareSystem<'a> {
 
     /// Narrows the box, and tries to prove a root in it or at its edge, to nearly full precision.
     pub fn solve(&self, domains: &mut [Interval], evaluator: &mut Evaluator, effort: &mut Effort) -> Verdict {
-        // Every root of the box stays in `region`, which may be inflated beyond the box.
-        let mut region = domains.to_vec();
-        let mut inflations = 0;
         for _ in 0..80 {
-            let Some(image) = self.step(&region, evaluator, effort) else { break };
-            let pairs = || self.unknowns.iter().copied().zip(image.iter().copied());
-            if pairs().any(|(variable, x)| !x.overlaps(domains[variable])) {
+            let Some(image) = self.step(domains, evaluator, effort) else { break };
+            let region = domains.to_vec();
+            let pairs = || self.unknowns.iter().map(|&variable| region[variable]).zip(image.iter().copied());
+            if !self.restrict(domains, &image) {
                 return Verdict::Empty;
             }
-            let shrinks = pairs().any(|(variable, x)| {
-                x.intersect(domains[variable]).width() < 0.7 * domains[variable].width() && !is_tiny(domains[variable])
-            });
-            pairs().for_each(|(variable, x)| domains[variable] = domains[variable].intersect(x));
-            if pairs().all(|(variable, x)| x.is_interior(region[variable])) {
+            if pairs().all(|(old, x)| x.is_interior(old)) {
                 return self.refine(image, region, evaluator, effort);
             }
-            let tiny = self.unknowns.iter().all(|&variable| is_tiny(domains[variable]));
-            if shrinks && inflations == 0 && !tiny {
-                region.copy_from_slice(domains);
-                continue;
+            if !pairs().any(|(old, x)| x.intersect(old).width() < 0.7 * old.width() && !is_tiny(old)) {
+                // Inflation is hopeless where the image is much wider than the box, unless rounding made it so.
+                let hopeless =
+                    pairs().any(|(old, x)| x.width() > 4.0 * old.width() && x.width() > 1e-6 * x.mag().max(1e-3));
+                return if hopeless { Verdict::Undecided } else { self.inflate(&image, domains, evaluator, effort) };
             }
-            // Inflation is hopeless where the image is much wider than the box, unless rounding made it so.
-            inflations += 1;
-            if inflations > 4
-                || pairs().any(|(variable, x)| x.width() > 4.0 * region[variable].width() && !is_tiny(x) && !tiny)
-            {
+        }
+        Verdict::Undecided
+    }
+
+    fn restrict(&self, domains: &mut [Interval], image: &Image) -> bool {
+        self.unknowns.iter().zip(image).all(|(&variable, &x)| {
+            domains[variable] = domains[variable].intersect(x);
+            !domains[variable].is_empty()
+        })
+    }
+
+    /// Seeks a region around the image that Newton's step maps into itself. Every root of the box stays in each
+    /// image, so this also proves a root on the edge of the box.
+    fn inflate(
+        &self,
+        first: &Image,
+        domains: &mut [Interval],
+        evaluator: &mut Evaluator,
+        effort: &mut Effort,
+    ) -> Verdict {
+        let mut region = domains.to_vec();
+        // A coordinate near zero is blurred by the rounding of the others, unless it is on a scale of its own.
+        let blur = first.iter().filter(|&&x| is_tiny(x)).map(|x| x.width() + 1e-14 * x.mag()).fold(0.0, f64::max);
+        for floor in [blur, 0.0] {
+            let mut image = first.clone();
+            for _ in 0..3 {
+                for (&variable, &x) in self.unknowns.iter().zip(&image) {
+                    let margin = if x.width() < 1e-6 * x.mag().max(1e-3) { 2.0 } else { 0.25 } * x.width()
+                        + 1e-15 * x.mag()
+                        + floor
+                        + 1e-250;
+                    region[variable] = x + Interval::new(-margin, margin);
+                }
+                let Some(next) = self.step(&region, evaluator, effort) else { break };
+                if !self.restrict(domains, &next) {
+                    return Verdict::Empty;
+                }
+                if self.unknowns.iter().zip(&next).all(|(&variable, x)| x.is_interior(region[variable])) {
+                    return self.refine(next, region, evaluator, effort);
+                }
+                image = next;
+            }
+            if blur == 0.0 {
                 break;
             }
-            pairs()
-                .for_each(|(variable, x)| region[variable] = inflate(x, if inflations == 1 { 1e-13 } else { 1e-15 }));
         }
         Verdict::Undecided
     }
@@ -230,9 +261,4 @@ pub fn inner_point(x: Interval) -> f64 {
 
 fn is_tiny(x: Interval) -> bool {
     x.width() <= 1e-11 * x.mag().min(f64::MAX) + 1e-13
-}
-
-fn inflate(x: Interval, relative: f64) -> Interval {
-    let margin = 0.25 * x.width() + relative * x.mag() + 1e-250;
-    x + Interval::new(-margin, margin)
 }

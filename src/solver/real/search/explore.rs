@@ -102,14 +102,13 @@ fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
 impl Explorer {
     pub fn new(problem: &Problem, interrupt: Arc<AtomicBool>) -> Self {
         let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
-        Self {
-            pruner: Pruner::new(&problem.model),
-            narrower: Narrower::default(),
-            shape: Shape::new(problem, Shape::equations_in(problem, &domains)),
-            effort: Effort::new(interrupt),
-            plain: problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.modelled),
-            widths: Vec::new(),
+        let (mut pruner, shape) =
+            (Pruner::new(&problem.model), Shape::new(problem, Shape::equations_in(problem, &domains)));
+        let plain = problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.modelled);
+        if plain && shape.is_determined() {
+            pruner.set_blocks(&shape.blocks);
         }
+        Self { pruner, narrower: Narrower::default(), shape, effort: Effort::new(interrupt), plain, widths: Vec::new() }
     }
 
     pub fn run(&mut self, problem: &Problem, task: &Task) -> Result<Outcome, Interrupted> {
@@ -125,6 +124,9 @@ impl Explorer {
                 Err(Empty) => {}
                 Ok(Visit::Leaf(leaf)) => leaves.push(leaf),
                 Ok(Visit::Split(variable, [lower, upper])) => {
+                    if crate::solver::real::knob(39, 0.0) > 0.0 {
+                        eprintln!("depth {} split {variable} {:?}", cell.depth, cell.values[variable]);
+                    } //TRACE
                     counters.splits += 1;
                     (cell.split, cell.depth, cell.values[variable]) = (Some(variable), cell.depth + 1, upper);
                     stack.push(cell.clone());
@@ -330,8 +332,14 @@ impl Explorer {
         let impacts = if guided { self.pruner.impacts(&problem.model, &cell.values, &mut self.effort) } else { &[] };
         let score = |variable: usize| {
             let x = cell.values[variable];
-            // Nothing is learnt of a box with an unbounded side.
-            (!x.is_bounded(), impacts.get(variable).copied().unwrap_or(0.0), x.width() / scale(x))
+            // The earliest block that is still unsolved goes first. Nothing is learnt of an unbounded side.
+            let unsolved = guided && x.width() > 1e-5 * scale(x);
+            (
+                unsolved.then(|| std::cmp::Reverse(self.shape.blocks[variable])),
+                !x.is_bounded(),
+                impacts.get(variable).copied().unwrap_or(0.0),
+                x.width() / scale(x),
+            )
         };
         (0..count)
             .rev()

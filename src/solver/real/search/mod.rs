@@ -1,6 +1,7 @@
 //! Branch and prune: every solution of a system, each once, with a proof where there is one.
 
 mod answers;
+mod blocks;
 mod explore;
 pub mod narrow;
 pub mod problem;

@@ -1,5 +1,6 @@
 //! What kind of solution set the equations allow, told from which variables occur in which.
 
+use super::blocks::components;
 use super::problem::Problem;
 use crate::interval::Interval;
 use std::collections::VecDeque;
@@ -23,6 +24,8 @@ pub struct Shape {
     /// Each determined variable with its equation, in an order that keeps a banded system banded.
     pub matching: Vec<(usize, usize)>,
     pub roles: Vec<Role>,
+    /// For each variable, its block of equations. A block depends only on those with lower numbers.
+    pub blocks: Vec<usize>,
     pub has_axes: bool,
     pub has_parameters: bool,
     /// Whether the solutions are reported box by box, rather than one answer for each connected set.
@@ -54,8 +57,19 @@ impl Shape {
             .into_iter()
             .filter_map(|variable| Some((variable, matcher.equation_of[variable]?)))
             .collect();
+        let needs = |equation: &Option<usize>| {
+            equation
+                .iter()
+                .flat_map(|&equation| problem.constraints[equation].tape.variables())
+                .map(|variable| variable.index())
+                .collect()
+        };
+        let mut blocks = components(&matcher.equation_of.iter().map(needs).collect::<Vec<_>>());
+        if matcher.unmatched > 0 {
+            blocks.fill(0);
+        }
         let (has_axes, has_parameters) = (roles.contains(&Role::Axis), roles.contains(&Role::Parameter));
-        Self { equations, matching, roles, has_axes, has_parameters, is_paved: has_axes && listed.len() > 1 }
+        Self { equations, matching, roles, blocks, has_axes, has_parameters, is_paved: has_axes && listed.len() > 1 }
     }
 
     /// Whether the solutions are isolated, unless they are singular.
