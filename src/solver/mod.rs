@@ -22,6 +22,7 @@ mod progress;
 mod propagate;
 mod propagators;
 pub mod real;
+mod relational;
 mod rows;
 pub mod simplex;
 mod stack;
@@ -70,6 +71,8 @@ pub struct Mark(pub u32);
 pub struct Counters {
     /// Propagator runs, and changed variables passed to their watchers.
     pub narrowings: u64,
+    /// Interval operations in searches over reals. `Solver::operations` adds those of propagation.
+    pub operations: u64,
     pub splits: u64,
     pub backtracks: u64,
     /// Propagations that emptied a domain.
@@ -116,6 +119,8 @@ pub struct Solver {
     groups: groups::Groups,
     /// Waiting propagators, the cheap ones first.
     queues: [VecDeque<PropagatorId>; 2],
+    /// The propagators under relational consistency that have run since their variables were last sliced.
+    ran_relational: Vec<PropagatorId>,
     levels: Vec<Level>,
     trail: Vec<Undo>,
     grown_at: u32,
@@ -149,6 +154,7 @@ impl Solver {
             propagators: Vec::new(),
             groups: groups::Groups::default(),
             queues: Default::default(),
+            ran_relational: Vec::new(),
             levels: Vec::new(),
             trail: Vec::new(),
             grown_at: 0,
@@ -187,6 +193,15 @@ impl Solver {
     pub fn digest(&self, vars: &[VarId]) -> u64 {
         let states = vars.iter().map(|&var| (self.store.outline(var), self.watches.count(var)));
         rustc_hash::FxBuildHasher.hash_one(states.collect::<Vec<_>>())
+    }
+
+    /// The interval operations on nonlinear constraints since the counters were last reset.
+    pub fn operations(&self) -> u64 {
+        self.counters.operations + self.scratch.borrow().operations
+    }
+
+    pub fn reset_counters(&mut self) {
+        (self.counters, self.scratch.borrow_mut().operations) = Default::default();
     }
 
     /// Roughly the bytes in use.

@@ -18,7 +18,11 @@ impl Solver {
     #[inline]
     pub fn propagate(&mut self) -> Solved {
         let mut narrowings = 0;
-        let outcome = self.reach_fixpoint(&mut narrowings);
+        let mut outcome = self.reach_fixpoint(&mut narrowings);
+        if !self.ran_relational.is_empty() {
+            outcome = outcome.and_then(|()| self.slice_relational(&mut narrowings));
+            self.ran_relational.clear();
+        }
         self.counters.narrowings += narrowings;
         self.counters.longest_propagation = self.counters.longest_propagation.max(narrowings);
         if narrowings >= QUICK_NARROWINGS.min(self.postponed.allowance) {
@@ -32,7 +36,7 @@ impl Solver {
         outcome
     }
 
-    fn reach_fixpoint(&mut self, narrowings: &mut u64) -> Solved {
+    pub(super) fn reach_fixpoint(&mut self, narrowings: &mut u64) -> Solved {
         if !self.lasting.is_empty() {
             self.apply_lasting_bounds()?;
         }
@@ -74,6 +78,9 @@ impl Solver {
     fn run(&mut self, id: PropagatorId) -> Solved {
         let slot = &mut self.propagators[id.index()];
         slot.state = State::Idle;
+        if slot.is_relational {
+            self.ran_relational.push(id);
+        }
         let status = slot.propagator.propagate(&mut self.store)?;
         if status != Status::Active {
             slot.state = State::Retired;

@@ -26,8 +26,8 @@ pub const TABLE: &[Builtin] = &[
         "solver_counter",
         2,
         solver_counter,
-        "solver_counter(?Name, ?Count): the narrowings, splits, backtracks or failures since the last reset, or the \
-         narrowings of the longest_propagation.",
+        "solver_counter(?Name, ?Count): the narrowings, interval operations, splits, backtracks or failures since the \
+         last reset, or the narrowings of the longest_propagation.",
     ),
     Builtin::new(
         "reset_solver_counters",
@@ -117,9 +117,10 @@ fn keep_below(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn solver_counter(m: &mut Machine, a: &[Term]) -> Result {
-    let Counters { narrowings, splits, backtracks, failures, longest_propagation } = m.solver.counters;
+    let Counters { narrowings, splits, backtracks, failures, longest_propagation, .. } = m.solver.counters;
     let counts = [
         ("narrowings", narrowings),
+        ("operations", m.solver.operations()),
         ("splits", splits),
         ("backtracks", backtracks),
         ("failures", failures),
@@ -137,6 +138,6 @@ fn solver_counter(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn reset_counters(m: &mut Machine, _: &[Term]) -> Result {
-    m.solver.counters = Counters::default();
+    m.solver.reset_counters();
     Ok(true)
 }

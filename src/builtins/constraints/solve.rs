@@ -29,6 +29,7 @@ fn solve(m: &mut Machine, a: &[Term]) -> Result {
         });
         progress.end(m);
         m.solver.counters.splits += search.counters().splits - before.splits;
+        m.solver.counters.operations += search.counters().operations - before.operations;
         let Some(found) = next.map_err(|_| interruption(m))? else { return Ok(Step::Last(false)) };
         if !change(m, |m| Ok(m.solver.adopt_box(&variables, &found.domains, found.status == Status::Unique)?))? {
             return Ok(Step::More(false));

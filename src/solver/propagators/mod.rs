@@ -23,7 +23,7 @@ use super::constraint::Constraint;
 use super::expr::{Binary, Comparison, Node, NodeId, Relation, VarId};
 use super::store::{Empty, Store, View};
 use super::watch::{Event, Watch};
-use super::{Solver, Undo};
+use super::{Consistency, Solver, Undo};
 
 /// What a propagator is taken to cost, in bytes, against the memory limit.
 pub const TYPICAL_BYTES: usize = 160;
@@ -80,6 +80,8 @@ pub struct Slot {
     pub propagator: Box<dyn Propagator>,
     pub state: State,
     is_costly: bool,
+    /// Whether it was posted under relational consistency.
+    pub is_relational: bool,
 }
 
 impl Slot {
@@ -105,7 +107,8 @@ impl Solver {
     ) {
         self.before_growth();
         let id = PropagatorId(self.propagators.len() as u32);
-        let mut slot = Slot { is_costly: propagator.is_costly(), propagator: Box::new(propagator), state: State::Idle };
+        let (is_costly, is_relational) = (propagator.is_costly(), self.consistency == Consistency::Relational);
+        let mut slot = Slot { is_costly, is_relational, propagator: Box::new(propagator), state: State::Idle };
         slot.wake(id, &mut self.queues);
         self.propagators.push(slot);
         for event in events {

@@ -1,6 +1,7 @@
 //! Any comparison, on a tape: intervals narrow it, and exact arithmetic settles it once its inputs are known.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::hash::Hasher;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -18,14 +19,27 @@ pub struct RealComparison {
     comparison: Comparison,
     tape: Tape,
     uses_box: bool,
+    is_continuous_tree: bool,
+    /// A hash of domains on which it has nothing to do, so that its own changes do not cost a second sweep. A false
+    /// match would only skip a narrowing.
+    stable_on: Cell<u64>,
     scratch: Rc<RefCell<Scratch>>,
+}
+
+fn hash(domains: &[Interval]) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    // The hasher multiplies, which would lose the high bits that are all that a short float has.
+    let bounds = domains.iter().flat_map(|x| [x.lo(), x.hi()].map(f64::to_bits));
+    bounds.for_each(|bits| hasher.write_u64(bits ^ bits >> 32));
+    hasher.finish() | 1
 }
 
 impl RealComparison {
     pub fn new(comparison: Comparison, consistency: Consistency, scratch: Rc<RefCell<Scratch>>) -> Self {
         let tape = Tape::new(&comparison.expr);
         let repeats = (0..tape.variables().len()).any(|position| tape.repeats(position));
-        Self { comparison, tape, uses_box: repeats && consistency != Consistency::Hull, scratch }
+        let (uses_box, is_continuous_tree) = (repeats && consistency != Consistency::Hull, tape.is_continuous_tree());
+        Self { comparison, tape, uses_box, is_continuous_tree, stable_on: Cell::new(0), scratch }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
@@ -69,7 +83,11 @@ impl Propagator for RealComparison {
             self.tape.variables().iter().map(|&var| store.interval(var)).collect();
         let mut defined_everywhere = false;
         // An equation that must hold is refuted by narrowing alone, and is hardly ever entailed.
-        if relation != Relation::Equal || truth.is_some() {
+        let is_equation = relation == Relation::Equal && truth.is_none();
+        if is_equation && !was_ground && self.stable_on.get() == hash(&domains) {
+            return Ok(Status::Active);
+        }
+        if !is_equation {
             let value;
             (value, defined_everywhere) = self.tape.evaluate(&domains, scratch);
             let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
@@ -81,6 +99,9 @@ impl Propagator for RealComparison {
             let narrow = if self.uses_box { Tape::narrow_box } else { Tape::narrow_hull };
             if !narrow(&self.tape, &mut domains, target, scratch) {
                 return Err(Empty);
+            }
+            if is_equation && self.is_continuous_tree && scratch.was_defined {
+                self.stable_on.set(hash(&domains));
             }
             for (&var, domain) in self.tape.variables().iter().zip(domains) {
                 store.narrow_to_interval(var, domain)?;

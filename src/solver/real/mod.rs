@@ -9,6 +9,7 @@ pub mod newton;
 pub mod notation;
 pub mod operator;
 pub mod search;
+pub mod slices;
 pub mod tape;
 mod translate;
 

@@ -1,5 +1,6 @@
 //! Expressions for tests, written with Rust's operators or drawn at random.
 
+use super::{Scratch, Tape};
 use crate::solver::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 use dashu_ratio::RBig;
 use fastrand::Rng;
@@ -68,6 +69,11 @@ impl Formula {
             });
         }
         Self(expr)
+    }
+
+    /// Whether a formula without variables surely has a value.
+    pub fn is_defined(&self) -> bool {
+        Tape::new(&self.0).evaluate(&[], &mut Scratch::default()).1
     }
 
     pub fn is(self, relation: Relation) -> Comparison {

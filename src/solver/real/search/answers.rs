@@ -19,7 +19,7 @@ struct Group {
 pub struct Answers {
     groups: Vec<Group>,
     pub ready: VecDeque<Answer>,
-    /// The roots so far, by the lower end of their `projection`, and the widest of those.
+    /// The proved roots so far, by the lower end of their `projection`, and the widest of those.
     roots: BTreeMap<(i64, usize), Vec<Interval>>,
     widest: f64,
 }
@@ -48,30 +48,28 @@ fn rank(value: f64) -> i64 {
 
 impl Answers {
     /// `has_one_root` tries to prove that a box holds at most one solution.
-    pub fn add(
-        &mut self,
-        problem: &Problem,
-        Leaf { mut answer, kind }: Leaf,
-        mut has_one_root: impl FnMut(Vec<Interval>) -> bool,
-    ) {
-        match kind {
-            Kind::Tile => self.groups.push(Group { answer, reach: None }),
-            Kind::Piece | Kind::Blur => self.join(problem, answer, kind),
-            Kind::Root => {
-                let place = projection(&answer.domains);
-                let from = (place - Interval::new(0.0, self.widest.next_up())).lo();
-                for (_, known) in self.roots.range((rank(from), 0)..=(rank(place.hi()), usize::MAX)) {
-                    if overlap(known, &answer.domains) {
-                        if has_one_root(hull(known, &answer.domains)) {
-                            return;
-                        }
-                        answer.status = Status::Unknown;
-                    }
-                }
+    pub fn add(&mut self, problem: &Problem, leaf: Leaf, mut has_one_root: impl FnMut(Vec<Interval>) -> bool) {
+        let Leaf { answer, kind } = leaf;
+        if kind == Kind::Tile {
+            return self.groups.push(Group { answer, reach: None });
+        }
+        // A proved root may have been found from a neighbouring box too.
+        let place = projection(&answer.domains);
+        let from = (place - Interval::new(0.0, self.widest.next_up())).lo();
+        let near = self.roots.range((rank(from), 0)..=(rank(place.hi()), usize::MAX)).map(|(_, known)| known);
+        let mut touched = near.filter(|known| overlap(known, &answer.domains)).peekable();
+        let is_apart = touched.peek().is_none();
+        if touched.any(|known| has_one_root(hull(known, &answer.domains))) {
+            return;
+        }
+        match answer.status {
+            Status::Unique if is_apart => {
                 self.widest = self.widest.max(place.width());
                 self.roots.insert((rank(place.lo()), self.roots.len()), answer.domains.clone());
                 self.groups.push(Group { answer, reach: None });
             }
+            Status::Unique => self.join(problem, Answer { status: Status::Exists, ..answer }, kind),
+            _ => self.join(problem, answer, kind),
         }
     }
 
@@ -79,7 +77,11 @@ impl Answers {
         let is_blur = kind == Kind::Blur;
         let spread = |domains: &[Interval]| domains.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
         let reach = |domains: &[Interval]| -> Vec<Interval> {
-            let gap = problem.precision.min(1e-7) + if is_blur { spread(domains).min(0.01) } else { 0.0 };
+            let gap = match kind {
+                Kind::Root => 0.0,
+                Kind::Blur => problem.precision.min(1e-7) + spread(domains).min(0.01),
+                _ => problem.precision.min(1e-7),
+            };
             let widened = |(&x, variable): (&Interval, &super::Unknown)| {
                 let margin = if variable.integer { 0.0 } else { gap * scale(x) };
                 x + Interval::new(-margin, margin)

@@ -156,7 +156,9 @@ impl Explorer {
     /// Whether the box is proved to hold at most one solution.
     pub fn has_one_root(&mut self, problem: &Problem, mut domains: Vec<Interval>) -> bool {
         self.update_shape(problem, &domains);
-        !matches!(self.prover(problem).isolate(&mut domains), Ok(None))
+        self.shape.is_determined()
+            && problem.integers.iter().all(|&integer| domains[integer].is_point())
+            && !matches!(self.prover(problem).isolate(&mut domains), Ok(None))
     }
 
     fn prune(&mut self, problem: &Problem, cell: &mut Cell, policy: &mut Policy) -> Result<(), Empty> {

@@ -7,7 +7,11 @@ use crate::solver::real::Consistency;
 use crate::solver::real::contract::Empty;
 use crate::solver::real::effort::Effort;
 use crate::solver::real::newton::Evaluator;
+use crate::solver::real::slices::cut_slices;
 use std::collections::VecDeque;
+
+/// In a search, a split does more than slices thinner than this part of a domain.
+const THINNESS: f64 = 0.02;
 
 #[derive(Clone, Default)]
 pub struct Narrower {
@@ -114,7 +118,7 @@ impl Narrower {
         if self.evaluator.narrow(&constraint.tape, domains, target, thorough, effort) { Ok(()) } else { Err(Empty) }
     }
 
-    /// Relational consistency: cuts slices off each bound, halving them while hull propagation cannot refute them.
+    /// Relational consistency: cuts the slices at each bound that hull propagation refutes.
     pub fn cut_slices(
         &mut self,
         problem: &Problem,
@@ -123,30 +127,14 @@ impl Narrower {
     ) -> Result<(), Empty> {
         let mut trial = domains.to_vec();
         for variable in 0..domains.len() {
-            for upper in [false, true] {
-                let oriented = |x: Interval| if upper { -x } else { x };
-                let mut fraction = 0.5;
-                for _ in 0..40 {
-                    let domain = oriented(domains[variable]);
-                    let cut = domain.lo() + fraction * domain.width();
-                    if fraction < 0.01 || !(cut > domain.lo() && cut < domain.hi()) || effort.is_interrupted() {
-                        break;
-                    }
-                    trial.copy_from_slice(domains);
-                    trial[variable] = oriented(Interval::new(domain.lo(), cut));
-                    match self.propagate(
-                        problem,
-                        &mut trial,
-                        problem.occurrences[variable].iter().copied(),
-                        &|_| true,
-                        false,
-                        effort,
-                    ) {
-                        Ok(()) => fraction *= 0.5,
-                        Err(Empty) => domains[variable] = oriented(Interval::new(cut, domain.hi())),
-                    }
-                }
-            }
+            let left = cut_slices(domains[variable], THINNESS, |slice| {
+                trial.copy_from_slice(domains);
+                trial[variable] = slice;
+                let woken = problem.occurrences[variable].iter().copied();
+                let outcome = self.propagate(problem, &mut trial, woken, &|_| true, false, effort);
+                (!effort.is_interrupted()).then(|| outcome.map_or(Interval::EMPTY, |()| trial[variable]))
+            });
+            restrict(&mut domains[variable], left)?;
         }
         self.narrow(problem, domains, |_| true, effort)
     }

@@ -43,6 +43,8 @@ pub struct Tape {
 pub struct Scratch {
     /// How many times an operator has been applied, forward or in reverse.
     pub operations: u64,
+    /// Whether the last expression evaluated was surely defined on all of its box.
+    pub was_defined: bool,
     values: Vec<Interval>,
     /// The slots whose steps the backward sweep must visit.
     pending: Vec<bool>,
@@ -68,6 +70,12 @@ impl Tape {
     /// Whether the variable at this position occurs more than once. `X*X` is one occurrence, of a square.
     pub fn repeats(&self, position: usize) -> bool {
         self.repeated.get(position).is_some_and(|&repeats| repeats)
+    }
+
+    /// Whether `narrow_hull` would find nothing more on its own result, if the expression is defined all over that.
+    /// Each operand then takes every value between its bounds, whatever the others do (van Emden and Moa's 5.3).
+    pub fn is_continuous_tree(&self) -> bool {
+        self.repeated.is_empty() && self.steps.iter().all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow))
     }
 
     fn first_step(&self) -> usize {
@@ -97,6 +105,7 @@ impl Tape {
             defined_everywhere &= !pending[slot];
         }
         scratch.operations += self.steps.len() as u64;
+        scratch.was_defined = defined_everywhere;
         (values[len - 1], defined_everywhere)
     }
 

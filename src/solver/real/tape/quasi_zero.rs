@@ -82,7 +82,7 @@ impl<'a> Projection<'a> {
     /// The derivative on the interval last given to `value`, if the function is continuous there.
     fn slope(&mut self) -> Option<Interval> {
         use crate::solver::real::operator::Operator::{Add, Sub};
-        let Scratch { values, slopes, dependent, pending: depends, operations } = self.scratch;
+        let Scratch { values, slopes, dependent, pending: depends, operations, .. } = self.scratch;
         slopes.resize(self.tape.len(), Interval::ZERO);
         slopes[self.variable] = Interval::ONE;
         *operations += dependent.len() as u64;
