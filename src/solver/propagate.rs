@@ -13,6 +13,9 @@ use super::{Solved, Solver, Stop, Undo};
 /// Most propagations end within this many narrowings, and pay nothing for the watch on slow convergence.
 const QUICK_NARROWINGS: u64 = 256;
 
+/// After this many, costly propagators follow only large changes.
+const EAGER_NARROWINGS: u64 = 16;
+
 impl Solver {
     /// Narrows until the network is stable, or converges too slowly to go on.
     #[inline]
@@ -51,7 +54,7 @@ impl Solver {
             } else if let Some(row) = self.rows.next_queued() {
                 self.rows.narrow(&mut self.store, row)?;
             } else if let Some(id) = self.queues[0].pop_front().or_else(|| self.queues[1].pop_front()) {
-                self.run(id)?;
+                self.run(id, *narrowings)?;
             } else {
                 return Ok(());
             }
@@ -75,13 +78,13 @@ impl Solver {
     }
 
     #[inline]
-    fn run(&mut self, id: PropagatorId) -> Solved {
+    fn run(&mut self, id: PropagatorId, narrowings: u64) -> Solved {
         let slot = &mut self.propagators[id.index()];
         slot.state = State::Idle;
         if slot.is_relational {
             self.ran_relational.push(id);
         }
-        let status = slot.propagator.propagate(&mut self.store)?;
+        let status = if slot.is_costly && narrowings >= super::real::knob(34, EAGER_NARROWINGS as f64) as u64 { slot.propagator.propagate_thriftily(&mut self.store)? } else { slot.propagator.propagate(&mut self.store)? };
         if status != Status::Active {
             slot.state = State::Retired;
             self.trail.push(Undo::State(id, State::Idle));

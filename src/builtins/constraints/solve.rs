@@ -34,11 +34,8 @@ fn solve(m: &mut Machine, a: &[Term]) -> Result {
         if !change(m, |m| Ok(m.solver.adopt_box(&variables, &found.domains, found.status == Status::Unique)?))? {
             return Ok(Step::More(false));
         }
-        let status = match found.status {
-            Status::Unique | Status::Exists if m.solver.confirms(&omitted) => found.status,
-            _ => Status::Unknown,
-        };
+        let status = m.solver.judge(&found, &variables, &omitted).map_err(|_| interruption(m))?;
         proof::record(m, status, &variables);
-        m.unify_atom(terms[0], proof::status_name(status)).map(Step::More)
+        m.unify_atom(terms[0], proof::status_name(status)).map(|unifies| Step::new(unifies, !search.is_exhausted()))
     })
 }

@@ -48,7 +48,10 @@ pub trait Propagator {
     /// It runs again after its own changes, so one pass is enough.
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty>;
 
-    /// What it enforces.
+    /// What a costly propagator does instead once a propagation has grown long. It may leave out small gains.
+fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> { self.propagate(store) }
+
+/// What it enforces.
     fn constraint(&self) -> Constraint;
 
     /// A costly propagator waits until the cheap ones are stable.
@@ -79,7 +82,7 @@ pub enum State {
 pub struct Slot {
     pub propagator: Box<dyn Propagator>,
     pub state: State,
-    is_costly: bool,
+    pub is_costly: bool,
     /// Whether it was posted under relational consistency.
     pub is_relational: bool,
 }

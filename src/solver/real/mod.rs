@@ -21,7 +21,7 @@ use super::Consistency;
 #[inline]
 pub fn knob(i: usize, default: f64) -> f64 {
     static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..40).map(|i| std::env::var(format!("K{i}")).ok().map(|v| v.parse().unwrap())).collect()
+        (0..40).map(|i| std::env::var(format!("R{i}")).ok().map(|v| v.parse().unwrap())).collect()
     });
     K[i].unwrap_or(default)
 }

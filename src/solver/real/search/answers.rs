@@ -102,7 +102,7 @@ impl Answers {
                 return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own) });
             };
             let other = self.groups.remove(position).answer;
-            answer.domains = hull(&answer.domains, &other.domains);
+            (answer.domains, answer.is_isolated) = (hull(&answer.domains, &other.domains), false);
             answer.status = if other.status == Status::Exists { other.status } else { answer.status };
             place = place.min(position);
         }

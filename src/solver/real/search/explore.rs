@@ -1,6 +1,7 @@
 //! Branch and prune, depth first, in tasks of bounded effort.
 
 use super::narrow::Narrower;
+use super::patience::Patience;
 use super::problem::Problem;
 use super::prove::Prover;
 use super::shape::{Role, Shape};
@@ -44,9 +45,7 @@ impl Task {
 #[derive(Clone, Default)]
 struct Memory {
     policy: Policy,
-    /// The hull of the latest run of undecided leaves that touch, and their number.
-    run: Vec<Interval>,
-    run_length: u32,
+patience: Patience,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +95,7 @@ pub fn scale(x: Interval) -> f64 {
 }
 
 fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
-    Visit::Leaf(Leaf { answer: Answer { domains: domains.to_vec(), status }, kind })
+    Visit::Leaf(Leaf { answer: Answer { domains: domains.to_vec(), status, is_isolated: kind == Kind::Root }, kind })
 }
 
 impl Explorer {
@@ -122,7 +121,13 @@ impl Explorer {
                 // The contractors may have stopped early, so the outcome could differ from that of another run.
                 _ if self.effort.is_interrupted() => return Err(Interrupted),
                 Err(Empty) => {}
-                Ok(Visit::Leaf(leaf)) => leaves.push(leaf),
+                Ok(Visit::Leaf(leaf)) => {
+// A piece with a witness is as wide as its solutions, and says nothing of rounding.
+if leaf.answer.status != Status::Exists || leaf.answer.domains.iter().all(|x| x.width() < 1e-6 * scale(*x)) {
+memory.patience.note_leaf(problem, &leaf);
+}
+leaves.push(leaf);
+}
                 Ok(Visit::Split(variable, [lower, upper])) => {
                     if crate::solver::real::knob(39, 0.0) > 0.0 {
                         eprintln!("depth {} split {variable} {:?}", cell.depth, cell.values[variable]);
@@ -194,14 +199,14 @@ impl Explorer {
         {
             return Ok(visit);
         }
-        let coarse = memory.is_within_run(domains, &self.shape, problem.precision);
+        let coarse = memory.patience.is_exhausted(problem, &self.shape, domains);
         let real = if coarse { None } else { self.real_to_split(problem, cell) };
         match (integer, real) {
             (Some((variable, parts)), real) if real.is_none() || cell.depth.is_multiple_of(2) => {
                 Ok(Visit::Split(variable, parts))
             }
             (_, Some((variable, parts))) => Ok(Visit::Split(variable, parts)),
-            _ => self.give_up(problem, &mut cell.values[..count], memory),
+            _ => self.give_up(problem, &mut cell.values[..count]),
         }
     }
 
@@ -293,8 +298,7 @@ impl Explorer {
     }
 
     /// Makes a leaf of a box that is to be split no further.
-    fn give_up(&mut self, problem: &Problem, domains: &mut [Interval], memory: &mut Memory) -> Result<Visit, Empty> {
-        if let Some(visit) = self.try_newton(problem, domains)? {
+    fn give_up(&mut self, problem: &Problem, domains: &mut [Interval]) -> Result<Visit, Empty> { if let Some(visit) = self.try_newton(problem, domains)? {
             return Ok(visit);
         }
         let kind = match () {
@@ -302,11 +306,7 @@ impl Explorer {
             _ if self.shape.is_determined() => Kind::Blur,
             _ => Kind::Piece,
         };
-        let visit = self.undecided(problem, domains, kind)?;
-        if !matches!(visit, Visit::Leaf(Leaf { kind: Kind::Tile, .. })) {
-            memory.extend_run(domains, problem.precision);
-        }
-        Ok(visit)
+        self.undecided(problem, domains, kind)
     }
 
     fn real_to_split(&mut self, problem: &Problem, cell: &Cell) -> Option<(usize, [Interval; 2])> {
@@ -350,44 +350,3 @@ impl Explorer {
     }
 }
 
-/// Around a singular solution no proof ends the splitting, and the leaves could be countless. So the longer a run
-/// of undecided leaves grows, the wider the next one may be.
-impl Memory {
-    const RUN_STEP: u32 = 8;
-
-    fn tolerance(&self, x: Interval, precision: f64) -> f64 {
-        let extent = self.run.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
-        let grown = 1e-15 * 4f64.powi((self.run_length / Self::RUN_STEP).min(30) as i32);
-        // Only in many dimensions does a run grow long without spreading.
-        let share = 0.125 * f64::from(1 + self.run_length / 1024);
-        grown.min(share * extent).max(1e-4 * precision.min(1e-7)) * scale(x)
-    }
-
-    fn touches_run(&self, domains: &[Interval], precision: f64) -> bool {
-        let near = |(&x, &run): (&Interval, &Interval)| {
-            x.overlaps(
-                run + Interval::new(-4.0, 4.0)
-                    * Interval::point(self.tolerance(run, precision).max(precision.min(1e-7) * scale(run)).min(1e300)),
-            )
-        };
-        self.run_length > 0 && domains.iter().zip(&self.run).all(near)
-    }
-
-    fn is_within_run(&self, domains: &[Interval], shape: &Shape, precision: f64) -> bool {
-        let narrow = |(&x, &role): (&Interval, &Role)| {
-            matches!(role, Role::Given | Role::Parameter) || x.width() <= self.tolerance(x, precision)
-        };
-        self.run_length >= Self::RUN_STEP
-            && domains.iter().zip(&shape.roles).all(narrow)
-            && self.touches_run(domains, precision)
-    }
-
-    fn extend_run(&mut self, domains: &[Interval], precision: f64) {
-        if self.touches_run(domains, precision) {
-            self.run.iter_mut().zip(domains).for_each(|(run, &x)| *run = run.hull(x));
-            self.run_length += 1;
-        } else {
-            (self.run, self.run_length) = (domains.to_vec(), 1);
-        }
-    }
-}

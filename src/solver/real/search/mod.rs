@@ -4,6 +4,7 @@ mod answers;
 mod blocks;
 mod explore;
 pub mod narrow;
+mod patience;
 pub mod problem;
 mod prove;
 mod shape;
@@ -73,6 +74,8 @@ pub enum Status {
 pub struct Answer {
     pub domains: Vec<Interval>,
     pub status: Status,
+/// Whether it is proved to hold at most one solution.
+pub is_isolated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -119,7 +122,9 @@ impl Part {
         Self { places, problem, tasks, pending, answers: Answers::default(), taken: Vec::new(), current: 0 }
     }
 
-    /// Adds the next answer to `taken`, and returns false if there is none.
+    fn is_on_last(&self) -> bool { self.current + 1 == self.taken.len() && self.pending.is_empty() && self.answers.ready.is_empty() }
+
+/// Adds the next answer to `taken`, and returns false if there is none.
     fn take(&mut self, counters: &mut Counters, report: &mut dyn FnMut(Progress)) -> Result<bool, Interrupted> {
         while self.answers.ready.is_empty() {
             let Some(outcome) = self.tasks.next(&self.problem)? else { return Ok(false) };
@@ -161,7 +166,10 @@ impl Search {
         self.counters
     }
 
-    /// The next answer, or `None` if every solution lies in an earlier one. `report` is called every so often.
+    /// Whether it is already known that the last answer has been given.
+pub fn is_exhausted(&self) -> bool { self.parts.iter().all(Part::is_on_last) }
+
+/// The next answer, or `None` if every solution lies in an earlier one. `report` is called every so often.
     pub fn next_answer(&mut self, report: &mut dyn FnMut(Progress)) -> Result<Option<Answer>, Interrupted> {
         let found = if self.started { self.advance(report)? } else { self.start(report)? };
         self.started = true;
@@ -169,11 +177,12 @@ impl Search {
             self.parts.clear();
             return Ok(None);
         }
-        let mut whole = Answer { domains: vec![Interval::EMPTY; self.variables], status: Status::Unique };
+        let mut whole = Answer { domains: vec![Interval::EMPTY; self.variables], status: Status::Unique, is_isolated: true };
         for part in &self.parts {
             let answer = &part.taken[part.current];
             part.places.iter().zip(&answer.domains).for_each(|(&place, &domain)| whole.domains[place] = domain);
             whole.status = whole.status.max(answer.status);
+whole.is_isolated &= answer.is_isolated;
         }
         Ok(Some(whole))
     }
@@ -203,11 +212,5 @@ impl Search {
             }
         }
         Ok(false)
-    }
-}
-
-impl Part {
-    fn is_on_last(&self) -> bool {
-        self.current + 1 == self.taken.len() && self.pending.is_empty() && self.answers.ready.is_empty()
     }
 }

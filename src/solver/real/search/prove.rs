@@ -134,11 +134,7 @@ impl Prover<'_> {
                 let place = if attempt > 0 && allowed.contains(spread) { spread } else { inner_point(allowed) };
                 *x = Interval::point(if variable.integer { place.round() } else { place });
             }
-            let mut enclosure = match self.newton(&basis, &mut trial) {
-                Verdict::Root(enclosure) => enclosure,
-                Verdict::Empty => continue,
-                Verdict::Undecided => continue,
-            };
+            let Verdict::Root(mut enclosure) = self.newton(&basis, &mut trial) else { continue };
             regular |= basis.len() == self.shape.matching.len();
             if self.judge(&mut enclosure, &basis) == Ok(Status::Unique)
                 && enclosure.iter().zip(&*domains).all(|(x, domain)| x.overlaps(*domain))
@@ -153,10 +149,11 @@ impl Prover<'_> {
     /// Whether splitting is futile: each open constraint varies less across the box than it is blurred at the
     /// centre, by rounding or by the parameters.
     pub fn is_blurred(&mut self, domains: &[Interval]) -> bool {
-        let roles = &self.shape.roles;
-        let fixed =
-            |(&x, &role): (&Interval, &Role)| if role == Role::Parameter { x } else { Interval::point(inner_point(x)) };
-        let centre: Vec<Interval> = domains.iter().zip(roles).map(fixed).collect();
+        let is_split = |variable: usize| {
+self.shape.roles[variable] != Role::Parameter && domains[variable].width() > 16.0 * f64::EPSILON * domains[variable].mig()
+};
+let fixed = |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
+let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
         let share = if self.shape.has_parameters { 0.125 } else { 1.0 };
         self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
             let blur = self.evaluator.evaluate(&constraint.tape, &centre, self.effort).0.width();
@@ -166,7 +163,7 @@ impl Prover<'_> {
                     .variables()
                     .iter()
                     .zip(slopes)
-                    .filter(|(variable, _)| roles[variable.index()] != Role::Parameter);
+                    .filter(|(variable, _)| is_split(variable.index()));
                 split
                     .map(|(variable, &slope)| (slope * (domains[variable.index()] - centre[variable.index()])).width())
                     .sum::<f64>()

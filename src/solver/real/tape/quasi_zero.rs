@@ -12,7 +12,8 @@ const WORK_LIMIT: u64 = 2_000_000;
 
 impl Tape {
     /// Like `narrow_hull`, and box consistent too. Hull narrowing already is, for a variable that occurs once.
-    pub fn narrow_box(&self, domains: &mut [Interval], target: Interval, scratch: &mut Scratch) -> bool {
+/// A bound may stop short of its quasi-zero by `slack` times the width.
+pub fn narrow_box(&self, domains: &mut [Interval], target: Interval, slack: f64, scratch: &mut Scratch) -> bool {
         let deadline = scratch.operations + WORK_LIMIT;
         if !self.narrow_hull(domains, target, scratch) {
             return false;
@@ -28,8 +29,8 @@ impl Tape {
                 continue;
             }
             let mut projection = Projection::new(self, variable, target, deadline, scratch);
-            let from_left = projection.shrink(before, false);
-            let after = -projection.shrink(-from_left, true);
+            let from_left = projection.shrink(before, slack, false);
+            let after = -projection.shrink(-from_left, slack, true);
             if after.is_empty() {
                 return false;
             }
@@ -109,8 +110,9 @@ impl<'a> Projection<'a> {
     /// Raises the lower bound to the leftmost quasi-zero. If `mirrored`, both intervals are the variable negated.
     ///
     /// A slice at the bound is cut by evaluation or, failing that, by a Newton step from the bound. The next slice
-    /// is longer after a cut, and otherwise ends at the Newton step's far end, which makes convergence quadratic.
-    fn shrink(&mut self, domain: Interval, mirrored: bool) -> Interval {
+    /// is longer after a cut, and otherwise ends where the least slope would reach the target, which makes
+/// convergence quadratic.
+    fn shrink(&mut self, domain: Interval, slack: f64, mirrored: bool) -> Interval {
         let oriented = |x: Interval| if mirrored { -x } else { x };
         let (mut lo, hi) = (domain.lo(), domain.hi());
         if lo == f64::NEG_INFINITY {
@@ -133,11 +135,14 @@ impl<'a> Projection<'a> {
             // Far from zero a slice spans a bounded ratio, so that its terms keep their orders of magnitude.
             let end = (lo + length).min(if lo < -16.0 { lo / 8.0 } else { f64::MAX }).max(lo.next_up()).min(hi);
             let slice = Interval::new(lo, end);
-            let left = if !self.value(oriented(slice)).overlaps(self.target) {
+            let mut reach = slice.width();
+let left = if !self.value(oriented(slice)).overlaps(self.target) {
                 Interval::EMPTY
             } else if let Some(slope) = self.slope() {
                 let origin = Interval::point(lo);
-                slice.intersect(origin + (slice - origin).mul_rev(self.target - start, oriented(slope)))
+                let (needed, slope) = (self.target - start, oriented(slope));
+reach = needed.mig() / slope.mig();
+slice.intersect(origin + (slice - origin).mul_rev(needed, slope))
             } else {
                 slice
             };
@@ -153,8 +158,9 @@ impl<'a> Projection<'a> {
             } else if end <= lo.next_up() {
                 break;
             }
-            length = if left.hi() < end { left.width() } else { 0.5 * slice.width() }.min(0.5 * slice.width());
-            lo = left.lo();
+            length = (lo + reach - left.lo()).min(0.5 * slice.width());
+lo = left.lo();
+if length < slack * (hi - lo).min(lo.abs().max(1.0)) { break; }
         }
         Interval::new(lo, hi)
     }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 fn boxed(formula: Formula, domain: Interval, target: Interval) -> Interval {
     let mut domains = [domain];
-    if Tape::new(&formula.0).narrow_box(&mut domains, target, &mut Scratch::default()) {
+    if Tape::new(&formula.0).narrow_box(&mut domains, target, 0.0, &mut Scratch::default()) {
         domains[0]
     } else {
         Interval::EMPTY
@@ -85,7 +85,7 @@ fn narrowing_never_loses_a_planted_solution() {
         let (tape, point, value, mut domains) = planted(&mut rng);
         let target = value + rng.choice([Interval::ZERO, Interval::NON_NEGATIVE, Interval::NON_POSITIVE]).unwrap();
         let before = domains.clone();
-        let kept = tape.narrow_box(&mut domains, target, &mut scratch)
+        let kept = tape.narrow_box(&mut domains, target, rng.choice([0.0, 0.01]).unwrap(), &mut scratch)
             && point.iter().zip(&domains).all(|(x, domain)| x.is_subset(*domain));
         assert!(kept, "{tape:?} lost {point:?} in {before:?} for {target:?}");
     }
@@ -110,6 +110,6 @@ fn a_million_nodes_compile_and_narrow() {
     let count = 200_000;
     let sum = (0..count).fold(Formula::from(0), |sum, i| sum + var(i) * (var(i) + 1));
     let mut domains = vec![Interval::new(0.0, 9.0); count];
-    assert!(Tape::new(&sum.0).narrow_box(&mut domains, Interval::ZERO, &mut Scratch::default()));
+    assert!(Tape::new(&sum.0).narrow_box(&mut domains, Interval::ZERO, 0.0, &mut Scratch::default()));
     assert_eq!(domains[count - 1], Interval::ZERO);
 }
