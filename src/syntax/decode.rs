@@ -23,6 +23,13 @@ pub fn decode(bytes: Vec<u8>) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
+/// A program, an archive or a word processor's document would otherwise give a syntax error for each line.
+pub fn refuse_binary(text: String) -> std::io::Result<String> {
+    const SAMPLE: usize = 256;
+    let is_binary = text.bytes().take(SAMPLE).filter(|&byte| byte == 0).count() > 2;
+    if is_binary { Err(std::io::Error::other("it is not a text file")) } else { Ok(text) }
+}
+
 /// Reads what is valid as UTF-8 and the rest as Windows-1252, so that a file edited under both keeps its accents.
 pub fn decode_mixed(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());

@@ -60,6 +60,7 @@ impl<'a> Lexer<'a> {
             _ => {
                 let hint = match plain_spelling(first) {
                     Some(plain) => format!("write the plain {plain} in place of {first}"),
+                    None if first == '\x1b' => "the text holds a terminal's colour codes".to_owned(),
                     None => format!("U+{:04X} is allowed only in quotes and comments", u32::from(first)),
                 };
                 return Err(self.error(Problem::IllegalCharacter, start).with_hint(hint));

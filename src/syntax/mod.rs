@@ -16,11 +16,11 @@ mod tests;
 mod writer;
 
 pub use cycles::cycle_points;
-pub use decode::{decode, decode_mixed, is_wide};
+pub use decode::{decode, decode_mixed, is_wide, refuse_binary};
 pub use error::{Problem, Span, SyntaxError};
 pub use lexer::{clause_length, is_blank};
 pub use numeral::parse_number;
-pub use operators::{Fixity, Operator, Operators, Specifier};
+pub use operators::{Fixity, Operators, Specifier};
 pub use reader::{Quotes, ReadOptions, Reader, Sentence, Variable, read_whole};
 pub use spelling::{atom_text, float_text_with, number_text, variable_name};
-pub use writer::{Names, WriteOptions, Writer, term_text};
+pub use writer::{Names, WriteOptions, Writer};

@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
         Self::resume(text, if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 }, 1)
     }
 
-    /// Goes on from the [`offset`](Self::offset) and [`line`](Self::line) of an earlier reader.
+    /// Starts at an offset, which is on this line.
     pub fn resume(text: &'a str, offset: usize, line: usize) -> Self {
         let (tokens, variables, stacks) = Default::default();
         Reader {
@@ -109,15 +109,6 @@ impl<'a> Reader<'a> {
             stacks,
             full_stop_optional: false,
         }
-    }
-
-    /// The number of bytes that have been read.
-    pub fn offset(&self) -> usize {
-        self.lexer.offset
-    }
-
-    pub fn line(&self) -> usize {
-        self.line
     }
 
     /// Reads the next clause, or `None` at the end. After an error, the reader stands at the clause that follows.

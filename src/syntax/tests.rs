@@ -23,7 +23,10 @@ impl Desk {
     }
 
     fn write(&self, term: Term, options: WriteOptions) -> String {
-        term_text(&self.heap, &self.atoms, &self.operators, term, WriteOptions { iso: self.options.iso, ..options })
+        let options = WriteOptions { iso: self.options.iso, ..options };
+        let (mut writer, mut text) = (Writer::new(&self.heap, term, options, Default::default()), String::new());
+        while !writer.write_some(&self.heap, &self.atoms, &self.operators, &mut text) {}
+        text
     }
 
     fn rewrite(&mut self, text: &str, options: WriteOptions) -> String {
@@ -198,13 +201,13 @@ fn no_text_panics_or_hangs_the_reader() {
             let mut piece =
                 || if rng.bool() { NAMES[rng.usize(..NAMES.len())] } else { extra[rng.usize(..extra.len())] };
             let text: String = (0..16).map(|_| piece()).collect();
-            let (mut reader, mut offset) = (Reader::new(&text), 0);
+            let (mut reader, mut clauses) = (Reader::new(&text), 0);
             while let Some(next) =
                 reader.read(&mut desk.heap, &mut desk.atoms, &desk.operators, desk.options).transpose()
             {
                 let span = next.map_or_else(|error| error.span, |sentence| sentence.span);
-                assert!(text.get(span.start..span.end).is_some() && reader.offset() > offset, "{text:?}");
-                offset = reader.offset();
+                assert!(text.get(span.start..span.end).is_some() && clauses < text.len(), "{text:?}");
+                clauses += 1;
             }
         }
     }

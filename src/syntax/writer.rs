@@ -50,13 +50,6 @@ impl WriteOptions {
 /// Names to write for dereferenced variables and compound subterms.
 pub type Names = FxHashMap<Term, String>;
 
-/// The whole text of a term. Use a [`Writer`] where the term may be huge.
-pub fn term_text(heap: &Heap, atoms: &Atoms, operators: &Operators, term: Term, options: WriteOptions) -> String {
-    let (mut writer, mut text) = (Writer::new(heap, term, options, Cow::default()), String::new());
-    while !writer.write_some(heap, atoms, operators, &mut text) {}
-    text
-}
-
 /// Where a term stands.
 #[derive(Clone, Copy)]
 struct Place {

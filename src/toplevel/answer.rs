@@ -117,11 +117,11 @@ impl Answer {
     pub fn text(&self, m: &mut Machine, is_abridged: bool) -> Result<String> {
         let max_depth = chosen_depth(m).unwrap_or(if is_abridged { TERMINAL_DEPTH } else { 0 });
         let options = WriteOptions { spacing: true, priority: 699, max_depth, ..WriteOptions::QUOTED };
-        let mut lines = Vec::new();
+        let (mut lines, mut aliases) = (Vec::new(), FxHashMap::default());
         for (name, item) in &self.items {
             lines.push(match item {
                 Item::Binding(value) => format!("{name} = {}", text_with(m, *value, options, &self.names)?),
-                Item::Alias(value) => format!("{} = {name}", self.names[value]),
+                Item::Alias(value) => format!("{} = {name}", aliases.insert(value, name).unwrap_or(&self.names[value])),
                 Item::Interval(_, view) => view.text(name),
             });
         }

@@ -44,6 +44,7 @@ fn answers_name_their_variables() {
     assert_eq!(answers("X = f(Y, _, _Z), Y = W, _Hidden = 1"), "X = f(Y, _A, _Z),\nY = W.\n");
     assert_eq!(answers("X = (a :- b), Y = (*), Z = \"s\""), "X = (a:-b),\nY = (*),\nZ = \"s\".\n");
     assert_eq!(answers("X = [a|X], Y = f(_Z), _Z = g(_Z)"), "X = [a|X],\nY = f(_A),\n_A = g(_A).\n");
+    assert_eq!(answers("A = B, B = C"), "A = B,\nB = C.\n");
     assert_eq!(answers("dif(X, a)"), "dif(X, a).\n");
     assert_eq!(answers("write(hello)"), "hello\ntrue.\n");
 }
@@ -156,6 +157,9 @@ fn errors_suggest_what_was_meant() {
         ("_ is sqr(2)", "did you mean sqrt/1?"),
         ("{_ == coss(1)}", "did you mean cos/1?"),
         ("{_ <= 3}", "<= means inclusion"),
+        ("transpose([], _)", "use_module(library(clpfd))"),
+        ("use_module(library(list))", "did you mean library(lists)?"),
+        ("main", "unknown predicate main/0"),
         ("1 <= 2", "is written =<"),
         ("_ > 2", "write {X > Y}"),
         ("_ <> 2", "in braces"),
@@ -192,6 +196,13 @@ fn a_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_binary_file_gets_one_message() {
+    let run = run_program(b"PK\x03\x04\x14\0\0\0\x08\0. a b.\n. c d.\n", "true");
+    assert_eq!((run.status, run.stderr.lines().count()), (Some(2), 1));
+    assert_says(&run, &["not a text file"]);
+}
+
+#[test]
 fn plunit_reports_each_kind_of_failure() {
     let tests = ":- begin_tests(u).\ntest(a, X == 2) :- X = 1.\ntest(b) :- fail.\ntest(c, fail).\n\
                  test(d, throws(x)).\ntest(e) :- atom_length(_, _).\ntest(f) :- member(_, [1, 2]).\n:- end_tests(u).\n";
@@ -214,6 +225,9 @@ fn help_covers_every_predicate() {
     assert_eq!(run(&["-g", "'$undocumented'(L), print(L)"]).clean(), "[]");
     assert!(run(&["-g", "help(append/3)"]).clean().starts_with("append(?Front, ?Back, ?Whole) is nondet\n"));
     assert!(run(&["-g", "help(atom_lenght)"]).clean().contains("did you mean atom_length/2?"));
+    assert!(run(&["-g", "help(::)"]).clean().starts_with("?Xs :: ?Domain"));
+    assert!(run(&["-g", "help(constraints)"]).clean().contains("\nsolve/1 "));
+    assert!(run(&["-g", "help(sin)"]).clean().contains("sin/1 is a function of constraints"));
     assert!(run(&["-g", "apropos(capitals)"]).clean().contains("upcase_atom/2"));
 }
 

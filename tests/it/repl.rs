@@ -146,3 +146,21 @@ fn colour_and_bracket_matching_respect_no_color() {
         assert_eq!(error.contains("\x1b[1m"), is_coloured, "{error:?}");
     }
 }
+
+#[test]
+fn a_long_search_shows_progress_on_a_terminal_only() {
+    let pigeons = "length(L, 30), L::integer(1, 29), all_different(L), enumerate(L)";
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter(&format!("{pigeons}.\r")).expect(" backtracks");
+    terminal.press("\x03").expect("interrupted");
+    assert_eq!(folder.run(&["--time-limit", "1.3", "-g", pigeons]).stderr, "error: time limit exceeded\n");
+}
+
+#[test]
+fn a_program_reads_from_the_terminal_after_a_prompt() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter("read(X).\r").expect("|: ");
+    terminal.press("hello.\r").expect("hello.\nX = hello.");
+}

@@ -16,6 +16,16 @@ pub(super) enum Source {
     Memory,
 }
 
+impl Read for Source {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Source::Stdin => io::stdin().read(bytes),
+            Source::File(file) => file.read(bytes),
+            Source::Memory => Ok(0),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum EofAction {
     Error,
@@ -62,20 +72,16 @@ impl Input {
         let (mut bytes, wanted) = (std::mem::take(&mut self.partial), CHUNK_BYTES.max(self.available().len()));
         let kept = bytes.len();
         bytes.resize(kept + wanted, 0);
-        let count = match &mut self.source {
-            Source::Stdin => io::stdin().read(&mut bytes[kept..])?,
-            Source::File(file) => file.read(&mut bytes[kept..])?,
-            Source::Memory => 0,
-        };
+        let count = self.source.read(&mut bytes[kept..])?;
         bytes.truncate(kept + count);
         let is_first = self.base == 0 && self.text.is_empty();
-        match (self.encoding, &mut self.source) {
-            (Encoding::Latin1, _) => self.text.extend(bytes.iter().copied().map(char::from)),
-            (Encoding::Utf8, Source::File(file)) if is_first && is_wide(&bytes) => {
-                file.read_to_end(&mut bytes)?;
+        match self.encoding {
+            Encoding::Latin1 => self.text.extend(bytes.iter().copied().map(char::from)),
+            Encoding::Utf8 if is_first && is_wide(&bytes) => {
+                self.source.read_to_end(&mut bytes)?;
                 self.text = decode(bytes);
             }
-            (Encoding::Utf8, _) => {
+            Encoding::Utf8 => {
                 if count > 0 {
                     self.partial = bytes.split_off(bytes.len() - unfinished_bytes(&bytes));
                 }

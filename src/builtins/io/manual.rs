@@ -1,13 +1,18 @@
 //! `help/1`, `apropos/1` and the predicate reference, from the built-ins' doc lines and the libraries' `%!` comments.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::streams::{Content, output_stream, put_text};
-use super::suggestions::similar;
+use super::suggestions::{needs_loading, similar};
+use super::write::text_with;
+use crate::builtins::constraints;
 use crate::builtins::library::{FILES, LibraryFile};
-use crate::builtins::text::text_of;
+use crate::builtins::text::{self, text_of};
+use crate::clp;
 use crate::machine::{Builtin, Error, Machine, Result};
+use crate::syntax::chars::is_alphanumeric;
+use crate::syntax::{Names, WriteOptions};
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -16,10 +21,10 @@ pub const TABLE: &[Builtin] = &[
         "help",
         1,
         help,
-        "help(+Topic): describes a predicate, given as Name or Name/Arity, or a library(Name).",
+        "help(+Topic): describes a predicate, given as Name or Name/Arity, or lists a library(Name) or the constraints.",
     ),
     Builtin::new("apropos", 1, apropos, "apropos(+Word): lists the predicates whose name or description has the word."),
-    Builtin::new("$reference", 0, |m, _| show(m, &reference(m)), "$reference: prints docs/predicates.md."),
+    Builtin::new("$reference", 0, show_reference, "$reference: prints docs/predicates.md."),
     Builtin::new("$undocumented", 1, undocumented, "$undocumented(-Indicators): the exports that lack a comment."),
 ];
 
@@ -30,7 +35,7 @@ End each query with a full stop. After an answer, press ; for another or Enter t
   ?- {X**3 - X == 0}, solve(X).         find every solution, with proof
   ?- X::integer(1, 9), enumerate(X).    try each value
   ?- [model].                           load model.pl; make. loads it again after a change
-  ?- help(solve).                       describe a predicate, or a library(lists)
+  ?- help(solve).                       describe a predicate; help(constraints). lists the solver's
   ?- apropos(minimum).                  search the descriptions
 
 Tab completes names, Ctrl-R searches the history, Ctrl-C stops a query, and Ctrl-D leaves.
@@ -42,17 +47,66 @@ struct Entry {
     /// Each name and arity, with its modes and determinism.
     heads: Vec<(String, usize, String)>,
     text: String,
-    /// The library, if it is not part of the core.
-    library: Option<&'static str>,
+    section: Section,
+}
+
+/// The parts of the reference, in their order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Section {
+    Constraints,
+    Programs,
+    Text,
+    Streams,
+    Library(&'static str),
+}
+
+impl Section {
+    fn of_builtin(builtin: &Builtin) -> Section {
+        let families = [
+            (constraints::TABLES, Section::Constraints),
+            (text::TABLES, Section::Text),
+            (super::TABLES, Section::Streams),
+        ];
+        let is_in = |tables: &[&[Builtin]]| tables.iter().copied().flatten().any(|other| other.doc == builtin.doc);
+        families.into_iter().find(|(tables, _)| is_in(tables)).map_or(Section::Programs, |(_, section)| section)
+    }
+
+    fn of_file(file: &LibraryFile) -> Section {
+        match file.name.trim_end_matches(".pl").split_once('/') {
+            Some(("lib", name)) => Section::Library(name),
+            Some((_, name)) if name.starts_with("clp_") || name.starts_with("why") => Section::Constraints,
+            Some((_, "text")) => Section::Text,
+            Some((_, "files" | "portray")) => Section::Streams,
+            _ => Section::Programs,
+        }
+    }
+
+    fn title(self) -> String {
+        match self {
+            Section::Constraints => "Constraints".to_owned(),
+            Section::Programs => "Control, terms and programs".to_owned(),
+            Section::Text => "Text".to_owned(),
+            Section::Streams => "Input and output".to_owned(),
+            Section::Library(name) => format!("library({name})"),
+        }
+    }
 }
 
 impl Entry {
     fn of_builtin(builtin: &Builtin) -> Entry {
-        let (modes, text) = builtin.doc.split_once(": ").unwrap_or((builtin.name, builtin.doc));
+        let (modes, text) =
+            match builtin.doc.match_indices(": ").find(|&(at, _)| !builtin.doc[..at].ends_with([':', ' '])) {
+                Some((at, _)) => (&builtin.doc[..at], &builtin.doc[at + 2..]),
+                None => (builtin.name, builtin.doc),
+            };
         // A description may start with the name of a predicate, which must keep its case.
         let is_word = text.split(' ').next().is_some_and(|word| word.chars().all(char::is_alphabetic));
         let text = if is_word { text[..1].to_uppercase() + &text[1..] } else { text.to_owned() };
-        Entry { heads: vec![(builtin.name.to_owned(), builtin.arity, modes.to_owned())], text, library: None }
+        Entry {
+            heads: vec![(builtin.name.to_owned(), builtin.arity, modes.to_owned())],
+            text,
+            section: Section::of_builtin(builtin),
+        }
     }
 
     fn describes(&self, name: &str, arity: Option<usize>) -> bool {
@@ -64,7 +118,7 @@ impl Entry {
 
     fn page(&self) -> String {
         let mut page: String = self.heads.iter().map(|(_, _, modes)| format!("{modes}\n")).collect();
-        let origin = self.library.map(|library| format!("From library({library})."));
+        let origin = matches!(self.section, Section::Library(_)).then(|| format!("From {}.", self.section.title()));
         let mut column = 0;
         for word in self.text.split_whitespace().chain(origin.as_deref()) {
             if column > 0 && column + word.len() >= LINE_WIDTH {
@@ -111,15 +165,11 @@ fn entries_of(file: &'static LibraryFile) -> Vec<Entry> {
         let heads: Vec<_> = run("%!").into_iter().map(head).collect();
         let text = run("% ").into_iter().map(str::trim).collect::<Vec<_>>().join(" ");
         if heads.iter().any(|(name, ..)| !name.starts_with('$') && file.exports.iter().any(|export| export.0 == name)) {
-            entries.push(Entry { heads, text, library: library_name(file) });
+            entries.push(Entry { heads, text, section: Section::of_file(file) });
         }
         lines.next_if(|line| !line.starts_with("%!"));
     }
     entries
-}
-
-fn library_name(file: &LibraryFile) -> Option<&'static str> {
-    file.name.strip_prefix("lib/").map(|name| name.trim_end_matches(".pl"))
 }
 
 fn entries(m: &Machine) -> Vec<Entry> {
@@ -136,10 +186,14 @@ fn show(m: &mut Machine, text: &str) -> Result {
 
 fn help(m: &mut Machine, a: &[Term]) -> Result {
     let entries = entries(m);
-    if let Some([name]) = m.atoms.find("library").and_then(|library| m.heap.matches(a[0], library)) {
-        let name = crate::syntax::term_text(&m.heap, &m.atoms, &m.ops, name, crate::syntax::WriteOptions::PLAIN);
-        let listed: String = entries.iter().filter(|entry| entry.library == Some(&name)).map(summary).collect();
-        return if listed.is_empty() { Err(Error::existence("library", a[0])) } else { show(m, &listed) };
+    let title = text_with(m, a[0], WriteOptions::PLAIN, &Names::default())?;
+    let is_in_section = |entry: &&Entry| entry.section.title().eq_ignore_ascii_case(&title);
+    let listed: String = entries.iter().filter(is_in_section).map(summary).collect();
+    if !listed.is_empty() {
+        return show(m, &listed);
+    }
+    if title.starts_with("library(") {
+        return Err(Error::existence("source_sink", a[0]));
     }
     let (name, arity) = match (m.heap.matches(a[0], atom::SLASH), m.heap.matches(a[0], atom::DOUBLE_SLASH)) {
         (Some([name, arity]), _) => (name, (!arity.is_var()).then(|| m.get_natural(arity)).transpose()?),
@@ -147,13 +201,28 @@ fn help(m: &mut Machine, a: &[Term]) -> Result {
         _ => (a[0], None),
     };
     let name = m.atoms.shared_name(m.get_callable(name)?.name());
-    let pages: Vec<_> = entries.iter().filter(|entry| entry.describes(&name, arity)).map(Entry::page).collect();
+    let mut pages: Vec<_> = entries.iter().filter(|entry| entry.describes(&name, arity)).map(Entry::page).collect();
+    for (user, known) in functions(m) {
+        let named = known.into_iter().filter(|known| known.0 == *name && arity.is_none_or(|arity| arity == known.1));
+        pages.extend(named.map(|(name, arity)| format!("{name}/{arity} is a function of {user}.\n")));
+    }
     if !pages.is_empty() {
         return show(m, &pages.join("\n"));
     }
+    let has_word = |entry: &&Entry| entry.text.split(|c| !is_alphanumeric(c)).any(|word| word == &*name);
+    let mentions: String = entries.iter().filter(has_word).map(summary).collect();
+    if !mentions.is_empty() {
+        return show(m, &format!("There is no predicate {title}, but these mention {name}:\n{mentions}"));
+    }
     let known = entries.into_iter().flat_map(|entry| entry.heads).map(|(name, arity, _)| (name, arity));
     let hint = similar(&name, arity, known).unwrap_or_else(|| format!("try apropos({name})."));
-    show(m, &format!("No help for {name}{}: {hint}\n", arity.map_or(String::new(), |arity| format!("/{arity}"))))
+    show(m, &format!("No help for {title}: {hint}\n"))
+}
+
+/// The functions that ordinary arithmetic knows, and those that constraints do.
+fn functions(m: &mut Machine) -> [(&'static str, BTreeSet<(String, usize)>); 2] {
+    let known = [("is/2", m.function_names().collect()), ("constraints", clp::function_names(m))];
+    known.map(|(user, functors)| (user, functors.iter().map(|it| (m.name(it.name()).to_owned(), it.arity())).collect()))
 }
 
 /// One line: the indicator and the start of the description.
@@ -188,23 +257,24 @@ fn undocumented(m: &mut Machine, a: &[Term]) -> Result {
     m.unify_list(a[0], &missing)
 }
 
-fn reference(m: &Machine) -> String {
+fn show_reference(m: &mut Machine, _: &[Term]) -> Result {
     let mut sections = BTreeMap::<_, Vec<Entry>>::new();
-    entries(m).into_iter().for_each(|entry| sections.entry(entry.library).or_default().push(entry));
+    entries(m).into_iter().for_each(|entry| sections.entry(entry.section).or_default().push(entry));
     let mut page = "# Predicates\n\n\
         The same text is at the prompt, through `help/1` and `apropos/1`. An argument is marked `+` if it must be given, `-` if it\n\
         is a result, `?` if it may be either, `@` if it is only inspected, and `:` if it is a goal.\n\n\
         This page is generated: `cargo run -- -g \"'\\$reference'\" > docs/predicates.md`.\n"
         .to_owned();
-    for (library, entries) in sections {
-        _ = write!(page, "\n## {}\n\n", library.map_or("Built in".to_owned(), |library| format!("library({library})")));
-        let file = FILES.iter().find(|file| library.is_some() && library_name(file) == library);
+    for (section, entries) in sections {
+        _ = write!(page, "\n## {}\n\n", section.title());
+        let file =
+            FILES.iter().find(|file| matches!(section, Section::Library(_)) && Section::of_file(file) == section);
         if let Some(title) =
             file.and_then(|file| file.text.lines().find_map(|line| line.strip_prefix("/** ")?.strip_suffix(" */")))
         {
             _ = write!(page, "{title}.\n\n");
         }
-        if file.is_some_and(|file| file.text.contains("\n:- autoload(false).")) {
+        if file.is_some_and(needs_loading) {
             page += "It must be loaded with `use_module/1`.\n\n";
         }
         page += "| predicate | meaning |\n|---|---|\n";
@@ -214,7 +284,12 @@ fn reference(m: &Machine) -> String {
             _ = writeln!(page, "| {} | {} |", heads.join("<br>"), markdown_text(&entry.text));
         }
     }
-    page
+    page += "\n## Functions\n\n| of | names |\n|---|---|\n";
+    for (user, known) in functions(m) {
+        let names: Vec<_> = known.iter().map(|(name, arity)| format!("`{name}/{arity}`")).collect();
+        _ = writeln!(page, "| {user} | {} |", names.join(" "));
+    }
+    show(m, &page)
 }
 
 /// Escapes what Markdown would take for markup, outside code spans.

@@ -116,6 +116,7 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
         ("domain_error", [domain, _]) => format!("domain error: expected {domain}, found {culprit}"),
         ("existence_error", ["procedure", _]) => format!("unknown predicate {culprit}"),
         ("existence_error", ["matching rule", _]) => format!("no rule matches {culprit}"),
+        ("existence_error", ["source sink", _]) if culprit.starts_with("library(") => format!("there is no {culprit}"),
         ("existence_error", ["source sink", _]) => format!("file {culprit} does not exist"),
         ("existence_error", [kind, _]) => format!("{kind} {culprit} does not exist"),
         ("existence_error", [kind, ..]) => format!("{kind} {} does not exist in {culprit}", show(m, args[1])),
@@ -128,7 +129,7 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
         ("evaluation_error", ["undefined"]) => "arithmetic: the result is undefined".to_owned(),
         ("evaluation_error", [what]) => format!("arithmetic: {what}"),
         ("resource_error", [what]) => format!("resource exhausted: {what}"),
-        ("io_error", [action, _]) => format!("cannot {action} stream {culprit}"),
+        ("io_error", [action, _]) => format!("cannot {action} {culprit}"),
         ("format", [_]) => word(m, args[0]),
         ("format", [_, _]) => formatted(m, args[0], args[1], 0)?,
         ("assertion_failed", [_]) => format!("assertion failed: {culprit}"),
@@ -149,6 +150,9 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
         (_, _, Some(unknown)) if is_unknown_predicate => suggestions::for_predicate(m, unknown),
         ("type_error", Some(&"evaluable"), Some(unknown)) => suggestions::for_function(m, unknown),
         (_, _, Some(unknown)) => suggestions::for_constraint_function(m, unknown),
+        ("existence_error", Some(&"source sink"), _) => {
+            args.last().and_then(|&source| suggestions::for_source(&word(m, source))).into_iter().collect()
+        }
         ("instantiation_error", ..) => {
             caller.and_then(|caller| suggestions::for_unknown_value(m, caller)).into_iter().collect()
         }

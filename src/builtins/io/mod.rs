@@ -20,11 +20,11 @@ mod terminal;
 mod write;
 
 pub use diagnostic::{CollectedErrors, Place, has_printed, report, report_in_query, report_syntax_error};
-pub use messages::{Message, describe};
+pub use messages::describe;
 pub use read::{read_options, syntax_error};
 pub use sources::check_inclusions;
 pub use streams::{StreamId, divert_output_to_stderr, flush_all, next_clause, put_text, start_line};
-pub use suggestions::{known_predicates, similar};
+pub use suggestions::known_predicates;
 pub use terminal::{read_key, wants_colour};
 pub use write::text_with;
 

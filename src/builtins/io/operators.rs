@@ -15,15 +15,12 @@ fn priority_of(term: Term) -> Result<u16> {
 }
 
 fn specifier_of(m: &Machine, term: Term) -> Result<Specifier> {
-    term.as_atom()
-        .and_then(|name| Specifier::named(m.name(name)))
-        .ok_or_else(|| Error::domain("operator_specifier", term))
+    Specifier::named(m.name(m.get_atom(term)?)).ok_or_else(|| Error::domain("operator_specifier", term))
 }
 
 fn op(m: &mut Machine, a: &[Term]) -> Result {
     m.get_int(a[0])?;
-    m.get_atom(a[1])?;
-    let (priority, specifier) = (priority_of(a[0])?, specifier_of(m, a[1])?);
+    let (specifier, priority) = (specifier_of(m, a[1])?, priority_of(a[0])?);
     let (_, names) = m.strip_module(a[2]);
     let names = if names.as_atom().is_some() && names != Term::NIL { vec![names] } else { m.get_list(names)? };
     let names = names.into_iter().map(|name| m.get_atom(m.strip_module(name).1)).collect::<Result<Vec<_>>>()?;

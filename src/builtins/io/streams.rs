@@ -250,7 +250,8 @@ pub(super) fn checked<T>(m: &mut Machine, id: StreamId, action: &str, outcome: i
         if id.is_standard() && error.kind() == io::ErrorKind::BrokenPipe {
             return Error::halt(0);
         }
-        let args = [m.atom(action), id.term(m)];
+        let name = STANDARD_ALIASES.iter().find(|alias| alias.1 == id).map(|alias| m.atom(alias.0));
+        let args = [m.atom(action), name.unwrap_or_else(|| id.term(m))];
         Error::formal(m.compound("io_error", &args)).with_message(os_message(&error))
     })
 }

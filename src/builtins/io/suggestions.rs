@@ -1,8 +1,9 @@
 //! Guesses at what was meant: a similar name, another arity, or the other dialect.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
-use crate::builtins::library::FILES;
+use crate::builtins::library::{FILES, LibraryFile};
 use crate::clp;
 use crate::machine::Machine;
 use crate::syntax::atom_text;
@@ -25,7 +26,7 @@ pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
 }
 
 /// Asks whether one of the closest candidates was meant, if any is close.
-pub fn similar(
+pub(super) fn similar(
     name: &str,
     arity: Option<usize>,
     candidates: impl IntoIterator<Item = (String, usize)>,
@@ -53,8 +54,28 @@ pub fn similar(
     Some(format!("did you mean {}?", closest.join(" or ")))
 }
 
+pub(super) fn needs_loading(file: &LibraryFile) -> bool {
+    file.text.contains("\n:- autoload(false).")
+}
+
+fn library_name(file: &LibraryFile) -> Option<&str> {
+    file.name.strip_prefix("lib/")?.strip_suffix(".pl")
+}
+
+/// For a file or a library that was not found, given as text.
+pub(super) fn for_source(name: &str) -> Option<String> {
+    let Some(wanted) = name.strip_prefix("library(").map(|name| name.trim_end_matches(')')) else {
+        return Path::new(name).is_dir().then(|| "it is a directory".to_owned());
+    };
+    let close =
+        FILES.iter().filter_map(library_name).find(|name| strsim::osa_distance(name, wanted) <= wanted.len() / 4);
+    Some(close.map_or("docs/prolog.md lists the libraries".to_owned(), |name| format!("did you mean library({name})?")))
+}
+
 pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
     let (name, arity) = (m.atoms.shared_name(unknown.name()), unknown.arity());
+    let exporter =
+        FILES.iter().find(|file| needs_loading(file) && file.exports.iter().any(|&export| export == (&name, arity)));
     let hint = match (&*name, arity) {
         ("exit" | "quit", 0) => "halt. or Ctrl-D leaves",
         ("<=", 2) => "\"less than or equal\" is written =<; in a constraint, <= means inclusion",
@@ -67,6 +88,9 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
             "clauses and directives belong in a file; a query can add one with assertz/1"
         }
         ("+" | "-" | "*" | "/" | "**", 2) => "to evaluate an expression, write X is Expression",
+        _ if let Some(name) = exporter.and_then(library_name) => {
+            return vec![format!("it needs :- use_module(library({name})).")];
+        }
         _ => {
             let others =
                 known_predicates(m).into_iter().filter(|(other, its_arity)| (&**other, *its_arity) != (&*name, arity));

@@ -140,7 +140,7 @@ fn name_intervals(m: &mut Machine, term: Term, names: &mut Names) {
     }
 }
 
-/// The text of a term. Unlike `syntax::term_text`, this answers interrupts and keeps within the stack limit.
+/// The text of a term, made within the stack limit and while answering interrupts.
 pub fn text_with(m: &mut Machine, term: Term, options: WriteOptions, names: &Names) -> Result<String> {
     let (mut writer, mut text) = (Writer::new(&m.heap, term, options, Cow::Borrowed(names)), String::new());
     while !writer.write_some(&m.heap, &m.atoms, &m.ops, &mut text) {

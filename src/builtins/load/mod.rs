@@ -7,7 +7,7 @@ use super::declarations::{get_indicator, import};
 use super::library::{self, Library, LibraryFile};
 use super::text::text_of;
 use crate::machine::{Builtin, Error, Machine, Record, Result};
-use crate::syntax::{Operators, decode};
+use crate::syntax::{Operators, decode, refuse_binary};
 use crate::term::{Atom, Functor, ListEnd, Term, View, atom};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -172,7 +172,7 @@ fn locate(m: &mut Machine, spec: Term) -> Result<Origin> {
 }
 
 fn read_path(m: &mut Machine, path: &Path) -> Result<String> {
-    std::fs::read(path).map(decode).map_err(|cause| {
+    std::fs::read(path).map(decode).and_then(refuse_binary).map_err(|cause| {
         Error::permission("open", "source_sink", m.atom(&path.to_string_lossy())).with_message(cause.to_string())
     })
 }
