@@ -111,6 +111,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The line up to which the text has been read.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
     /// Reads the next clause, or `None` at the end. After an error, the reader stands at the clause that follows.
     pub fn read(
         &mut self,
