@@ -1,7 +1,6 @@
 :- module(clp_optimise,
           [ global_minimum/2, global_minimum/3, global_maximum/2, global_maximum/3,
-            global_minimize/2, global_minimize/3, global_maximize/2, global_maximize/3,
-            plot_paving/3 ]).
+            global_minimize/2, global_minimize/3, global_maximize/2, global_maximize/3 ]).
 
 %!  global_minimum(+Expr, ?Z) is semidet.
 %!  global_minimum(+Expr, ?Z, +DigitsOrOptions) is semidet.
@@ -44,29 +43,15 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     Value = Z,
     (   memberchk(status(Wanted), Options)
     ->  Wanted = Status
-    ;   caveat(Status, Text)
+    ;   caveat(Status, Z, Text)
     ->  print_message(warning, format("~w: ~w", [Caller, Text]))
     ;   true
     ).
 
-caveat(feasible, 'the optimum is enclosed, but to fewer digits than were asked').
-caveat(unbounded, 'the objective is unbounded').
-caveat(unknown, 'no solution is proved to exist, so the optimum is bounded on one side only').
-
-%!  plot_paving(+Inner, +Edge, +FileOrOptions) is det.
-%   Draws what pave/4 gave for two variables, as SVG. The options are file(File), without which the text goes to the
-%   current output, title(Text), x_label(Text) and y_label(Text).
-plot_paving(Inner, Edge, Given) :-
-    ( atomic(Given), Given \== [] -> Options = [file(Given)] ; Options = Given ),
-    '$check_options'(Options, [file(nonvar), title(any), x_label(any), y_label(any)], plot_paving/3),
-    maplist(label(Options), [title-'', x_label-x, y_label-y], Labels),
-    '$paving_svg'(Inner, Edge, Labels, Picture),
-    (   memberchk(file(File), Options)
-    ->  setup_call_cleanup(open(File, write, Stream), write(Stream, Picture), close(Stream))
-    ;   write(Picture)
+caveat(feasible, Z, Text) :-
+    (   range(Z, [Low,High]), Low > -inf, High < inf
+    ->  Text = 'the optimum is enclosed, but to fewer digits than were asked'
+    ;   Text = 'no bound was found, so the objective may be unbounded'
     ).
-
-label(Options, Name-Default, Text) :-
-    Option =.. [Name,Label],
-    ( memberchk(Option, Options) -> true ; Label = Default ),
-    format(string(Text), "~w", [Label]).
+caveat(unbounded, _, 'the objective is unbounded').
+caveat(unknown, _, 'no solution is proved to exist; if there is one, the optimum is enclosed').

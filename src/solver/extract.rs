@@ -5,14 +5,14 @@ use super::exact::required;
 use super::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
 use super::formula::rebased;
 use super::linear_form::LinearForm;
-use super::real::{Answer, Status,System, Tape, Unknown};
+use super::real::{Answer, Status, System, Tape, Unknown};
 use super::store::{Bounds, Flag};
 use super::{Solved, Solver, Stop};
 use crate::interval::Interval;
 use dashu_ratio::RBig;
 
 /// Past this, floats cannot tell integers apart.
-pub(super) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 pub struct Extract {
     pub system: System,
@@ -129,33 +129,37 @@ impl Solver {
     }
 
     /// What is proved of an answer that has just been adopted. Where rounding hides whether an isolated root meets
-/// a bound or a further constraint, exact arithmetic may show that a simple fraction is the solution.
-pub fn judge(&mut self, answer: &Answer, variables: &[VarId], omitted: &[VarId]) -> Solved<Status> {
-if answer.status != Status::Unique && (answer.is_isolated || variables.iter().all(|&var| self.store.is_fixed(var))) {
-let (notices, mark) = (self.take_notices(), self.mark());
-let is_solution = self.fix_to_simplest(variables).map(|()| self.confirms(omitted));
-self.undo(mark);
-self.notices = notices;
-match is_solution {
-Ok(true) => return Ok(Status::Unique),
-Err(Stop::Interrupted) => return Err(Stop::Interrupted),
-_ => {}
-}
-}
-Ok(if self.confirms(omitted) { answer.status } else { Status::Unknown })
-}
+    /// a bound or a further constraint, exact arithmetic may show that a simple fraction is the solution.
+    pub fn judge(&mut self, answer: &Answer, variables: &[VarId], omitted: &[VarId]) -> Solved<Status> {
+        if answer.status != Status::Unique
+            && (answer.is_isolated || variables.iter().all(|&var| self.store.is_fixed(var)))
+        {
+            let (notices, mark) = (self.take_notices(), self.mark());
+            let is_solution = self.fix_to_simplest(variables).map(|()| self.confirms(omitted));
+            self.undo(mark);
+            self.notices = notices;
+            match is_solution {
+                Ok(true) => return Ok(Status::Unique),
+                Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+                _ => {}
+            }
+        }
+        Ok(if self.confirms(omitted) { answer.status } else { Status::Unknown })
+    }
 
-fn fix_to_simplest(&mut self, variables: &[VarId]) -> Solved {
-variables.iter().try_for_each(|&var| {
-let x = self.store.interval(var);
-let (false, Ok(lo), Ok(hi)) = (self.store.is_fixed(var), x.lo().next_down().try_into(), x.hi().next_up().try_into()) else {
-return if self.store.is_fixed(var) { Ok(()) } else { Err(Stop::Failed) };
-};
-self.fix(var, &RBig::simplest_in(lo, hi))
-})
-}
+    fn fix_to_simplest(&mut self, variables: &[VarId]) -> Solved {
+        variables.iter().try_for_each(|&var| {
+            let x = self.store.interval(var);
+            let (false, Ok(lo), Ok(hi)) =
+                (self.store.is_fixed(var), x.lo().next_down().try_into(), x.hi().next_up().try_into())
+            else {
+                return if self.store.is_fixed(var) { Ok(()) } else { Err(Stop::Failed) };
+            };
+            self.fix(var, &RBig::simplest_in(lo, hi))
+        })
+    }
 
-/// The integers that the global constraints reachable from `roots` wait for.
+    /// The integers that the global constraints reachable from `roots` wait for.
     pub fn integers_of_globals(&self, roots: &[VarId]) -> Vec<VarId> {
         let globals = self.reach(roots).1.into_iter().filter_map(|constraint| match constraint {
             Constraint::Global(Global { kind: GlobalKind::Disjunctive | GlobalKind::Within, .. }) => None,

@@ -5,6 +5,7 @@ mod cli;
 mod docs;
 mod engine;
 mod examples;
+mod optimise;
 mod prolog;
 #[cfg(unix)]
 mod repl;

@@ -75,8 +75,8 @@ fn optimum(m: &mut Machine, a: &[Term]) -> Result {
         cost.push(Node::Unary(Unary::Neg, cost.root()));
     }
     let (mut progress, is_opaque) = (Progress::begin(m), has_goals(m, &variables));
-    let (system, network) = reached.split(m.solver_mut(), false);
-    let found = optimise::minimize(system, &cost, network, &options, &mut |value, boxes| {
+    let scope = reached.into_scope(m.solver_mut(), false);
+    let found = optimise::minimize(scope, &cost, &options, &mut |value, boxes| {
         progress.report(|| gap_line(oriented(value), boxes));
     });
     progress.end(m);
@@ -106,7 +106,7 @@ fn gap_line(value: Interval, boxes: u64) -> String {
 fn around(witness: &[Interval], digits: u32) -> Vec<Interval> {
     let widened = |&x: &Interval| {
         let is_round = x.is_point() && numbers::decimal(x.lo()) == x.lo().try_into().ok();
-        let margin = if is_round { 0.0 } else { 0.1f64.powi(digits.clamp(6, 15) as i32) * x.mag() };
+        let margin = if is_round { 0.0 } else { 0.1f64.powi(digits.clamp(6, 15) as i32) * x.mag() + f64::MIN_POSITIVE };
         x + Interval::new(-margin, margin)
     };
     witness.iter().map(widened).collect()
@@ -155,8 +155,8 @@ fn pave(m: &mut Machine, a: &[Term]) -> Result {
     let is_opaque = has_goals(m, &reached.variables) || !m.solver.confirms(&[]);
     let limit = m.flags.stack_limit / 2 / (size_of::<Term>() * CELLS_PER_SIDE * items.len());
     let (mut progress, interrupt) = (Progress::begin(m), m.interrupt_flag());
-    let (system, network) = reached.split(m.solver_mut(), is_opaque);
-    let found = optimise::pave(system, width, limit, network, interrupt, &mut |boxes| {
+    let scope = reached.into_scope(m.solver_mut(), is_opaque);
+    let found = optimise::pave(scope, width, limit, interrupt, &mut |boxes| {
         progress.report(|| format!("paving, {boxes} boxes"));
     });
     progress.end(m);

@@ -25,7 +25,7 @@ pub struct Brancher {
 }
 
 impl Brancher {
-    pub fn forget(&mut self, values: &[Interval]) {
+    fn forget(&mut self, values: &[Interval]) {
         self.blame.clear();
         self.blame.resize(values.len(), 0.0);
         self.point.clear();
@@ -63,19 +63,16 @@ impl Brancher {
                 1e30
             };
         }
-        self.pass_down(program, values, polytope, true);
+        self.pass_down(program, values, polytope);
     }
 
-    /// With no relaxation to go by, blames the widths of the objective and of the constraints that are still open.
-    pub fn guess(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
+    /// Takes the variables' blame as given.
+    pub fn adopt(&mut self, values: &[Interval], blame: &[f64]) {
         self.forget(values);
-        for row in program.model().rows() {
-            self.blame[row.index()] = 1.0;
-        }
-        self.pass_down(program, values, polytope, false);
+        self.blame[..blame.len()].copy_from_slice(blame);
     }
 
-    fn pass_down(&mut self, program: &Program, values: &[Interval], polytope: &Polytope, is_error: bool) {
+    fn pass_down(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
         let model = program.model();
         let mut terms = polytope.terms.iter().rev().peekable();
         for node in (model.variables()..values.len()).rev() {
@@ -98,11 +95,11 @@ impl Brancher {
                         Function::Operator(Operator::Min | Operator::Max) => {
                             (values[x].width().min(1e100), values[y].width().min(1e100))
                         }
-                        Function::Operator(Operator::Mul | Operator::Div) if !is_error || knob(43, 0.0) > 0.0 => {
+                        Function::Operator(Operator::Mul | Operator::Div) => {
                             let relative = |x: Interval| (x.width() / (x.mag() + f64::MIN_POSITIVE)).min(2.0);
                             (relative(values[x]), relative(values[y]))
                         }
-                        _ => (self.spread(values, x).powf(knob(28, 1.0)), self.spread(values, y).powf(knob(28, 1.0))),
+                        _ => (self.spread(values, x), self.spread(values, y)),
                     };
                     let total = left + right + f64::MIN_POSITIVE;
                     self.blame[x] += blame * (left / total);
@@ -142,6 +139,8 @@ impl Brancher {
 
     fn parts(&self, program: &Program, values: &[Interval], variable: usize) -> Option<[Interval; 2]> {
         let (x, integer) = (values[variable], program.variables()[variable].integer);
+        // Integers too large to be told apart are split as reals.
+        let integer = integer && halves(x, true).is_some();
         if !integer && x.width() <= 1e-15 * x.mig() + 1e-280 {
             return None;
         }

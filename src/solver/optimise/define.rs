@@ -2,58 +2,78 @@
 //!
 //! The objective then shows its slopes and its independent parts, and a solution needs one root less.
 
+use super::network::Limits;
 use super::separate::{append, weighted_nodes};
 use crate::interval::Interval;
 use crate::solver::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::newton::Evaluator;
-use crate::solver::real::{System, Tape};
+use crate::solver::real::{System, Tape, Unknown};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
+/// How the objective depends on a variable. One inside an operator stays, since the search may need to split it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Use {
+    None,
+    Linear,
+    Nonlinear,
+}
+
+fn note_uses(uses: &mut [Use], expr: &Expr) {
+    for (_, node) in weighted_nodes(expr) {
+        let mut term = Expr::default();
+        append(&mut term, expr.nodes(), node);
+        let kind = if term.nodes().len() == 1 { Use::Linear } else { Use::Nonlinear };
+        term.variables().for_each(|variable| uses[variable.index()] = uses[variable.index()].max(kind));
+    }
+}
+
 /// Gives the objective over the variables that are left, and which are removed. Those keep their places.
-pub fn remove_defined(system: &mut System, objective: &Expr) -> (Expr, Vec<bool>) {
+pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr) -> (Expr, Vec<bool>) {
     let count = system.variables.len();
     // A limit that is dropped as implied must hold wherever a solution may be claimed.
-    let surroundings: Vec<Interval> = (system.variables.iter_mut())
+    let surroundings: Vec<Interval> = (system.variables.iter())
         .map(|unknown| {
-            let margin = 1e-6 * unknown.domain.mag().max(1.0);
-            unknown.declared = unknown.declared.intersect(unknown.domain + Interval::new(-margin, margin));
-            unknown.domain.hull(unknown.declared)
+            let margin = |bound: f64| 1e-6 * bound.abs().max(1.0);
+            let near = unknown.domain + Interval::new(-margin(unknown.domain.lo()), margin(unknown.domain.hi()));
+            unknown.domain.hull(unknown.declared.intersect(near))
         })
         .collect();
     let mut homes = vec![FxHashSet::default(); count];
     for (index, comparison) in system.comparisons.iter().enumerate() {
         comparison.expr.variables().for_each(|variable| _ = homes[variable.index()].insert(index));
     }
-    let mut in_objective = vec![false; count];
-    objective.variables().for_each(|variable| in_objective[variable.index()] = true);
+    let mut uses = vec![Use::None; count];
+    note_uses(&mut uses, objective);
     let mut comparisons: Vec<Option<Comparison>> = system.comparisons.drain(..).map(Some).collect();
     let (mut definitions, mut removed, mut waiting) = (Vec::new(), vec![false; count], Vec::from_iter(0..count));
     while let Some(variable) = waiting.pop() {
         let unknown = system.variables[variable];
         let (1, Some(&index)) = (homes[variable].len(), homes[variable].iter().next()) else { continue };
-        let is_fit = !unknown.integer && unknown.domain.is_subset(unknown.declared);
-        let Some(definition) = comparisons[index].as_ref().filter(|_| is_fit).and_then(|it| solved(it, variable))
-        else {
-            continue;
-        };
+        let equation = comparisons[index].as_ref().filter(|_| !unknown.integer && uses[variable] != Use::Nonlinear);
+        let Some(definition) = equation.and_then(|equation| solved(equation, variable)) else { continue };
         let (image, is_defined) =
             Evaluator::default().evaluate(&Tape::new(&definition), &surroundings, &mut Effort::default());
-        let limits = limits(&definition, image, unknown.declared);
-        if !is_defined && !in_objective[variable] {
+        let Some(bounds) = bounds(&definition, image, unknown, &limits[variable]) else { continue };
+        if !is_defined && uses[variable] == Use::None {
             continue;
         }
         (comparisons[index], removed[variable]) = (None, true);
         homes[variable].clear();
         for other in definition.variables().map(VarId::index) {
             homes[other].remove(&index);
-            homes[other].extend(comparisons.len()..comparisons.len() + limits.len());
-            in_objective[other] |= in_objective[variable];
+            homes[other].extend(comparisons.len()..comparisons.len() + bounds.len());
             waiting.push(other);
         }
-        comparisons.extend(limits.into_iter().map(Some));
-        definitions.extend(in_objective[variable].then_some((variable, definition)));
+        comparisons.extend(bounds.into_iter().map(Some));
+        if uses[variable] == Use::Linear {
+            note_uses(&mut uses, &definition);
+            definitions.push((variable, definition));
+        }
+    }
+    for (unknown, &near) in system.variables.iter_mut().zip(&surroundings) {
+        unknown.declared = unknown.declared.intersect(near);
     }
     system.comparisons.extend(comparisons.into_iter().flatten());
     (substituted(objective, &definitions, count), removed)
@@ -82,17 +102,26 @@ fn solved(comparison: &Comparison, variable: usize) -> Option<Expr> {
     Some(rest)
 }
 
-/// The inequalities that keep an expression, whose values lie in `image`, within `allowed`.
-fn limits(expr: &Expr, image: Interval, allowed: Interval) -> Vec<Comparison> {
-    let sides = [(allowed.lo(), image.lo() >= allowed.lo(), true), (allowed.hi(), image.hi() <= allowed.hi(), false)];
-    let limit = |(bound, _, is_lower): (f64, bool, bool)| {
+/// The inequalities that keep an expression, whose values lie in `image`, within a variable's declaration. Gives
+/// `None` if a bound that matters is known only roughly.
+fn bounds(expr: &Expr, image: Interval, unknown: Unknown, limits: &Limits) -> Option<Vec<Comparison>> {
+    let mut bounds = Vec::new();
+    for (limit, is_lower) in limits.iter().zip([true, false]) {
+        let end = |x: Interval| if is_lower { x.lo() } else { x.hi() };
+        let is_inside =
+            |x: Interval| if is_lower { x.lo() >= unknown.declared.lo() } else { x.hi() <= unknown.declared.hi() };
+        if is_inside(image) {
+            continue;
+        }
+        let limit =
+            limit.clone().or_else(|| end(unknown.declared).try_into().ok().filter(|_| is_inside(unknown.domain)));
         let mut expr = expr.clone();
-        let (value, bound) = (expr.root(), expr.push(Node::Exact(bound.try_into().ok()?)));
-        let (lesser, greater) = if is_lower { (bound, value) } else { (value, bound) };
+        let (value, limit) = (expr.root(), expr.push(Node::Exact(limit?)));
+        let (lesser, greater) = if is_lower { (limit, value) } else { (value, limit) };
         expr.push(Node::Binary(Binary::Sub, lesser, greater));
-        Some(Comparison { expr, relation: Relation::LessOrEqual, truth: None })
-    };
-    sides.into_iter().filter(|&(_, is_implied, _)| !is_implied).filter_map(limit).collect()
+        bounds.push(Comparison { expr, relation: Relation::LessOrEqual, truth: None });
+    }
+    Some(bounds)
 }
 
 /// A definition may have the variables of later ones.

@@ -15,18 +15,20 @@ mod prune;
 mod scout;
 mod search;
 mod separate;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod witness;
 mod worker;
 
 pub use network::Reached;
-pub use pave::{Paving, PavingError, pave};
+pub use pave::{PavingError, pave};
 
 use super::expr::Expr;
+use super::real::Interrupted;
 use super::real::effort::Effort;
-use super::real::{Interrupted, System};
 use crate::interval::Interval;
-use network::Network;
+use network::Scope;
 use program::Program;
 use search::Search;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -87,9 +89,8 @@ impl Minimum {
 /// The minimum of the objective over the solutions at which it is defined, or `None` if there is none. Now and then
 /// `report` gets the enclosure so far, and the number of boxes visited.
 pub fn minimize(
-    mut system: System,
+    Scope { mut system, limits, mut network }: Scope,
     objective: &Expr,
-    mut network: Option<Network>,
     options: &Options,
     report: &mut dyn FnMut(Interval, u64),
 ) -> Result<Option<Minimum>, Interrupted> {
@@ -97,17 +98,18 @@ pub fn minimize(
     let parts = if network.is_some() {
         vec![separate::Part { places: (0..count).collect(), system, objective: objective.clone() }]
     } else {
-        let (objective, removed) = if knob(1, 1.0) > 0.0 {
-            define::remove_defined(&mut system, objective)
-        } else {
-            (objective.clone(), vec![false; count])
-        };
+        let (objective, removed) = define::remove_defined(&mut system, &limits, objective);
         let mut parts = separate::independent_parts(system, &objective);
         parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
+        // A large part must not use up the time before the small ones have had their turn.
+        parts.sort_by_key(|part| part.places.len());
         parts
     };
-    let (places, programs): (Vec<_>, Vec<_>) =
-        parts.into_iter().map(|part| (part.places, Program::new(part.system, part.objective))).unzip();
+    let compile = |separate::Part { places, system, objective }| {
+        let limits = places.iter().map(|&place| limits[place].clone()).collect();
+        (places, Program::new(system, limits, objective))
+    };
+    let (places, programs): (Vec<_>, Vec<_>) = parts.into_iter().map(compile).unzip();
     let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
     let effort = Effort::new(Arc::clone(&stop));
     let threads = if network.is_some() { 1 } else { options.threads };

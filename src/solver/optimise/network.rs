@@ -1,12 +1,24 @@
-//! The constraints that are no comparisons: holes in domains, and global constraints.
+//! What a search sees of the solver: a system, and a network for the holes in domains and the global constraints.
 
 use crate::interval::Interval;
 use crate::solver::constraint::{Constraint, Global, GlobalKind};
 use crate::solver::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
-use crate::solver::extract::{EXACT_INTEGERS, Extract};
+use crate::solver::extract::Extract;
 use crate::solver::real::{System, Unknown};
-use crate::solver::{Solver, Stop};
+use crate::solver::store::UNBOUNDED;
+use crate::solver::{Limit, Solver, Stop};
+use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
+
+/// A variable's lower and upper limit, each if it is closed and no float equals it.
+pub type Limits = [Option<RBig>; 2];
+
+/// All the constraints on the variables of a search.
+pub struct Scope<'a> {
+    pub system: System,
+    pub limits: Vec<Limits>,
+    pub network: Option<Network<'a>>,
+}
 
 /// All that some variables reach.
 pub struct Reached {
@@ -16,21 +28,39 @@ pub struct Reached {
     places: FxHashMap<VarId, VarId>,
     /// The places of the variables on which the solver has constraints that the system lacks.
     left_out: Vec<usize>,
+    limits: Vec<Limits>,
 }
 
 impl Reached {
     pub fn new(solver: &Solver, listed: &[VarId]) -> Self {
-        let Extract { mut system, variables, omitted } = solver.extract(listed);
-        for unknown in system.variables.iter_mut().filter(|unknown| unknown.integer) {
-            unknown.declared = unknown.declared.intersect(Interval::new(-EXACT_INTEGERS, EXACT_INTEGERS));
+        let Extract { mut system, variables, .. } = solver.extract(listed);
+        let mut limits = vec![[None, None]; variables.len()];
+        for ((unknown, limits), &var) in system.variables.iter_mut().zip(&mut limits).zip(&variables) {
+            if unknown.integer {
+                let (lo, hi) = solver.store.range(var);
+                let inward =
+                    |bound: i64| if bound == -UNBOUNDED { f64::NEG_INFINITY } else { Interval::from_i64(bound).hi() };
+                unknown.declared = Interval::new(inward(lo), -inward(-hi));
+            } else if !unknown.domain.is_subset(unknown.declared) {
+                let is_wanted = |limit: &Limit| !limit.strict && !Interval::from_rational(&limit.value).is_point();
+                let domain = solver.domain(var);
+                *limits = [domain.lower, domain.upper].map(|limit| limit.filter(is_wanted).map(|limit| limit.value));
+            }
         }
         let places = variables.iter().copied().zip((0..).map(VarId)).collect();
         let has_holes = |&place: &usize| solver.store.gaps(variables[place]).next().is_some();
         let left_out = (0..variables.len()).filter(has_holes).collect();
-        let mut reached = Self { system, variables, places, left_out };
-        for constraint in if omitted.is_empty() { Vec::new() } else { solver.reach(listed).1 } {
-            if let Constraint::Global(global) = constraint {
-                reached.add_global(solver, &global);
+        let mut reached = Self { system, variables, places, left_out, limits };
+        for constraint in solver.reach(listed).1 {
+            match constraint {
+                Constraint::Global(global) => reached.add_global(solver, &global),
+                // An irrational bound may lie between the exact limit and the next float.
+                Constraint::Nonlinear(comparison)
+                    if let [var] = comparison.expr.variables().collect::<Vec<_>>()[..] =>
+                {
+                    reached.places.get(&var).into_iter().for_each(|place| reached.limits[place.index()] = [None, None]);
+                }
+                _ => {}
             }
         }
         reached
@@ -86,10 +116,12 @@ impl Reached {
         self.system.comparisons.push(Comparison { expr, relation: Relation::Equal, truth: None });
     }
 
-    /// The system, and the rest if there is any. With `is_opaque` the rest has constraints that nothing can check.
-    pub fn split(self, solver: &mut Solver, is_opaque: bool) -> (System, Option<Network<'_>>) {
-        let Self { system, variables, left_out, .. } = self;
-        (system, (is_opaque || !left_out.is_empty()).then_some(Network { solver, variables, left_out, is_opaque }))
+    /// With `is_opaque`, there are also constraints that nothing can check.
+    pub fn into_scope(self, solver: &mut Solver, is_opaque: bool) -> Scope<'_> {
+        let Self { system, variables, left_out, mut limits, .. } = self;
+        limits.resize(system.variables.len(), [None, None]);
+        let is_needed = is_opaque || !left_out.is_empty();
+        Scope { system, limits, network: is_needed.then_some(Network { solver, variables, left_out, is_opaque }) }
     }
 }
 
@@ -122,7 +154,8 @@ impl Network<'_> {
             return false;
         }
         let mark = self.solver.mark();
-        let is_accepted = self.solver.adopt_box(&self.variables, domains, true).is_ok();
+        let is_accepted = self.solver.adopt_box(&self.variables, domains, true).is_ok()
+            && self.left_out.iter().all(|&place| self.solver.store.is_fixed(self.variables[place]));
         self.solver.undo(mark);
         is_accepted
     }

@@ -4,17 +4,17 @@
 //! solution, which is shown by choosing some of them and following the equations to the rest.
 
 use super::local::{Demand, LocalSearch};
-use super::network::Network;
+use super::network::{Network, Scope};
 use super::program::Program;
 use super::prune::Pruner;
 use super::scout::moderate;
 use super::witness::Prover;
 use crate::interval::Interval;
 use crate::solver::expr::{Expr, Node, Relation};
-use crate::solver::real::System;
 use crate::solver::real::contract::Empty;
 use crate::solver::real::effort::Effort;
 use crate::solver::real::newton::Evaluator;
+use crate::solver::real::search::problem::Constraint;
 use crate::solver::real::search::split::halves;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -63,17 +63,16 @@ struct Paver<'a, 'n> {
 
 /// Covers the solutions with at most `limit` boxes, of which the undecided are at most `width` wide.
 pub fn pave(
-    system: System,
+    scope: Scope,
     width: f64,
     limit: usize,
-    network: Option<Network>,
     interrupt: Arc<AtomicBool>,
     report: &mut dyn FnMut(usize),
 ) -> Result<Paving, PavingError> {
     let mut zero = Expr::default();
     zero.push(Node::Exact(0.into()));
-    let program = Program::new(system, zero);
-    let mut paver = Paver::new(&program, network, Effort::new(interrupt));
+    let program = Program::new(scope.system, scope.limits, zero);
+    let mut paver = Paver::new(&program, scope.network, Effort::new(interrupt));
     let (mut paving, mut count) = (Paving::default(), 0);
     let mut stack = Vec::from_iter(program.root().map(|values| (values, None)));
     while let Some((mut values, split)) = stack.pop() {
@@ -237,7 +236,7 @@ impl<'a, 'n> Paver<'a, 'n> {
             self.follow_steps(&mut domains, &point)
         };
         let Some(solved) = solved else { return false };
-        let is_met = |(index, constraint): (usize, &crate::solver::real::search::problem::Constraint)| {
+        let is_met = |(index, constraint): (usize, &Constraint)| {
             solved.contains(&index)
                 || constraint.demand(&domains).is_some_and(|demand| {
                     constraint.outcome(self.evaluator.evaluate(&constraint.tape, &domains, &mut self.effort))

@@ -223,7 +223,7 @@ impl Polytope {
             let term = self.terms[position];
             let (point, ranges) = (term.nodes.map(|node| self.point[node]), term.nodes.map(|node| values[node]));
             let error = point[0] - term.function.estimate(point[1], point[2]);
-            let least = knob(20, LEAST_VIOLATION) * ranges[0].width() + 1e-13 * point[0].abs();
+            let least = knob(20, 1e-3) * ranges[0].width() + 1e-13 * point[0].abs();
             effort.spend(4);
             if error.abs() <= least || !least.is_finite() {
                 continue;
@@ -255,8 +255,8 @@ impl Polytope {
         matches!(self.roles[node], Role::Column(_))
     }
 
-    /// Bounds a node that has a column from one side, with at most so many rounds of cuts. It stops early when
-    /// `patience` rounds have passed and the last one gained little.
+    /// Bounds a node that has a column from one side, with at most so many rounds of cuts. It stops early when the
+    /// rounds gain little.
     pub fn bound(
         &mut self,
         model: &Model,
@@ -275,7 +275,7 @@ impl Polytope {
             self.program.narrow_by_reduced_costs();
             self.read_point(model, values);
             effort.spend(values.len());
-            let is_slow = round >= knob(22, 4.0) as usize && bound.width() > knob(23, 0.95) * before;
+            let is_slow = round >= knob(22, 12.0) as usize && bound.width() > knob(23, 0.95) * before;
             let is_full = self.program.rows() * self.columns.len() > SIZE_LIMIT;
             before = bound.width();
             if round == rounds || is_slow || is_full || effort.is_interrupted() || !self.separate(model, values, effort)
@@ -284,14 +284,6 @@ impl Polytope {
             }
         }
         Ok(())
-    }
-
-    pub fn range(&self, node: usize) -> Interval {
-        if let Role::Column(column) = self.roles[node] {
-            self.program.range(Quantity::Column(column))
-        } else {
-            Interval::ENTIRE
-        }
     }
 
     /// Each node that has a column, with what the bounds so far have proved of it.

@@ -1,5 +1,6 @@
 //! A system with an objective, compiled for branch and bound.
 
+use super::network::Limits;
 use crate::interval::Interval;
 use crate::solver::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
 use crate::solver::real::effort::Effort;
@@ -7,6 +8,7 @@ use crate::solver::real::model::Model;
 use crate::solver::real::newton::Evaluator;
 use crate::solver::real::search::problem::{Constraint, Problem};
 use crate::solver::real::{Options, System, Tape, Unknown};
+use dashu_ratio::RBig;
 
 pub struct Program {
     /// The system's variables and comparisons come first. The rest only serve to prune: a variable for the
@@ -15,12 +17,13 @@ pub struct Program {
     /// The number of the system's own variables, which is also the index of the objective's value.
     pub count: usize,
     pub comparisons: Vec<Comparison>,
+    limits: Vec<Limits>,
     pub objective: Expr,
     pub objective_tape: Tape,
 }
 
 impl Program {
-    pub fn new(mut system: System, objective: Expr) -> Self {
+    pub fn new(mut system: System, limits: Vec<Limits>, objective: Expr) -> Self {
         let (count, comparisons) = (system.variables.len(), system.comparisons.clone());
         let domains: Vec<Interval> = system.variables.iter().map(|variable| variable.domain).collect();
         let objective_tape = Tape::new(&objective);
@@ -36,7 +39,7 @@ impl Program {
             }
         }
         let problem = Problem::new(system, &Options::default());
-        Self { problem, count, comparisons, objective_tape, objective }
+        Self { problem, count, comparisons, limits, objective_tape, objective }
     }
 
     pub fn model(&self) -> &Model {
@@ -60,6 +63,19 @@ impl Program {
     pub fn allowed(&self, variable: usize) -> Interval {
         let Unknown { domain, declared, .. } = self.problem.variables[variable];
         if domain.overlaps(declared) { domain.intersect(declared) } else { domain }
+    }
+
+    /// The least (0) or the greatest (1) value that the variable is known to be allowed, unless that is infinite.
+    pub fn limit(&self, variable: usize, end: usize) -> Option<RBig> {
+        let declared = self.problem.variables[variable].declared;
+        self.limits[variable][end].clone().or_else(|| [declared.lo(), declared.hi()][end].try_into().ok())
+    }
+
+    /// Whether the variable's declaration surely allows the value.
+    pub fn admits(&self, variable: usize, value: &RBig) -> bool {
+        !self.problem.variables[variable].declared.is_empty()
+            && self.limit(variable, 0).is_none_or(|least| least <= *value)
+            && self.limit(variable, 1).is_none_or(|greatest| greatest >= *value)
     }
 
     /// Whether the objective's value is a whole number wherever it is defined.

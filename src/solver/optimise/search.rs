@@ -1,15 +1,19 @@
 //! The search of one program, in rounds of fixed effort, so that it is the same on every run.
+//!
+//! No one way to bound boxes suits every problem. So each of two methods has a tree of its own, they share their
+//! incumbent, and most of the effort goes to the one whose lower bound is ahead.
 
+use super::knob;
 use super::network::Network;
 use super::program::Program;
-use super::tree::{Cell, Tree};
-use super::worker::{Worker, cutoff};
+use super::tree::{Cell, Method, Tree};
+use super::worker::Worker;
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
 
-/// The effort of the first round and of the longest, which takes a few milliseconds.
-const FIRST_QUANTUM: u64 = 1 << 10;
-const LAST_QUANTUM: u64 = 1 << 21;
+/// The effort of the shortest round and of the longest, which takes a few milliseconds.
+const LEAST_QUANTUM: u64 = 1 << 10;
+const MOST_QUANTUM: u64 = 1 << 21;
 
 /// The best cells that each thread takes in a round.
 const HAND: usize = 32;
@@ -20,10 +24,11 @@ const PATIENCE: u64 = 1 << 24;
 
 pub struct Search<'a> {
     program: &'a Program,
-    tree: Tree,
+    /// For the polytope and for the contractors, as is `spent`.
+    trees: [Tree; 2],
+    spent: [u64; 2],
     workers: Vec<Worker<'a>>,
     threads: usize,
-    quantum: u64,
     enclosure: Interval,
     /// The effort at which to give up.
     deadline: Option<u64>,
@@ -32,18 +37,20 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Program, threads: usize, memory: usize, effort: &Effort) -> Self {
-        let mut tree =
-            Tree::new(memory / (2 * size_of::<Cell>() + program.model().nodes().len() * size_of::<Interval>()));
-        if let Some(values) = program.root() {
-            tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0, pause: 0 });
-        }
-        let (workers, threads) = (vec![Worker::new(program, 0, effort.clone())], threads.clamp(1, THREAD_LIMIT));
+        let cell_bytes = 2 * size_of::<Cell>() + program.model().nodes().len() * size_of::<Interval>();
+        let trees = [Method::Polytope, Method::Contractors].map(|method| {
+            let mut tree = Tree::new(method, memory / 2 / cell_bytes);
+            if let Some(values) = program.root() {
+                tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0 });
+            }
+            tree
+        });
         Self {
             program,
-            tree,
-            workers,
-            threads,
-            quantum: FIRST_QUANTUM,
+            trees,
+            spent: [0; 2],
+            workers: vec![Worker::new(program, 0, effort.clone())],
+            threads: threads.clamp(1, THREAD_LIMIT),
             enclosure: Interval::ENTIRE,
             deadline: None,
             is_finished: false,
@@ -56,11 +63,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn witness(&self) -> Option<&[Interval]> {
-        Some(&self.tree.incumbent.as_ref()?.witness.domains)
+        Some(&self.trees[0].incumbent.as_ref()?.witness.domains)
     }
 
     pub fn nodes(&self) -> u64 {
-        self.tree.nodes
+        self.trees.iter().map(|tree| tree.nodes).sum()
     }
 
     pub fn is_finished(&self) -> bool {
@@ -84,43 +91,72 @@ impl<'a> Search<'a> {
         if self.is_finished {
             return;
         }
-        if self.threads > 1 && self.quantum == LAST_QUANTUM && self.tree.len() > 1 {
-            self.run_threads(tolerance);
+        let (turn, before) = (self.next_turn(), self.workers[0].effort.spent);
+        let quantum = (self.spent[turn] / 4).clamp(LEAST_QUANTUM, MOST_QUANTUM);
+        if self.threads > 1 && quantum == MOST_QUANTUM && self.trees[turn].len() > 1 {
+            self.run_threads(turn, tolerance);
         } else {
-            self.workers[0].run(&mut self.tree, tolerance, self.quantum, network);
+            self.workers[0].run(&mut self.trees[turn], tolerance, quantum, network);
         }
-        self.quantum = (2 * self.quantum).min(LAST_QUANTUM);
-        let (tree, spent) = (&mut self.tree, self.workers[0].effort.spent);
+        self.spent[turn] += self.workers[0].effort.spent - before;
+        if knob(40, 0.0) > 0.0 {
+            eprintln!(
+                "{:?} {:?} {:?} {:?}",
+                self.spent,
+                [self.trees[0].lower(), self.trees[1].lower(), self.trees[turn].upper()],
+                [self.trees[0].len(), self.trees[1].len()],
+                [self.trees[0].nodes, self.trees[1].nodes]
+            );
+        } //TRACE
+        let [first, second] = &mut self.trees;
+        let (tree, other) = if turn == 0 { (first, second) } else { (second, first) };
         self.enclosure = self.enclosure.intersect(Interval::new(tree.lower(), tree.upper()));
-        let (open, cutoff) = (tree.open_bound(), cutoff(self.program, tree, tolerance));
-        if tree.lower() > tree.estimate + tolerance {
+        if self.enclosure.lo() > tree.estimate + tolerance {
             tree.estimate = f64::INFINITY;
         }
-        if tree.stuck.min(tree.estimate - tolerance) < cutoff
-            && open >= tree.stuck.min(tree.estimate - tolerance) - tolerance
-        {
-            self.deadline.get_or_insert(2 * spent + PATIENCE);
-        } else {
-            self.deadline = None;
-        }
-        self.is_finished = open >= cutoff || self.deadline.is_some_and(|deadline| spent > deadline);
+        (other.incumbent, other.estimate) = (tree.incumbent.clone(), tree.estimate);
+        let (open, cutoff) = (tree.open_bound(), tree.cutoff(self.program, tolerance));
+        self.is_finished = open >= cutoff || self.enclosure.lo() >= cutoff || self.has_stalled(cutoff, tolerance);
     }
 
-    fn run_threads(&mut self, tolerance: f64) {
+    /// The method that is behind still gets a share, in case it overtakes. The contractors have a head start, since
+    /// they may be done in less time than the first polytope takes.
+    fn next_turn(&self) -> usize {
+        if knob(2, 0.0) > 0.0 {
+            return knob(2, 0.0) as usize - 1;
+        }
+        let [polytope, contractors] = self.spent.map(|spent| spent as f64);
+        let share =
+            if polytope > 0.0 && self.trees[1].lower() > self.trees[0].lower() { knob(3, 4.0) } else { knob(4, 0.5) };
+        usize::from(contractors + knob(5, 0.0) < share * polytope + knob(6, 0.1) * self.workers[0].polytope_cost())
+    }
+
+    /// Whether the bound has long been held at a box that cannot be split, or at a point that cannot be proved.
+    fn has_stalled(&mut self, cutoff: f64, tolerance: f64) -> bool {
+        let is_held = |tree: &Tree| {
+            let obstacle = tree.stuck.min(tree.estimate - tolerance);
+            obstacle < cutoff && tree.open_bound() >= obstacle - tolerance
+        };
+        let spent = self.workers[0].effort.spent;
+        self.deadline = self.deadline.or(Some(2 * spent + PATIENCE)).filter(|_| self.trees.iter().any(is_held));
+        self.deadline.is_some_and(|deadline| spent > deadline)
+    }
+
+    fn run_threads(&mut self, turn: usize, tolerance: f64) {
         while self.workers.len() < self.threads {
             self.workers.push(Worker::new(self.program, self.workers.len() as u64, self.workers[0].effort.clone()));
         }
-        let mut hands = self.tree.deal(self.threads, HAND);
+        let mut hands = self.trees[turn].deal(self.threads, HAND);
         std::thread::scope(|scope| {
             let mut jobs = self
                 .workers
                 .iter_mut()
                 .zip(&mut hands)
-                .map(|(worker, hand)| move || worker.run(hand, tolerance, LAST_QUANTUM, &mut None));
+                .map(|(worker, hand)| move || worker.run(hand, tolerance, MOST_QUANTUM, &mut None));
             let own = jobs.next();
             jobs.for_each(|job| drop(scope.spawn(job)));
             own.into_iter().for_each(|mut job| job());
         });
-        hands.into_iter().for_each(|hand| self.tree.merge(hand));
+        hands.into_iter().for_each(|hand| self.trees[turn].merge(hand));
     }
 }

@@ -1,5 +1,6 @@
 //! The boxes that are still to be searched, and the best that is known so far.
 
+use super::program::Program;
 use super::witness::Witness;
 use crate::interval::Interval;
 use std::cmp::Ordering;
@@ -14,8 +15,6 @@ pub struct Cell {
     /// The variable that was split last, since which the box has not been narrowed.
     pub split: Option<usize>,
     pub depth: u32,
-    /// How many more splits are to be made before the relaxation is tried again.
-    pub pause: u8,
 }
 
 /// The greatest cell has the least bound, and among those is the deepest.
@@ -46,8 +45,18 @@ pub struct Incumbent {
     pub point: Vec<f64>,
 }
 
+/// How boxes are bounded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// By a linear program with a column for every operator: strong, but dear where the operators are many.
+    Polytope,
+    /// By the contractors that solve systems, whose linear programs have little more than the variables.
+    Contractors,
+}
+
 /// Best first while memory allows, and then depth first below each best cell in turn, which needs next to none.
 pub struct Tree {
+    pub method: Method,
     heap: BinaryHeap<Cell>,
     dive: Vec<Cell>,
     /// The most cells that the heap may hold.
@@ -63,9 +72,10 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(capacity: usize) -> Self {
+    pub fn new(method: Method, capacity: usize) -> Self {
         let none = f64::INFINITY;
         Self {
+            method,
             heap: BinaryHeap::new(),
             dive: Vec::new(),
             capacity,
@@ -111,6 +121,21 @@ impl Tree {
         self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.witness.value.hi())
     }
 
+    /// Boxes whose values are no lower than this are of no interest.
+    pub fn cutoff(&self, program: &Program, tolerance: f64) -> f64 {
+        let Some(incumbent) = &self.incumbent else { return f64::INFINITY };
+        let value = incumbent.witness.value;
+        // No bound can be expected to come nearer than the rounding at a single point.
+        let cutoff = value.hi() - tolerance.max(16.0 * value.width()).max(2e-14 * value.mag());
+        if cutoff.is_nan() {
+            f64::INFINITY
+        } else if program.has_whole_values() {
+            cutoff.ceil()
+        } else {
+            cutoff
+        }
+    }
+
     pub fn offer(&mut self, incumbent: Arc<Incumbent>) {
         if self.incumbent.is_none() || incumbent.witness.value.hi() < self.upper() {
             self.incumbent = Some(incumbent);
@@ -120,7 +145,8 @@ impl Tree {
     /// Deals the best cells out to new trees, so many to each.
     pub fn deal(&mut self, trees: usize, each: usize) -> Vec<Self> {
         let room = self.capacity.saturating_sub(self.heap.len()) / trees;
-        let new = |_| Self { incumbent: self.incumbent.clone(), estimate: self.estimate, ..Self::new(room) };
+        let new =
+            |_| Self { incumbent: self.incumbent.clone(), estimate: self.estimate, ..Self::new(self.method, room) };
         let mut hands: Vec<Self> = (0..trees).map(new).collect();
         for turn in 0..trees * each {
             let Some(cell) = self.pop(f64::INFINITY) else { break };

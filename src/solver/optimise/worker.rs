@@ -8,9 +8,9 @@ use super::polytope::Polytope;
 use super::program::Program;
 use super::prune::Pruner;
 use super::scout::Scout;
-use super::tree::{Cell, Tree};
+use super::tree::{Cell, Method, Tree};
 use crate::interval::Interval;
-use crate::solver::real::contract::{Empty, Shaving};
+use crate::solver::real::contract::{self, Empty, Policy};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::lp::Side;
 
@@ -23,7 +23,8 @@ pub struct Worker<'a> {
     pruner: Pruner,
     monotonicity: Monotonicity,
     polytope: Polytope,
-    shaving: Shaving,
+    /// Made when first needed.
+    contractors: Option<(contract::Pruner, Policy)>,
     scout: Scout,
     brancher: Brancher,
     pub effort: Effort,
@@ -36,21 +37,6 @@ pub struct Worker<'a> {
     open: Vec<[bool; 2]>,
 }
 
-/// Boxes whose values are no lower than this are of no interest.
-pub fn cutoff(program: &Program, tree: &Tree, tolerance: f64) -> f64 {
-    let Some(incumbent) = &tree.incumbent else { return f64::INFINITY };
-    let value = incumbent.witness.value;
-    // No bound can be expected to come nearer than the rounding at a single point.
-    let cutoff = value.hi() - tolerance.max(16.0 * value.width()).max(2e-14 * value.mag());
-    if cutoff.is_nan() {
-        f64::INFINITY
-    } else if program.has_whole_values() {
-        cutoff.ceil()
-    } else {
-        cutoff
-    }
-}
-
 impl<'a> Worker<'a> {
     pub fn new(program: &'a Program, seed: u64, effort: Effort) -> Self {
         Self {
@@ -58,7 +44,7 @@ impl<'a> Worker<'a> {
             pruner: Pruner::new(program),
             monotonicity: Monotonicity::new(program),
             polytope: Polytope::new(program.model()),
-            shaving: Shaving::default(),
+            contractors: None,
             scout: Scout::new(seed),
             brancher: Brancher::default(),
             effort,
@@ -69,12 +55,17 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// A guess at the effort that bounding one box by the polytope takes.
+    pub fn polytope_cost(&self) -> f64 {
+        (self.polytope.terms.len() as f64).powi(3)
+    }
+
     /// Visits cells until the tree is empty or this much effort is spent.
     pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<Network>) {
         let deadline = self.effort.spent + quantum;
         self.tolerance = tolerance;
         while self.effort.spent < deadline && !self.effort.is_interrupted() {
-            let Some(cell) = tree.pop(cutoff(self.program, tree, tolerance)) else { break };
+            let Some(cell) = tree.pop(tree.cutoff(self.program, tolerance)) else { break };
             tree.nodes += 1;
             self.effort.spend(50);
             self.visit(cell, tree, network);
@@ -90,7 +81,7 @@ impl<'a> Worker<'a> {
         if contracted.is_err() {
             return;
         }
-        let Cell { mut values, depth, pause, .. } = cell;
+        let Cell { mut values, depth, .. } = cell;
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
@@ -112,7 +103,7 @@ impl<'a> Worker<'a> {
         (values[variable], other[variable]) = (first, second);
         for values in [values, other] {
             let lower = lower.max(values[program.count].lo());
-            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1, pause });
+            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1 });
         }
     }
 
@@ -124,11 +115,10 @@ impl<'a> Worker<'a> {
         is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
     }
 
-    /// The whole recipe: propagate, test slopes, bound by the relaxation, hunt for an incumbent, tighten the
-    /// variables, and start again while that shrinks the box well.
+    /// The whole recipe: propagate, test slopes, bound by the tree's method, hunt for an incumbent, and start again
+    /// while that shrinks the box well.
     fn contract(&mut self, cell: &mut Cell, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
         let (program, values) = (self.program, &mut cell.values[..]);
-        let began = self.effort.spent;
         self.pruner.wake(program, values, cell.split, &mut self.effort)?;
         self.settle(values, tree, network)?;
         cell.lower = cell.lower.max(values[program.count].lo());
@@ -139,60 +129,37 @@ impl<'a> Worker<'a> {
         for round in 0..knob(32, 8.0) as usize {
             self.note_widths(values);
             // The network's other constraints might forbid a move that the comparisons allow.
-            if network.is_none()
-                && knob(33, 1.0) > 0.0
-                && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)?
-            {
+            if network.is_none() && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)? {
                 self.settle(values, tree, network)?;
             }
-            if knob(34, 0.0) > 0.0 && round == 0 {
-                for variable in 0..program.count {
-                    self.shaving.shave(
-                        program.model(),
-                        values,
-                        variable,
-                        &mut self.pruner.propagation,
-                        &mut self.effort,
-                    )?;
-                }
-            }
-            if round == 0 && cell.pause > 0 {
-                cell.pause -= 1;
-                self.brancher.guess(program, values, &self.polytope);
-                self.scout.explore(program, (values, None), false, tree, &mut self.pruner, network, &mut self.effort);
-                return Ok(());
-            }
-            let cheap = self.effort.spent - began + 200;
-            let is_relaxed = self.relax(values, tree)?;
-            let dear = self.effort.spent - began;
+            let is_relaxed = tree.method == Method::Polytope && self.relax(values, tree)?;
             if !is_relaxed {
-                self.brancher.guess(program, values, &self.polytope);
-            }
-            let closed = if is_relaxed {
-                1.0 - self.polytope.range(program.count).width() / self.widths[program.count]
-            } else {
-                1.0
-            };
-            let is_poor = round == 0 && closed < knob(44, 0.0) && dear as f64 > knob(45, 8.0) * cheap as f64;
-            if is_poor {
-                cell.pause = ((dear / cheap).ilog2() as f64 * knob(46, 0.5)) as u8;
+                self.apply_contractors(values)?;
             }
             if round == 0 {
                 let hint = is_relaxed.then_some(&self.polytope.point[..]);
                 self.scout.explore(program, (values, hint), false, tree, &mut self.pruner, network, &mut self.effort);
             }
             if is_relaxed {
-                if knob(35, 1.0) > 0.0 && !is_poor {
+                if knob(35, 1.0) > 0.0 {
                     self.tighten(values)?;
                 }
                 self.adopt_ranges(values)?;
             }
             self.settle(values, tree, network)?;
-            let gain = self.gain(values);
-            if gain < knob(36, 0.2) || self.effort.is_interrupted() {
+            if !is_relaxed || self.gain(values) < knob(36, 0.2) || self.effort.is_interrupted() {
                 break;
             }
         }
+        Ok(())
+    }
+
+    fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
+        let (model, effort) = (self.program.model(), &mut self.effort);
+        let (pruner, policy) =
+            self.contractors.get_or_insert_with(|| (contract::Pruner::new(model), Policy::default()));
+        pruner.prune(model, values, Some(self.program.count), policy, effort)?;
+        self.brancher.adopt(values, pruner.impacts(model, values, effort));
         Ok(())
     }
 
@@ -204,7 +171,7 @@ impl<'a> Worker<'a> {
         network: &mut Option<Network>,
     ) -> Result<(), Empty> {
         let (program, model) = (self.program, self.program.model());
-        let deadline = self.effort.spent + self.effort.spent / 16 + LEAST_SHRINKING;
+        let deadline = self.effort.spent + self.effort.spent / 16 + knob(7, LEAST_SHRINKING as f64) as u64;
         self.pruner.wake(program, values, None, &mut self.effort)?;
         self.pruner.propagation.narrow(model, values, program.count, wanted)?;
         self.pruner.settle(program, values, network, &mut self.effort)?;
@@ -246,7 +213,7 @@ impl<'a> Worker<'a> {
 
     /// Imposes the cutoff and propagates.
     fn settle(&mut self, values: &mut [Interval], tree: &Tree, network: &mut Option<Network>) -> Result<(), Empty> {
-        let (program, cutoff) = (self.program, cutoff(self.program, tree, self.tolerance));
+        let (program, cutoff) = (self.program, tree.cutoff(self.program, self.tolerance));
         self.imposed = self.imposed.min(cutoff);
         let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
         self.pruner.propagation.narrow(program.model(), values, program.count, wanted)?;

@@ -75,9 +75,7 @@ impl Prover<'_> {
 
     /// The variable's value as a simple fraction, if there is one this near that its declaration allows.
     fn rounded(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<RBig> {
-        let declared = self.program.variables()[variable].declared;
-        simple_fraction(point[variable], tolerance)
-            .filter(|fraction| Interval::from_rational(fraction).is_subset(declared))
+        simple_fraction(point[variable], tolerance).filter(|fraction| self.program.admits(variable, fraction))
     }
 
     /// Optima are often at round numbers, and then the answer can be exact.
@@ -94,7 +92,7 @@ impl Prover<'_> {
         }
         if bound_margin == 0.0 {
             (0..point.len()).for_each(|variable| {
-                point[variable] = self.near_bound(&point, variable, 1e-15).unwrap_or(point[variable])
+                point[variable] = self.near_bound(&point, variable, 1e-15).map_or(point[variable], |(_, bound)| bound)
             });
         }
         let constraints = self.program.constraints();
@@ -107,11 +105,13 @@ impl Prover<'_> {
         self.check(domains, &[], &basis.iter().map(|pair| pair.0).collect::<Vec<_>>())
     }
 
-    fn near_bound(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<f64> {
+    /// The end of its declaration at which the variable nearly lies, and the bound there.
+    fn near_bound(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<(usize, f64)> {
         let (x, declared) = (point[variable], self.program.variables()[variable].declared);
         [declared.lo(), declared.hi()]
             .into_iter()
-            .find(|bound| (x - bound).abs() <= tolerance * x.abs().max(declared.width().min(1.0)))
+            .enumerate()
+            .find(|(_, bound)| (x - bound).abs() <= tolerance * x.abs().max(declared.width().min(1.0)))
     }
 
     /// Takes the tight constraints as equations, and solves in rationals all that becomes linear as variables are
@@ -119,7 +119,7 @@ impl Prover<'_> {
     fn exactly(&mut self, point: &[f64], tight: &[usize], rounding: Rounding) -> Option<Witness> {
         let first_choice = |variable: usize| match self.near_bound(point, variable, 1e-10) {
             _ if self.program.variables()[variable].integer => RBig::try_from(point[variable]).ok(),
-            Some(bound) => RBig::try_from(bound).ok(),
+            Some((end, _)) => self.program.limit(variable, end),
             None => match rounding {
                 Rounding::None => None,
                 Rounding::Fine => self.rounded(point, variable, 1e-9),
@@ -208,12 +208,13 @@ impl Prover<'_> {
     /// The last word: the box is within the declarations, and each constraint not `proved` holds on all of it, or
     /// else at the exact values.
     pub fn check(&mut self, domains: Vec<Interval>, known: &[Option<RBig>], proved: &[usize]) -> Option<Witness> {
-        let is_declared = |(x, variable): (&Interval, &crate::solver::real::Unknown)| {
+        let is_declared = |(variable, x): (usize, &Interval)| {
+            let (unknown, exact) = (self.program.variables()[variable], known.get(variable).and_then(Option::as_ref));
             !x.is_empty()
-                && x.is_subset(variable.declared)
-                && (!variable.integer || (x.is_point() && !x.whole().is_empty()))
+                && (x.is_subset(unknown.declared) || exact.is_some_and(|exact| self.program.admits(variable, exact)))
+                && (!unknown.integer || (x.is_point() && !x.whole().is_empty()))
         };
-        if !domains.iter().zip(self.program.variables()).all(is_declared) {
+        if !domains.iter().enumerate().all(is_declared) {
             return None;
         }
         for (index, (constraint, comparison)) in
