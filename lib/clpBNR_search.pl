@@ -25,7 +25,8 @@ heuristic(outdomain_reverse_max, reverse_max).
 heuristic(Choice, Heuristic) :- atom_concat(indomain_, Heuristic, Choice), is_heuristic(Heuristic).
 
 is_heuristic(Name) :-
-    memberchk(Name, [enum, min, max, reverse_min, reverse_max, middle, median, split, reverse_split, solve, interval, random]).
+    memberchk(Name, [enum, min, max, reverse_min, reverse_max, middle, median, split, reverse_split, solve, interval,
+                     random]).
 
 is_method(complete).
 is_method(dbs(Depth, Then)) :- is_count(Depth), is_bounded_method(Then).
@@ -37,7 +38,7 @@ is_bounded_method(Method) :- ( ( Method = bbs(Count) ; Method = lds(Count) ) -> 
 is_count(Count) :- integer(Count), Count >= 0.
 
 warn_of_limit(Limit) :-
-    print_message(warning, format("search/6 stopped at its limit of ~w nodes, so there may be more solutions", [Limit])),
+    print_message(warning, format("search/6 stopped at its limit of ~w nodes: there may be more solutions", [Limit])),
     fail.
 
 explore(complete, Xs, Search) :-
@@ -164,7 +165,8 @@ is_real(X) :- domain(X, real(_, _)).
 %   number; or at random. A real is halved until it is small/1 by split, interval, middle, median and reverse_split,
 %   is split where there is no solution by random or a number, is solved by solve, and is left alone by the others.
 indomain(X, Heuristic) :-
-    ( number(Heuristic) -> true ; must_be(atom, Heuristic), is_heuristic(Heuristic) -> true ; domain_error(heuristic, Heuristic) ),
+    must_be(atomic, Heuristic),
+    ( ( number(Heuristic) ; is_heuristic(Heuristic) ) -> true ; domain_error(heuristic, Heuristic) ),
     subject(0, X, _),
     label(X, Heuristic).
 

@@ -122,13 +122,10 @@ follow(Template, Limits, Precision, States, Parameters, _, _, Widths) :-
 equation_parts(Equation, Y, Rate, First-Last) :-
     ( nonvar(Equation), Equation = dV(Y, Derivative, Start, End) -> must_be(var, Y) ; type_error(dV/4, Equation) ),
     without_tests(Derivative, Rate),
-    ( domain(Y, real(Low, High)) -> Domain = real(Low, High) ; Domain = real ),
-    end_value(Start, Domain, First),
-    end_value(End, Domain, Last).
-
-end_value(Expression, Domain, Value) :-
-    operand_value(Expression, Value),
-    ( Domain == real, \+ var(Expression) -> true ; Value::Domain ).
+    ( var(Start), \+ interval(Start) -> Start::real ; true ),      % a search for it needs bounds
+    operand_value(Start, First),
+    operand_value(End, Last),
+    ( domain(Y, real(Low, High)) -> [First,Last]::real(Low, High) ; true ).
 
 operand_value(Expression, Value) :-
     (   ( number(Expression) ; interval(Expression) ) -> Value = Expression

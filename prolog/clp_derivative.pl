@@ -112,7 +112,7 @@ exactly(Expression, Value) :-
     (   whole_value(Expression, Whole) -> Value = Whole ; {Value == Expression} ).
 
 whole_value(A*B**Power, Value) :- !, integer(A), integer(B), Power >= 0, Value is A*B^Power.
-whole_value(Expression, Value) :- arg(1, Expression, A), integer(A), arg(2, Expression, B), integer(B), Value is Expression.
+whole_value(Expression, Value) :- Expression =.. [_,A,B], integer(A), integer(B), Value is Expression.
 
 sum_term([], 0).
 sum_term([Product|Products], Sum) :- product_term(Product, First), foldl(add_product, Products, First, Sum).

@@ -1,5 +1,5 @@
 :- module(clp_hooks, [watch/2, trace_clpBNR/1, '$narrower'/4, '$narrow_with'/2, '$interval_changed'/1,
-                      '$reaches_narrower'/1, '$post_traced'/1]).
+                      '$depends_on_narrower'/1, '$reached_intervals'/2, '$post_traced'/1]).
 /** Prolog that runs when an interval narrows: constraints that the solver lacks, and watches
 
 The attribute of this module lists the hooks on a variable. Each is watch(Action), or
@@ -61,13 +61,23 @@ narrow(Narrower) :-
 has_shrunk(none, _).
 has_shrunk([Old|Reference], [New|Widths]) :- ( New < 0.9*Old -> true ; has_shrunk(Reference, Widths) ).
 
-'$reaches_narrower'(Xs) :-
-    '$network_goals'(Xs, Goals),
-    term_variables(Goals, Reached),
-    member(X, Reached),
-    get_attr(X, clp_hooks, Hooks),
-    memberchk(narrower(_, _, _, _, idle(_, _, _)), Hooks),
+'$depends_on_narrower'(Term) :-
+    (   '$reached_intervals'(Term, Xs),
+        member(X, Xs),
+        get_attr(X, clp_hooks, Hooks),
+        memberchk(narrower(_, _, _, _, idle(_, _, _)), Hooks)
+    ;   sub_term(Function, Term),
+        compound(Function),
+        functor(Function, Name, _),
+        current_predicate(clpBNR:Name/4)
+    ),
     !.
+
+% Those that Term reaches through constraints and through hooks.
+'$reached_intervals'(Term, Xs) :-
+    term_attvars(Term, Variables),
+    '$constraint_closure'(Variables, Reached, _),
+    include(interval, Reached, Xs).
 
 % A function that the program defines as clpBNR:Name('$op', In, Out, Persistent). The result comes first in Xs.
 '$narrow_with'(Name, Xs) :-

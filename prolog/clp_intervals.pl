@@ -63,7 +63,10 @@ interval_goals(X, Goals) :-
         '$constraint_goals'(X, Posted),
         append(Edges, Posted, All),
         gather(All, Constraints, Globals),
-        ( Constraints == [] -> Rest = Globals ; Constraints = [One] -> Rest = [{One}|Globals] ; Rest = [{Constraints}|Globals] ),
+        (   Constraints == [] -> Rest = Globals
+        ;   Constraints = [One] -> Rest = [{One}|Globals]
+        ;   Rest = [{Constraints}|Globals]
+        ),
         conjoin(Rest, Declaration, Goal),
         Goals = [Goal]
     ;   Goals = []

@@ -39,7 +39,11 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(time_limit(Seconds), Options) -> true ; Seconds = inf ),
     ( var(Z) -> Value = Z ; number(Z) -> true ; throw(error(type_error(interval, Z), context(Caller, _))) ),
-    '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status),
+    (   ( nb_current('$narrowers', true) ; current_predicate(clpBNR:_/4) ),
+        '$depends_on_narrower'(Expr-Value)
+    ->  '$optimum_by_splitting'(Expr, Value, Sense, Keep, Digits, Seconds, Status)
+    ;   '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status)
+    ),
     Value = Z,
     (   memberchk(status(Wanted), Options)
     ->  Wanted = Status

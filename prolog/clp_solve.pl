@@ -18,7 +18,7 @@ solve(Xs, Options) :-
     ( memberchk(status(Status), Options) -> true ; true ),
     '$search'(Xs, discrete),
     (   nb_current('$narrowers', true),
-        '$reaches_narrower'(Xs)
+        '$depends_on_narrower'(Xs)
     ->  '$separate'(Xs, Digits),
         Status = unknown
     ;   '$solve'(Xs, Digits, Threads, Status)

@@ -1,5 +1,5 @@
 :- module(clp_split, [splitsolve/1, splitsolve/2, absolve/1, absolve/2, real_split_point/3, '$separate'/2, '$split'/2,
-                      '$half'/3]).
+                      '$half'/3, '$optimum_by_splitting'/7]).
 /** Searches that only split and propagate. They run in Prolog, so they also wake the program's narrowing functions */
 
 %!  splitsolve(+Xs) is nondet.
@@ -68,6 +68,57 @@ free_point([Low-High|Ranges], [Low-Middle,Middle-High|Tail], Tries, X, Digits, P
         '$separate'(Xs, Digits)
     ;   true
     ).
+
+% What global_minimum/3 and its family do in that case: they keep splitting the box whose cost may be least. Only a
+% point is known to be a solution, so otherwise the optimum is bounded on one side.
+'$optimum_by_splitting'(Expr, Value, Sense, Keep, Digits, Seconds, Status) :-
+    ( Sense == min -> {Value == Expr}, Cost = Value ; {Value == Expr, Cost == -Value} ),
+    '$reached_intervals'(Expr-Cost, Xs),
+    get_time(Now),
+    Deadline is Now+Seconds,
+    empty_heap(Empty),
+    box_entry(Cost, Xs, Digits, Entry),
+    add_entry(1, Entry, Empty, Boxes),
+    least_box(Boxes, 1, Cost-Xs, Digits, Deadline, box(Least, Ranges, Kind)),
+    ( Keep == one -> enter(Xs, Ranges) ; true ),
+    (   Kind == point
+    ->  {Cost == Least}, Status = optimal
+    ;   High is inf, '$narrow'(Cost, Least, High, choice), Status = unknown
+    ).
+
+least_box(Boxes, Count, Cost-Xs, Digits, Deadline, Best) :-
+    get_from_heap(Boxes, _, Box, Rest),
+    (   Box = box(_, Ranges, open), most_boxes(Most), Count < Most, get_time(Now), Now < Deadline
+    ->  findall(Half, ( enter(Xs, Ranges), halve_widest(Xs, Cost, Digits), box_entry(Cost, Xs, Digits, Half) ), Halves),
+        Next is Count+1,
+        foldl(add_entry(Next), Halves, Rest, More),
+        least_box(More, Next, Cost-Xs, Digits, Deadline, Best)
+    ;   Best = Box
+    ).
+
+most_boxes(50000).
+
+% Of equal bounds, the newest comes first.
+add_entry(Count, Box, Boxes, More) :- Box = box(Least, _, _), Age is -Count, add_to_heap(Boxes, Least-Age, Box, More).
+
+box_entry(Cost, Xs, Digits, box(Least, Ranges, Kind)) :-
+    '$ranges'([Cost|Xs], [(Least,_)|Ranges], _),
+    (   ground(Xs) -> Kind = point
+    ;   '$widest'(Xs, Digits, _), ( \+ small(Cost, Digits) ; member(X, Xs), domain(X, integer(_, _)) ) -> Kind = open
+    ;   Kind = narrow
+    ).
+
+halve_widest(Xs, Cost, Digits) :-
+    exclude(==(Cost), Xs, Others),
+    ( '$widest'(Others, Digits, X) -> true ; X = Cost ),
+    '$ranges'([X], [(Low,High)], _),
+    split_point(Low, High, Point),
+    '$split'(X, Point).
+
+enter([], []).
+enter([X|Xs], [(Low,High)|Ranges]) :-
+    ( Low == High -> {X == Low} ; '$narrow'(X, Low, High, choice) ),
+    enter(Xs, Ranges).
 
 %!  absolve(+Xs) is semidet.
 %!  absolve(+Xs, +Halvings) is semidet.

@@ -1,4 +1,4 @@
-:- module('$residual', [copy_term/3, '$copy_constrained'/2]).
+:- module('$residual', [copy_term/3, '$copy_constrained'/2, '$constraint_closure'/3]).
 /** The goals that attributes stand for */
 
 %!  copy_term(@Term, -Copy, -Goals) is det.
@@ -14,16 +14,17 @@ copy_term(Term, Copy, Goals) :-
 
 '$copy_constrained'(Term, Copy) :- copy_term(Term, Plain, Goals), '$call_all'(Goals), Copy = Plain.
 
-% The solver's constraints may lead to more variables, and their attributes to more constraints.
 all_goals(Variables, Goals) :-
+    '$constraint_closure'(Variables, Reached, Network),
+    append(Network, Others, Goals),
+    variable_goals(Reached, Others, []).
+
+% The solver's constraints may lead to more attributed variables, and their attributes to more constraints.
+'$constraint_closure'(Variables, Reached, Network) :-
     include(interval, Variables, Intervals),
-    '$network_goals'(Intervals, Network),
-    term_attvars(Variables-Network, Reached),
-    (   same_length(Variables, Reached)
-    ->  append(Network, Others, Goals),
-        variable_goals(Variables, Others, [])
-    ;   all_goals(Reached, Goals)
-    ).
+    '$network_goals'(Intervals, Goals),
+    term_attvars(Variables-Goals, More),
+    ( same_length(Variables, More) -> Reached = More, Network = Goals ; '$constraint_closure'(More, Reached, Network) ).
 
 variable_goals([], Goals, Goals).
 variable_goals([Variable|Variables], Goals, Rest) :-

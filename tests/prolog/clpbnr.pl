@@ -96,6 +96,10 @@ test(aliasing, all(R == [[0, 4], [0, 4]])) :-
     Z::real(0, 2), X::real(0, 9), {Y == twice(X)}, ( X = Z ; Z = X ), range(Y, R).
 test(enumerated, all(X == [79, 88, 97])) :- X::integer(10, 99), {digit_sum(X) == 16}, enumerate(X).
 test(solved, all(N == [-3, 3])) :- X::real(-9, 9), {distance(X) == 3}, solve(X), small(X), N is round(midpoint(X)).
+test(least_integer, [X, Z] == [90, -81]) :- X::integer(10, 99), global_minimize(digit_sum(X)*11-2*X, Z).
+test(greatest_real, Status == unknown) :-
+    X::real(-9, 9), global_maximum(X/2-distance(X-1), Z, [status(Status)]),
+    range(Z, [_,High]), High >= 0.5, High < 0.5001.
 test(slow_convergence_ends) :- X::real, {X == creep(X)}.
 test(copied, B == 6) :- X::real(0, 9), {Y == twice(X)}, copy_term(X-Y, 3-B).
 

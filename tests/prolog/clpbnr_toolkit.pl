@@ -33,8 +33,12 @@ test(enclosed, forall(integral(X, F, Low, High, Value, Width))) :-
     X::real(Low, High), integrate(F, X, R), holds(R, Value, Width).
 test(divergent, true(High >= 1.0e16)) :- X::real(0, 1), integrate(1/X, X, R), range(R, [_,High]).
 test(undefined, fail) :- X::real(-1, 1), integrate(sqrt(X), X, _).
-test(parameter_bound_later) :- X::real(0, 1), K::real(1, 2), integrate(exp(K*X), X, R), K = 2, holds(R, (e**2-1)/2, 1.0e-13).
+test(parameter_bound_later) :-
+    X::real(0, 1), K::real(1, 2), integrate(exp(K*X), X, R), K = 2, holds(R, (e**2-1)/2, 1.0e-13).
 test(parameter_found) :- X::real(0, 1), K::real(0, 9), integrate(exp(K*X), X, (e**2-1)/2), holds(K, 2, 1.0e-9).
+test(parameter_optimized) :-
+    X::real(0, 1), K::real(0, 2), integrate((X-K)**2, X, R), global_minimum(R, Z, [status(_)]),
+    range(Z, [Low,_]), Low =< 1/12, Low > 0.0833.
 test(unbounded_range, error(domain_error(bounded_interval, _))) :- X::real(0, inf), integrate(X, X, _).
 test(no_range, error(instantiation_error)) :- integrate(X, X, _).
 test(no_function, error(type_error(_, foo/1))) :- X::real(0, 1), integrate(foo(X), X, _).
@@ -88,7 +92,8 @@ test(against_enumeration, [forall(seeded(60)), Found == Best]) :-
     findall(Least, ( lin_minimize(Cost, Constraints, Least), Least =:= Cost ), Found).
 test(exact, [X,Y,Z] == [9r35, 52r35, 61r35]) :- lin_maximize(X+Y, {0.5*X+2*Y =< 3.1, 2*X+Y =< 2}, Z).
 test(mixed, [X,Y,Z] == [3, 3r2, 12]) :- X::integer, lin_maximize(3*X+2*Y, {2*X+Y =< 7.5, X+3*Y =< 9}, Z).
-test(every_optimum_is_kept, all(X-Y == [0-2, 1-1, 2-0])) :- [X,Y]::integer, lin_minimum(X+Y, {X+Y >= 2}, 2), enumerate(X).
+test(every_optimum_is_kept, all(X-Y == [0-2, 1-1, 2-0])) :-
+    [X,Y]::integer, lin_minimum(X+Y, {X+Y >= 2}, 2), enumerate(X).
 test(earlier_constraints_count, Z == 3) :- {X+Y =< 3}, lin_maximum(X+Y, {X =< 5, Y =< 5}, Z).
 test(nonlinear) :- {X*X+Y*Y =< 2}, lin_maximum(X+Y, {X =< 5}, Z), holds(Z, 2, 1.0e-5).
 test(unbounded, fail) :- lin_maximize(X+Y, {X >= Y}, _).

@@ -25,7 +25,8 @@ pub const TABLE: &[Builtin] = &[
         "$flow",
         7,
         flow,
-        "'$flow'(+Variables, +Rates, +Limits, +Precision, ?States, ?Parameters, -Widths): narrows. Widths are those that it reached, or [] if it need not run again.",
+        "'$flow'(+Variables, +Rates, +Limits, +Precision, ?States, ?Parameters, -Widths): narrows. \
+         Widths are those that it reached, or [] if it need not run again.",
     ),
     Builtin::new(
         "$linear_minimum",
@@ -83,6 +84,11 @@ fn flow(m: &mut Machine, a: &[Term]) -> Result {
         states: lists.iter().map(|&list| box_of(m, list)).collect::<Result<_>>()?,
         parameters: box_of(m, a[5])?,
     };
+    let count = m.get_list(a[1])?.len();
+    let fits = lists.len() >= 2 && course.states.iter().all(|states| states.len() == count);
+    if !fits || m.get_list(a[0])?.len() != 1 + count + course.parameters.len() {
+        return Err(Error::domain("states", a[4]));
+    }
     lists.push(a[5]);
     let coarsest_step = 0.5f64.powi((m.get_natural(a[3])? + EXTRA_HALVINGS).min(30) as i32);
     let is_consistent = change(m, |m| {

@@ -127,7 +127,7 @@ impl Series {
             _ => {
                 let half = self.power(x, exponent / 2);
                 let square = self.unary(Operator::Sqr, half);
-                if exponent % 2 == 0 { square } else { self.apply(Operator::Mul, square, x) }
+                if exponent.is_multiple_of(2) { square } else { self.apply(Operator::Mul, square, x) }
             }
         }
     }
