@@ -138,7 +138,7 @@ test(goals_of_none, Goals == []) :- interval_goals(_, Goals).
 
 :- dynamic said/1.
 
-user:message_hook(format(Template, _), _, _) :- assertz(said(Template)).
+user:message_hook(format(Template, _), Kind, _) :- functor(Kind, debug, _), assertz(said(Template)).
 
 said_during(Goal, Said) :- ignore(Goal), findall(Template, retract(said(Template)), Said).
 
