@@ -1,5 +1,5 @@
 :- module(clp_hooks, [watch/2, trace_clpBNR/1, '$narrower'/4, '$narrow_with'/2, '$interval_changed'/1,
-                      '$depends_on_narrower'/1, '$reached_intervals'/2, '$post_traced'/1]).
+                      '$depends_on_narrower'/1, '$reached_intervals'/2, '$is_function_value'/1, '$post_traced'/1]).
 /** Prolog that runs when an interval narrows: constraints that the solver lacks, and watches
 
 The attribute of this module lists the hooks on a variable. Each is watch(Action), or
@@ -78,6 +78,11 @@ has_shrunk([Old|Reference], [New|Widths]) :- ( New < 0.9*Old -> true ; has_shrun
     term_attvars(Term, Variables),
     '$constraint_closure'(Variables, Reached, _),
     include(interval, Reached, Xs).
+
+'$is_function_value'(X) :-
+    get_attr(X, clp_hooks, Hooks),
+    member(narrower(_, _, _, {Result == _}, _), Hooks),
+    Result == X.
 
 % A function that the program defines as clpBNR:Name('$op', In, Out, Persistent). The result comes first in Xs.
 '$narrow_with'(Name, Xs) :-

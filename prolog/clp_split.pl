@@ -74,46 +74,58 @@ free_point([Low-High|Ranges], [Low-Middle,Middle-High|Tail], Tries, X, Digits, P
 '$optimum_by_splitting'(Expr, Value, Sense, Keep, Digits, Seconds, Status) :-
     ( Sense == min -> {Value == Expr}, Cost = Value ; {Value == Expr, Cost == -Value} ),
     '$reached_intervals'(Expr-Cost, Xs),
+    exclude(is_output(Cost, Value), Xs, Inputs),
+    Problem = problem(Cost, Xs, Inputs, Digits),
     get_time(Now),
     Deadline is Now+Seconds,
     empty_heap(Empty),
-    box_entry(Cost, Xs, Digits, Entry),
-    add_entry(1, Entry, Empty, Boxes),
-    least_box(Boxes, 1, Cost-Xs, Digits, Deadline, box(Least, Ranges, Kind)),
+    current_box(Problem, Whole),
+    add_box(1, Whole, Empty, Boxes),
+    least_box(Boxes, 1, Problem, Deadline, box(Least, Ranges, Kind)),
     ( Keep == one -> enter(Xs, Ranges) ; true ),
     (   Kind == point
     ->  {Cost == Least}, Status = optimal
     ;   High is inf, '$narrow'(Cost, Least, High, choice), Status = unknown
     ).
 
-least_box(Boxes, Count, Cost-Xs, Digits, Deadline, Best) :-
+% A function may narrow forward only, and then splitting its value gains nothing.
+is_output(Cost, Value, X) :- ( X == Cost ; X == Value ; '$is_function_value'(X) ), !.
+
+least_box(Boxes, Count, Problem, Deadline, Best) :-
     get_from_heap(Boxes, _, Box, Rest),
     (   Box = box(_, Ranges, open), most_boxes(Most), Count < Most, get_time(Now), Now < Deadline
-    ->  findall(Half, ( enter(Xs, Ranges), halve_widest(Xs, Cost, Digits), box_entry(Cost, Xs, Digits, Half) ), Halves),
+    ->  findall(Half, half_box(Problem, Ranges, Half), Halves),
         Next is Count+1,
-        foldl(add_entry(Next), Halves, Rest, More),
-        least_box(More, Next, Cost-Xs, Digits, Deadline, Best)
+        foldl(add_box(Next), Halves, Rest, More),
+        least_box(More, Next, Problem, Deadline, Best)
     ;   Best = Box
     ).
 
 most_boxes(50000).
 
 % Of equal bounds, the newest comes first.
-add_entry(Count, Box, Boxes, More) :- Box = box(Least, _, _), Age is -Count, add_to_heap(Boxes, Least-Age, Box, More).
+add_box(Count, Box, Boxes, More) :- Box = box(Least, _, _), Age is -Count, add_to_heap(Boxes, Least-Age, Box, More).
 
-box_entry(Cost, Xs, Digits, box(Least, Ranges, Kind)) :-
+current_box(problem(Cost, Xs, Inputs, Digits), box(Least, Ranges, Kind)) :-
     '$ranges'([Cost|Xs], [(Least,_)|Ranges], _),
     (   ground(Xs) -> Kind = point
-    ;   '$widest'(Xs, Digits, _), ( \+ small(Cost, Digits) ; member(X, Xs), domain(X, integer(_, _)) ) -> Kind = open
+    ;   '$widest'(Inputs, Digits, X), ( \+ small(Cost, Digits) ; domain(X, integer(_, _)) ) -> Kind = open
     ;   Kind = narrow
     ).
 
-halve_widest(Xs, Cost, Digits) :-
-    exclude(==(Cost), Xs, Others),
-    ( '$widest'(Others, Digits, X) -> true ; X = Cost ),
-    '$ranges'([X], [(Low,High)], _),
-    split_point(Low, High, Point),
-    '$split'(X, Point).
+half_box(Problem, Ranges, Half) :-
+    Problem = problem(_, Xs, Inputs, Digits),
+    enter(Xs, Ranges),
+    include(is_bounded, Inputs, Bounded),
+    (   ( '$widest'(Bounded, Digits, X) ; '$widest'(Inputs, Digits, X) )
+    ->  '$ranges'([X], [(Low,High)], _),
+        split_point(Low, High, Point),
+        '$split'(X, Point)
+    ;   true
+    ),
+    current_box(Problem, Half).
+
+is_bounded(X) :- delta(X) < inf.
 
 enter([], []).
 enter([X|Xs], [(Low,High)|Ranges]) :-
