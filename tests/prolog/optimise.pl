@@ -27,6 +27,11 @@ test(one_minimizer_is_chosen, Size =:= 2) :-
     X::real(-5, 5), global_minimize((X**2 - 4)**2, _), Size is abs(X).
 test(a_choice_leaves_the_optimum_enclosed) :-
     X::real(0, 6), global_maximize(sin(X) - X/2, Z, 2), holds(Z, 0.3424266281861398).
+test(a_choice_leaves_a_declared_value_enclosing) :-
+    X::real(0, 1), Z::real(0.1, inf), {Z*Z =< 9},
+    global_minimize(1 + (X - 1.0e-8)**2 - X/1000000, Z), holds(Z, 0.99999999999974).
+test(singular_solution) :-
+    [X,Y]::real(-1, 1), {X**2*Y + Y**3/1000 == 0, Y**2 + 0.00001*X**2 == X**3}, least(X, 0).
 test(the_optimum_is_imposed) :-
     {X**2 + Y**2 == 1}, global_maximum(X + Y, _), delta(X, Width), Width < 0.01, holds(X, 0.7071067811865476).
 test(digits) :-

@@ -31,12 +31,13 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$paving_svg", 4, plot::paving_svg, "Inner, Edge, [Title,XLabel,YLabel], Text."),
 ];
 
-/// Whether Prolog goals, which no search can see into, wait on any of the variables.
+/// Whether Prolog goals, which no search can see into, wait on any of the variables or are about to.
 fn has_goals(m: &Machine, variables: &[VarId]) -> bool {
-    variables.iter().any(|&var| {
-        m.solver.store().has(var, Flag::OBSERVED)
-            || term_of(m, var).is_some_and(|term| m.has_other_attrs(term, atom::CLPBNR))
-    })
+    m.has_pending_goals()
+        || variables.iter().any(|&var| {
+            m.solver.store().has(var, Flag::OBSERVED)
+                || term_of(m, var).is_some_and(|term| m.has_other_attrs(term, atom::CLPBNR))
+        })
 }
 
 fn equation(mut expr: Expr, value: Node) -> Comparison {
@@ -126,8 +127,9 @@ fn impose(
     let enclosure = oriented(minimum.value);
     let mut value = ensure_variable(m, m.deref(value));
     m.solver.adopt_box(variables, &minimum.region, true)?;
-    if let Some(choice) = choice {
+    if let Some(mut choice) = choice {
         // The chosen solution may be a little worse than the best, which the value must still enclose.
+        variables.iter().position(|&var| var == value).into_iter().for_each(|own| choice[own] = Interval::ENTIRE);
         m.solver.adopt_box(variables, &choice, false)?;
         m.solver.adopt_box(&[value], &[enclosure], false)?;
         value = m.solver.new_variable();

@@ -1,15 +1,19 @@
 //! Which variable to split, and where.
 
 use super::envelope::Function;
-use super::knob;
 use super::local::float::FloatSweep;
 use super::polytope::Polytope;
 use super::program::Program;
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
-use crate::solver::real::model::Node;
+use crate::solver::real::model::{Node, Weighted};
 use crate::solver::real::operator::Operator;
 use crate::solver::real::search::split::halves;
+
+/// The blame for an error as wide as its node that does not hold the bound down.
+const UNPRICED: f64 = 0.01;
+/// Splitting the widest variable this often makes every box shrink, whatever the relaxation overlooks.
+const WIDEST_EVERY: u32 = 16;
 
 pub type Split = (usize, [Interval; 2]);
 
@@ -37,7 +41,7 @@ impl Brancher {
     /// The width of a node, as a share of its first width or of its size.
     fn spread(&self, values: &[Interval], node: usize) -> f64 {
         let x = values[node];
-        (x.width() / (self.first_widths[node].min(knob(26, 100.0) * x.mig().max(1.0)) + f64::MIN_POSITIVE)).min(1e30)
+        (x.width() / (self.first_widths[node].min(100.0 * x.mig().max(1.0)) + f64::MIN_POSITIVE)).min(1e30)
     }
 
     /// Prices each term's error at the relaxation's optimum, and passes it down to the variables.
@@ -58,7 +62,7 @@ impl Brancher {
             let (node, width) = (term.nodes[0], values[term.nodes[0]].width());
             let error = ((value - term.function.estimate(x, y)).abs().min(width) - 1e-13 * value.abs()).max(0.0);
             self.blame[node] = if width.is_finite() {
-                error * (polytope.prices[node] / gap + knob(27, 0.01) / (width + f64::MIN_POSITIVE))
+                error * (polytope.prices[node] / gap + UNPRICED / (width + f64::MIN_POSITIVE))
             } else {
                 1e30
             };
@@ -80,9 +84,7 @@ impl Brancher {
             match (model.nodes()[node], term) {
                 _ if blame == 0.0 => {}
                 (Node::Sum { start, end, .. }, _) => {
-                    let smear = |term: &crate::solver::real::model::Weighted| {
-                        (term.weight.abs() * values[term.node.index()].width()).min(1e100)
-                    };
+                    let smear = |term: &Weighted| (term.weight.abs() * values[term.node.index()].width()).min(1e100);
                     let total = model.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
                     model
                         .terms(start, end)
@@ -127,10 +129,9 @@ impl Brancher {
         };
         let guided = || {
             best(&|variable| fraction(variable) * (0.1 + self.blame[variable] / (total + f64::MIN_POSITIVE)))
-                .or_else(|| best(&|variable| self.blame[variable] - knob(29, 1e-6)))
+                .or_else(|| best(&|variable| self.blame[variable] - 1e-6))
         };
-        // Turning now and then to the widest variable makes every box shrink, whatever the relaxation overlooks.
-        (depth % knob(30, 16.0) as u32 != knob(30, 16.0) as u32 - 1).then(guided).flatten().or_else(|| {
+        (depth % WIDEST_EVERY != WIDEST_EVERY - 1).then(guided).flatten().or_else(|| {
             best(&|variable| {
                 self.spread(values, variable) * if program.variables()[variable].integer { 4.0 } else { 1.0 }
             })
@@ -152,7 +153,7 @@ impl Brancher {
                 [Interval::new(x.lo(), at.floor()), Interval::new(at.ceil(), x.hi())]
             }
             Some(at) if !integer && !is_wide => {
-                let cut = below.hi() + knob(31, 0.5) * (at - below.hi());
+                let cut = below.hi().midpoint(at);
                 if x.lo() < cut && cut < x.hi() {
                     [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())]
                 } else {

@@ -107,9 +107,10 @@ pub fn minimize(
     };
     let compile = |separate::Part { places, system, objective }| {
         let limits = places.iter().map(|&place| limits[place].clone()).collect();
-        (places, Program::new(system, limits, objective))
+        let is_wanted = !options.interrupt.load(Ordering::Relaxed);
+        is_wanted.then(|| (places, Program::new(system, limits, objective))).ok_or(Interrupted)
     };
-    let (places, programs): (Vec<_>, Vec<_>) = parts.into_iter().map(compile).unzip();
+    let (places, programs): (Vec<_>, Vec<_>) = parts.into_iter().map(compile).collect::<Result<_, _>>()?;
     let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
     let effort = Effort::new(Arc::clone(&stop));
     let threads = if network.is_some() { 1 } else { options.threads };
@@ -137,7 +138,7 @@ pub fn minimize(
         }
         // One part may exceed its own minimum by as much as the whole gap.
         let value = total(&searches);
-        let gap = Interval::new(0.0, (value - value).hi());
+        let gap = Interval::point(value.hi()) - Interval::point(value.lo());
         for (search, places) in searches.iter_mut().zip(&places).filter(|_| value.is_bounded()) {
             let ceiling = (Interval::point(search.enclosure().lo()) + gap).hi();
             places.iter().zip(search.region(ceiling, &mut network)).for_each(|(&place, x)| region[place] = x);
@@ -178,12 +179,4 @@ fn with_alarm(options: &Options, stop: &AtomicBool, work: impl FnOnce()) {
         });
         work();
     });
-}
-
-#[inline]
-fn knob(i: usize, default: f64) -> f64 {
-    static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..60).map(|i| std::env::var(format!("O{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    });
-    K[i].unwrap_or(default)
 }

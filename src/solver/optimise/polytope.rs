@@ -1,7 +1,6 @@
 //! The polyhedral relaxation: a column for each variable and each operator, and cuts added where they are violated.
 
 use super::envelope::{self, Cut, Function, is_thin};
-use super::knob;
 use crate::interval::Interval;
 use crate::solver::real::contract::Empty;
 use crate::solver::real::effort::Effort;
@@ -12,8 +11,9 @@ use crate::solver::real::operator::Operator;
 /// A larger dense tableau costs more than it can gain.
 const SIZE_LIMIT: usize = 1 << 22;
 
-/// A cut must be violated by this share of the width of its node.
+/// To get a row, a sum must miss its range, and an operator its value, by these shares of the node's width.
 const LEAST_VIOLATION: f64 = 1e-6;
+const LEAST_ERROR: f64 = 1e-3;
 
 /// A node that is not linear in its operands.
 #[derive(Clone, Copy)]
@@ -223,15 +223,14 @@ impl Polytope {
             let term = self.terms[position];
             let (point, ranges) = (term.nodes.map(|node| self.point[node]), term.nodes.map(|node| values[node]));
             let error = point[0] - term.function.estimate(point[1], point[2]);
-            let least = knob(20, 1e-3) * ranges[0].width() + 1e-13 * point[0].abs();
+            let least = LEAST_ERROR * ranges[0].width() + 1e-13 * point[0].abs();
             effort.spend(4);
             if error.abs() <= least || !least.is_finite() {
                 continue;
             }
             effort.spend(10);
             let deep = |cut: &Cut| {
-                cut.violation(point)
-                    > cut.weights[0].abs() * (least + knob(21, 0.02) * error.abs().min(ranges[0].width()))
+                cut.violation(point) > cut.weights[0].abs() * (least + 0.02 * error.abs().min(ranges[0].width()))
             };
             if let Some(cut) = envelope::cut(term.function, ranges, point, error < 0.0).filter(deep) {
                 self.add_cut(model, values, term, cut, effort);
@@ -255,8 +254,7 @@ impl Polytope {
         matches!(self.roles[node], Role::Column(_))
     }
 
-    /// Bounds a node that has a column from one side, with at most so many rounds of cuts. It stops early when the
-    /// rounds gain little.
+    /// Bounds a node that has a column from one side, with at most so many rounds of cuts.
     pub fn bound(
         &mut self,
         model: &Model,
@@ -266,20 +264,15 @@ impl Polytope {
         effort: &mut Effort,
     ) -> Result<(), Empty> {
         let Role::Column(column) = self.roles[node] else { return Ok(()) };
-        let mut before = values[node].width();
         for round in 0.. {
-            let bound = self.program.bound(Quantity::Column(column), side, effort);
-            if bound.is_empty() {
+            if self.program.bound(Quantity::Column(column), side, effort).is_empty() {
                 return Err(Empty);
             }
             self.program.narrow_by_reduced_costs();
             self.read_point(model, values);
             effort.spend(values.len());
-            let is_slow = round >= knob(22, 12.0) as usize && bound.width() > knob(23, 0.95) * before;
             let is_full = self.program.rows() * self.columns.len() > SIZE_LIMIT;
-            before = bound.width();
-            if round == rounds || is_slow || is_full || effort.is_interrupted() || !self.separate(model, values, effort)
-            {
+            if round == rounds || is_full || effort.is_interrupted() || !self.separate(model, values, effort) {
                 break;
             }
         }

@@ -1,6 +1,5 @@
 //! The hunt for incumbents: when to search locally, and from where.
 
-use super::knob;
 use super::local::{LocalSearch, float};
 use super::network::Network;
 use super::program::Program;
@@ -13,6 +12,13 @@ use crate::solver::real::model::{Model, Node};
 use crate::solver::real::newton::Evaluator;
 use fastrand::Rng;
 use std::sync::Arc;
+
+/// A box to start from.
+pub struct Ground<'a> {
+    pub values: &'a [Interval],
+    pub hint: Option<&'a [f64]>,
+    pub is_last_chance: bool,
+}
 
 #[derive(Clone)]
 pub struct Scout {
@@ -65,13 +71,12 @@ impl Scout {
         }
     }
 
-    /// Looks for a better solution, starting in a box at `hint` if there is one. A descent is made if the start
-    /// itself is an improvement, if the box is the `last_chance`, and otherwise less often the longer none has paid.
+    /// Looks for a better solution, starting in a box at its hint if it has one. A descent is made if the start
+    /// itself is an improvement, at the last chance, and otherwise less often the longer none has paid.
     pub fn explore(
         &mut self,
         program: &Program,
-        (values, hint): (&[Interval], Option<&[f64]>),
-        last_chance: bool,
+        Ground { values, hint, is_last_chance }: Ground,
         tree: &mut Tree,
         pruner: &mut Pruner,
         network: &mut Option<Network>,
@@ -79,18 +84,18 @@ impl Scout {
     ) {
         let (rival, began) = (tree.upper(), effort.spent);
         let is_due = began >= self.due;
-        let is_random = is_due && !last_chance && self.descents % 3 == 2;
+        let is_random = is_due && !is_last_chance && self.descents % 3 == 2;
         self.choose_start(program, values, hint.filter(|_| !is_random), is_random, effort);
         if is_due && program.variables().iter().any(|unknown| unknown.integer) {
             self.fit_integers(program, values, pruner, network, effort);
         }
         let worth = |value: f64| value < rival.min(tree.estimate) - 1e-9 * value.abs();
-        if !is_due && !last_chance && !worth(self.local.sweep.value(&program.objective_tape, &self.point, effort)) {
+        if !is_due && !is_last_chance && !worth(self.local.sweep.value(&program.objective_tape, &self.point, effort)) {
             return;
         }
         self.local.start(program, &mut self.point, values, |_| false, effort);
         let at_start = self.local.assess(program, &self.point, effort);
-        if !is_due && !last_chance && at_start.is_none() {
+        if !is_due && !is_last_chance && at_start.is_none() {
             return;
         }
         let start = self.point.clone();
@@ -107,8 +112,9 @@ impl Scout {
         }
         self.descents += 1;
         self.failures = if tree.upper() < rival - 1e-6 * tree.upper().abs() { 0 } else { self.failures + 1 };
-        let limit = if tree.incumbent.is_some() { knob(24, 16.0) } else { 2.0 };
-        let pause = (knob(25, 0.5) * f64::from(self.failures)).min(limit);
+        // The pause is a multiple of what this descent took.
+        let limit = if tree.incumbent.is_some() { 16.0 } else { 2.0 };
+        let pause = (0.5 * f64::from(self.failures)).min(limit);
         self.due = effort.spent + (pause * (effort.spent - began) as f64) as u64;
     }
 

@@ -3,7 +3,6 @@
 //! No one way to bound boxes suits every problem. So each of two methods has a tree of its own, they share their
 //! incumbent, and most of the effort goes to the one whose lower bound is ahead.
 
-use super::knob;
 use super::network::Network;
 use super::program::Program;
 use super::tree::{Cell, Method, Tree};
@@ -14,6 +13,11 @@ use crate::solver::real::effort::Effort;
 /// The effort of the shortest round and of the longest, which takes a few milliseconds.
 const LEAST_QUANTUM: u64 = 1 << 10;
 const MOST_QUANTUM: u64 = 1 << 21;
+
+/// The method that is ahead gets this many times the effort of the other.
+const LEAD: f64 = 4.0;
+/// What the contractors may spend before the first polytope, as a share of its likely cost.
+const HEAD_START: f64 = 0.2;
 
 /// The best cells that each thread takes in a round.
 const HAND: usize = 32;
@@ -99,15 +103,6 @@ impl<'a> Search<'a> {
             self.workers[0].run(&mut self.trees[turn], tolerance, quantum, network);
         }
         self.spent[turn] += self.workers[0].effort.spent - before;
-        if knob(40, 0.0) > 0.0 {
-            eprintln!(
-                "{:?} {:?} {:?} {:?}",
-                self.spent,
-                [self.trees[0].lower(), self.trees[1].lower(), self.trees[turn].upper()],
-                [self.trees[0].len(), self.trees[1].len()],
-                [self.trees[0].nodes, self.trees[1].nodes]
-            );
-        } //TRACE
         let [first, second] = &mut self.trees;
         let (tree, other) = if turn == 0 { (first, second) } else { (second, first) };
         self.enclosure = self.enclosure.intersect(Interval::new(tree.lower(), tree.upper()));
@@ -122,13 +117,10 @@ impl<'a> Search<'a> {
     /// The method that is behind still gets a share, in case it overtakes. The contractors have a head start, since
     /// they may be done in less time than the first polytope takes.
     fn next_turn(&self) -> usize {
-        if knob(2, 0.0) > 0.0 {
-            return knob(2, 0.0) as usize - 1;
-        }
         let [polytope, contractors] = self.spent.map(|spent| spent as f64);
-        let share =
-            if polytope > 0.0 && self.trees[1].lower() > self.trees[0].lower() { knob(3, 4.0) } else { knob(4, 0.5) };
-        usize::from(contractors + knob(5, 0.0) < share * polytope + knob(6, 0.1) * self.workers[0].polytope_cost())
+        let is_ahead = polytope > 0.0 && self.trees[1].lower() > self.trees[0].lower();
+        let ratio = if is_ahead { LEAD } else { 1.0 / LEAD };
+        usize::from(contractors < ratio * polytope + HEAD_START * self.workers[0].polytope_cost())
     }
 
     /// Whether the bound has long been held at a box that cannot be split, or at a point that cannot be proved.

@@ -89,10 +89,6 @@ fn random_system(rng: &mut Rng) -> System {
     system
 }
 
-fn cases(usual: u64) -> u64 {
-    std::env::var("CASES").map_or(usual, |x| x.parse().unwrap())
-} //SOAK
-
 fn holds(domains: &[Interval], point: &[Interval]) -> bool {
     domains.iter().zip(point).all(|(domain, x)| x.is_subset(*domain))
 }
@@ -100,7 +96,7 @@ fn holds(domains: &[Interval], point: &[Interval]) -> bool {
 #[test]
 fn no_sample_beats_the_minimum_or_escapes_its_region() {
     let mut optimal = 0;
-    for seed in 0..cases(600) {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let system = random_system(rng);
         let objective = (Formula::random(rng, system.variables.len(), 4) + Formula::random(rng, 2, 2)).0;
@@ -124,7 +120,7 @@ fn no_sample_beats_the_minimum_or_escapes_its_region() {
 
 #[test]
 fn integer_minima_equal_those_of_brute_force() {
-    for seed in 0..cases(300) {
+    for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
         let mut quadratic = || {
             let term = |_| ratio(rng.i64(-9..10), 4) * var(rng.usize(..3)) * (var(rng.usize(..3)) + rng.i32(-3..4));
@@ -147,7 +143,7 @@ fn integer_minima_equal_those_of_brute_force() {
 #[test]
 fn pavings_cover_every_sample_and_inner_boxes_hold_only_solutions() {
     let mut inner_samples = 0;
-    for seed in 0..cases(300) {
+    for seed in 0..300 {
         let system = random_system(&mut Rng::with_seed(seed));
         let paving = pave(scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
         assert!(paving.edge.iter().flatten().all(|side| side.width() <= 0.3), "{seed}");

@@ -1,21 +1,36 @@
 //! Branch and bound: what is done to each box.
 
 use super::branch::{Brancher, Split};
-use super::knob;
 use super::monotone::Monotonicity;
 use super::network::Network;
 use super::polytope::Polytope;
 use super::program::Program;
 use super::prune::Pruner;
-use super::scout::Scout;
+use super::scout::{Ground, Scout};
 use super::tree::{Cell, Method, Tree};
 use crate::interval::Interval;
 use crate::solver::real::contract::{self, Empty, Policy};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::lp::Side;
 
+/// A box is bounded again, up to so many times, while its variables lose this share of their widths.
+const MOST_ROUNDS: usize = 8;
+const WORTHWHILE_GAIN: f64 = 0.2;
+/// The rounds of cuts for the objective's bound. With few, the optimum's errors mislead the choice of a split.
+const CUT_ROUNDS: usize = 12;
+
 /// The effort that shrinking the region of the minimizers may always take.
-const LEAST_SHRINKING: u64 = 1 << 15;
+const LEAST_SHRINKING: u64 = 1 << 14;
+
+/// Where in a box the hunt for an incumbent starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Middle,
+    /// At the polytope's optimum.
+    Relaxed,
+    /// In the middle of a box that cannot be split.
+    LastChance,
+}
 
 /// What one thread needs to search one program.
 pub struct Worker<'a> {
@@ -57,7 +72,7 @@ impl<'a> Worker<'a> {
 
     /// A guess at the effort that bounding one box by the polytope takes.
     pub fn polytope_cost(&self) -> f64 {
-        (self.polytope.terms.len() as f64).powi(3)
+        3.0 * (self.polytope.terms.len() as f64).powi(3)
     }
 
     /// Visits cells until the tree is empty or this much effort is spent.
@@ -85,20 +100,10 @@ impl<'a> Worker<'a> {
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
-            self.scout.explore(program, (&values, None), true, tree, &mut self.pruner, network, &mut self.effort);
+            self.explore(&values, Start::LastChance, tree, network);
             tree.stuck = tree.stuck.min(lower);
             return;
         };
-        if knob(39, 0.0) > 0.0 {
-            eprintln!(
-                "d{depth} t={:?} up={} est={} split {variable} {:?} {:?}",
-                values[program.count],
-                tree.upper(),
-                tree.estimate,
-                values[variable],
-                if knob(39, 0.0) > 1.0 { &values[..program.count] } else { &[] }
-            );
-        }
         let mut other = values.clone();
         (values[variable], other[variable]) = (first, second);
         for values in [values, other] {
@@ -123,10 +128,10 @@ impl<'a> Worker<'a> {
         self.settle(values, tree, network)?;
         cell.lower = cell.lower.max(values[program.count].lo());
         if cell.split.is_none() {
-            self.scout.explore(program, (values, None), false, tree, &mut self.pruner, network, &mut self.effort);
+            self.explore(values, Start::Middle, tree, network);
             self.settle(values, tree, network)?;
         }
-        for round in 0..knob(32, 8.0) as usize {
+        for round in 0..MOST_ROUNDS {
             self.note_widths(values);
             // The network's other constraints might forbid a move that the comparisons allow.
             if network.is_none() && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)? {
@@ -137,21 +142,24 @@ impl<'a> Worker<'a> {
                 self.apply_contractors(values)?;
             }
             if round == 0 {
-                let hint = is_relaxed.then_some(&self.polytope.point[..]);
-                self.scout.explore(program, (values, hint), false, tree, &mut self.pruner, network, &mut self.effort);
+                self.explore(values, if is_relaxed { Start::Relaxed } else { Start::Middle }, tree, network);
             }
             if is_relaxed {
-                if knob(35, 1.0) > 0.0 {
-                    self.tighten(values)?;
-                }
+                self.tighten(values)?;
                 self.adopt_ranges(values)?;
             }
             self.settle(values, tree, network)?;
-            if !is_relaxed || self.gain(values) < knob(36, 0.2) || self.effort.is_interrupted() {
+            if !is_relaxed || self.gain(values) < WORTHWHILE_GAIN || self.effort.is_interrupted() {
                 break;
             }
         }
         Ok(())
+    }
+
+    fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree, network: &mut Option<Network>) {
+        let hint = (start == Start::Relaxed).then_some(&self.polytope.point[..]);
+        let ground = Ground { values, hint, is_last_chance: start == Start::LastChance };
+        self.scout.explore(self.program, ground, tree, &mut self.pruner, network, &mut self.effort);
     }
 
     fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
@@ -171,7 +179,7 @@ impl<'a> Worker<'a> {
         network: &mut Option<Network>,
     ) -> Result<(), Empty> {
         let (program, model) = (self.program, self.program.model());
-        let deadline = self.effort.spent + self.effort.spent / 16 + knob(7, LEAST_SHRINKING as f64) as u64;
+        let deadline = self.effort.spent + self.effort.spent / 16 + LEAST_SHRINKING;
         self.pruner.wake(program, values, None, &mut self.effort)?;
         self.pruner.propagation.narrow(model, values, program.count, wanted)?;
         self.pruner.settle(program, values, network, &mut self.effort)?;
@@ -226,10 +234,10 @@ impl<'a> Worker<'a> {
         if !self.polytope.build(model, values, &mut self.effort) || !self.polytope.has_column(objective) {
             return Ok(false);
         }
-        if let Some(incumbent) = tree.incumbent.as_ref().filter(|_| knob(37, 1.0) > 0.0) {
+        if let Some(incumbent) = &tree.incumbent {
             self.polytope.support(model, values, &incumbent.point, &mut self.effort);
         }
-        self.polytope.bound(model, values, (objective, Side::Lower), knob(38, 12.0) as usize, &mut self.effort)?;
+        self.polytope.bound(model, values, (objective, Side::Lower), CUT_ROUNDS, &mut self.effort)?;
         self.polytope.price();
         self.brancher.observe(self.program, values, &self.polytope, &mut self.effort);
         Ok(true)
@@ -240,24 +248,20 @@ impl<'a> Worker<'a> {
         let count = self.program.count;
         let total: f64 = self.brancher.blame[..count].iter().sum();
         self.open.clear();
-        self.open.extend((0..count).map(|variable| {
-            [self.polytope.has_column(variable) && self.brancher.blame[variable] > knob(19, 0.01) * total; 2]
-        }));
+        self.open.extend(
+            (0..count).map(|variable| {
+                [self.polytope.has_column(variable) && self.brancher.blame[variable] > 0.01 * total; 2]
+            }),
+        );
         for variable in 0..count {
             for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
                 // A feasible point near a bound shows that no program will move it far.
                 for ((open, x), &at) in self.open.iter_mut().zip(values).zip(&self.polytope.point).skip(variable) {
-                    let margin = knob(18, 0.05) * x.width();
+                    let margin = 0.05 * x.width();
                     *open = [open[0] && at > x.lo() + margin, open[1] && at < x.hi() - margin];
                 }
                 if self.open[variable][end] && !self.effort.is_interrupted() {
-                    self.polytope.bound(
-                        self.program.model(),
-                        values,
-                        (variable, side),
-                        knob(17, 1.0) as usize,
-                        &mut self.effort,
-                    )?;
+                    self.polytope.bound(self.program.model(), values, (variable, side), 1, &mut self.effort)?;
                 }
             }
         }

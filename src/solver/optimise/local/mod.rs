@@ -283,7 +283,7 @@ impl LocalSearch {
                 return Some(length);
             }
             let vertex = 0.5 * length * slope / (length * slope - (trial - merit));
-            length *= vertex.max(0.1).min(0.5);
+            length *= if vertex.is_nan() { 0.1 } else { vertex.clamp(0.1, 0.5) };
         }
         None
     }

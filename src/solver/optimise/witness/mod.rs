@@ -35,11 +35,12 @@ pub struct Prover<'a> {
 }
 
 /// Which variables to fix at round numbers. Local search comes only roughly near a singular solution.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Rounding {
     None,
-    Fine,
-    Coarse,
+    Fractions,
+    /// One after another, the nearest first, unless the equations determine them.
+    Integers,
 }
 
 /// The variables' exact values, as far as they are chosen or deduced.
@@ -68,8 +69,8 @@ impl Prover<'_> {
             .or_else(|| self.inside(point, 8.0, 0.0))
             .or_else(|| self.exactly(point, &tight, Rounding::None))
             .or_else(|| self.inside(point, 2e3, 1e4))
-            .or_else(|| self.exactly(point, &tight, Rounding::Fine))
-            .or_else(|| self.exactly(point, &tight, Rounding::Coarse))
+            .or_else(|| self.exactly(point, &tight, Rounding::Fractions))
+            .or_else(|| self.exactly(point, &tight, Rounding::Integers))
             .or_else(|| self.at_round_numbers(point))
     }
 
@@ -120,13 +121,19 @@ impl Prover<'_> {
         let first_choice = |variable: usize| match self.near_bound(point, variable, 1e-10) {
             _ if self.program.variables()[variable].integer => RBig::try_from(point[variable]).ok(),
             Some((end, _)) => self.program.limit(variable, end),
-            None => match rounding {
-                Rounding::None => None,
-                Rounding::Fine => self.rounded(point, variable, 1e-9),
-                Rounding::Coarse => self.rounded(point, variable, 1e-4).filter(RBig::is_int),
-            },
+            None if rounding == Rounding::Fractions => self.rounded(point, variable, 1e-9),
+            None => None,
         };
         let mut known: Known = (0..point.len()).map(first_choice).collect();
+        for tolerance in [1e-14, 1e-10, 1e-7, 1e-4].into_iter().filter(|_| rounding == Rounding::Integers) {
+            let before = known.clone();
+            for (variable, value) in known.iter_mut().enumerate().filter(|(_, value)| value.is_none()) {
+                *value = self.rounded(point, variable, tolerance).filter(RBig::is_int);
+            }
+            if known != before {
+                Elimination::run(self.program, tight, point, &mut known, self.effort)?;
+            }
+        }
         let open = Elimination::run(self.program, tight, point, &mut known, self.effort)?.open();
         let basis = self.basis(&open, &enclose(point, &known), |variable| known[variable].is_none())?;
         for variable in (0..point.len()).filter(|&variable| basis.iter().all(|pair| pair.1 != variable)) {
