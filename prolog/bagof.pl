@@ -21,7 +21,7 @@ bagof(Template, Quantified, List) :-
     ).
 
 must_be_partial_list(List) :- var(List), !.
-must_be_partial_list(List) :- findall(_, fail, List) -> true ; true.
+must_be_partial_list(List) :- \+ \+ ignore(findall(_, fail, List)).
 
 % Witnesses that are variants become identical, so that sorting brings them together.
 share_variables([], _).

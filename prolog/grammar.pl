@@ -52,7 +52,7 @@ dcg_translate_rule(Rule, Clause) :- '$translate_grammar_rule'(Rule, Clause).
         Left = (Nonterminal, Pushback)
     ->  head(Nonterminal, Start, End, Head),
         body(Body, Start, Middle, First),
-        terminals(Pushback, End, Middle, Second),
+        body(Pushback, End, Middle, Second),
         Goal = (First, Second)
     ;   head(Left, Start, End, Head),
         body(Body, Start, End, Goal)

@@ -1,5 +1,7 @@
-:- module('$tabling', ['$table_wrapper'/5, '$tabled'/2, '$tabled'/5]).
+:- module('$tabling', [tnot/1, '$table_wrapper'/5, '$tabled'/2, '$tabled'/5]).
 /** Tabling, by evaluating a call in rounds until its answers stop growing */
+
+:- meta_predicate tnot(0).
 
 % The body that calls the clauses of a tabled predicate, now named Name, through its table.
 '$table_wrapper'(Module, Name, Modes, Head, Body) :-
@@ -7,12 +9,23 @@
     Head =.. [Original|Arguments],
     split_arguments(Specifiers, Arguments, Passed, Indexed, Results, Candidates, Updates),
     Worker =.. [Name|Passed],
+    Variant =.. [Original|Indexed],
     (   Updates == []
-    ->  Body = '$tabled'(Module:Head, Module:Worker)
-    ;   Variant =.. [Name, Original|Indexed],
-        Body = '$tabled'(Module:Variant, Module:Worker, Candidates, Module:Updates, Results)
+    ->  Body = '$tabled'(Module:Variant, Module:Worker)
+    ;   Body = '$tabled'(Module:Variant, Module:Worker, Candidates, Module:Updates, Results)
     ).
 
+%!  tnot(:Goal) is semidet.
+%   The tabled Goal has no answer. It is an error if that depends on a call that depends on this negation.
+tnot(Module:Goal) :-
+    \+ Module:Goal,
+    (   predicate_property(Module:Goal, imported_from(Home)) -> true ; Home = Module ),
+    (   '$table_incomplete'(Home:Goal)
+    ->  throw(error(permission_error(negate, incomplete_table, Goal), context(tnot/1, 'the program is not stratified')))
+    ;   true
+    ).
+
+% In Indexed, the place of a moded argument is taken by `[]`.
 split_arguments([], [], [], [], [], [], []).
 split_arguments([Mode|Modes], [Argument|Arguments], [Passed|Rest], Indexed, Results, Candidates, Updates) :-
     (   ( var(Mode) ; Mode == index ; Mode == (+) )
@@ -23,7 +36,8 @@ split_arguments([Mode|Modes], [Argument|Arguments], [Passed|Rest], Indexed, Resu
     ->  Results = [Argument|Results1],
         Candidates = [Passed|Candidates1],
         Updates = [Update|Updates1],
-        split_arguments(Modes, Arguments, Rest, Indexed, Results1, Candidates1, Updates1)
+        Indexed = [[]|Indexed1],
+        split_arguments(Modes, Arguments, Rest, Indexed1, Results1, Candidates1, Updates1)
     ;   throw(error(domain_error(tabled_mode, Mode), _))
     ).
 

@@ -74,6 +74,18 @@ pub const TABLE: &[Builtin] = &[
         set_random,
         "set_random(+Option): seed(Integer) makes the random numbers repeatable, and seed(random) ends that.",
     ),
+    Builtin::new(
+        "float_parts",
+        4,
+        float_parts,
+        "float_parts(?Float, ?Mantissa, ?Base, ?Exponent): Float is Mantissa*Base**Exponent. From a float, Base is 2 and Mantissa is from 0.5 up to 1.",
+    ),
+    Builtin::new(
+        "bounded_number",
+        3,
+        bounded_number,
+        "bounded_number(?Low, ?High, +Number): Number is finite and strictly between Low and High, which default to its neighbours.",
+    ),
 ];
 
 fn unify_number(m: &mut Machine, term: Term, value: impl Into<Number>) -> Result {
@@ -117,7 +129,7 @@ fn successor(m: &mut Machine, a: &[Term]) -> Result {
         return m.unify_int(a[1], value + 1);
     }
     let natural = |term: Term| match (!term.is_var()).then(|| get_big(m, term)).transpose()? {
-        Some(value) if value.is_negative() => Err(Error::type_error("not_less_than_zero", term)),
+        Some(value) if value.is_negative() => Err(Error::domain("not_less_than_zero", term)),
         value => Ok(value),
     };
     match (natural(a[0])?, natural(a[1])?) {
@@ -199,4 +211,37 @@ fn set_random(m: &mut Machine, a: &[Term]) -> Result {
     };
     m.random.seed(seed);
     Ok(true)
+}
+
+fn float_parts(m: &mut Machine, a: &[Term]) -> Result {
+    if a[0].is_var() {
+        let base = m.heap.compound(atom::FLOAT, &a[2..3]);
+        let scale = m.heap.compound(atom::POWER, &[base, a[3]]);
+        let product = m.heap.compound(atom::STAR, &[a[1], scale]);
+        return m.eval(product).and_then(|value| unify_number(m, a[0], value));
+    }
+    let Some(Number::Float(mut mantissa)) = m.heap.as_number(a[0]) else {
+        return Err(Error::type_error("float", a[0]));
+    };
+    let mut exponent = 0;
+    while mantissa.is_finite() && mantissa != 0.0 && !(0.5..1.0).contains(&mantissa.abs()) {
+        (mantissa, exponent) =
+            if mantissa.abs() < 0.5 { (mantissa * 2.0, exponent - 1) } else { (mantissa / 2.0, exponent + 1) };
+    }
+    Ok(unify_number(m, a[1], mantissa)? && m.unify_int(a[2], 2)? && m.unify_int(a[3], exponent)?)
+}
+
+fn bounded_number(m: &mut Machine, a: &[Term]) -> Result {
+    let number = m.get_number(a[2])?;
+    if matches!(number, Number::Float(value) if !value.is_finite()) {
+        return Ok(false);
+    }
+    if !a[0].is_var() || !a[1].is_var() {
+        return Ok(m.compare_values(Less, a[0], a[2])? && m.compare_values(Less, a[2], a[1])?);
+    }
+    let (low, high): (Number, Number) = match number.to_big() {
+        Some(whole) => ((&whole - 1_u8).into(), (whole + 1_u8).into()),
+        None => (number.to_f64().next_down().into(), number.to_f64().next_up().into()),
+    };
+    Ok(unify_number(m, a[0], low)? && unify_number(m, a[1], high)?)
 }

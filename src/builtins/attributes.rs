@@ -37,7 +37,18 @@ pub const TABLE: &[Builtin] = &[
         term_attvars,
         "term_attvars(@Term, -Variables): the attributed variables of Term, and of their attributes.",
     ),
+    Builtin::new(
+        "$watched",
+        2,
+        watched,
+        "$watched(-Old, +New): the variables that have gained attributes, or true if they are not listed.",
+    ),
 ];
+
+fn watched(m: &mut Machine, a: &[Term]) -> Result {
+    let old = m.exchange_watched(a[1]);
+    m.unify(a[0], old)
+}
 
 fn get_attr(m: &mut Machine, a: &[Term]) -> Result {
     Ok(m.get_attr(a[0], m.get_atom(a[1])?).is_some_and(|value| m.unifies(a[2], value)))

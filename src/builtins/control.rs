@@ -1,6 +1,6 @@
 //! Control, exceptions, and collecting answers.
 
-use crate::machine::{Builtin, Error, Machine, Result, Step};
+use crate::machine::{Builtin, Error, Machine, Record, Result, Step};
 use crate::term::{Atom, Term, atom};
 use std::time::Duration;
 
@@ -49,6 +49,12 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("setup_call_cleanup", 3, |m, a| with_cleanup(m, a[0], a[1], None, a[2]), "setup_call_cleanup(:Setup, :Goal, :Cleanup): calls Setup once, then Goal, and Cleanup as soon as Goal has ended, failed, thrown or been cut.").meta("000"),
     Builtin::new("setup_call_catcher_cleanup", 4, |m, a| with_cleanup(m, a[0], a[1], Some(a[2]), a[3]), "setup_call_catcher_cleanup(:Setup, :Goal, ?Catcher, :Cleanup): as setup_call_cleanup/3, if Catcher unifies with the reason: exit, fail, !, exception(E) or external_exception(E).").meta("00?0"),
     Builtin::new("call_with_time_limit", 2, with_time_limit, "call_with_time_limit(+Seconds, :Goal): once(Goal), but throws time_limit_exceeded when the time is up.").meta("?0"),
+    Builtin::new("$inference_limit", 2, inference_limit, "$inference_limit(-Old, +New): the count of inferences that must not be passed."),
+    Builtin::new("trace", 0, |m, _| set_tracing(m, true), "trace: shows the Call, Exit, Redo and Fail of each of the program's predicates, and of the goals inside them, until notrace/0."),
+    Builtin::new("notrace", 0, |m, _| set_tracing(m, false), "notrace: ends tracing."),
+    Builtin::new("tracing", 0, |m, _| Ok(m.is_tracing()), "tracing: trace/0 is in force."),
+    Builtin::new("at_halt", 1, at_halt, "at_halt(:Goal): runs Goal when the process ends.").meta("0"),
+    Builtin::new("@", 2, in_context, "@(:Goal, +Module): calls Goal as if from Module."),
 ];
 
 fn call(m: &mut Machine, a: &[Term]) -> Result {
@@ -151,4 +157,37 @@ fn with_time_limit(m: &mut Machine, a: &[Term]) -> Result {
     let outcome = m.once(goal);
     m.stop_alarm(alarm);
     outcome
+}
+
+fn inference_limit(m: &mut Machine, a: &[Term]) -> Result {
+    let old = m.set_inference_limit(m.get_natural(a[1])? as u64);
+    m.unify_int(a[0], old.min(i64::MAX as u64) as i64)
+}
+
+fn set_tracing(m: &mut Machine, is_on: bool) -> Result {
+    m.set_tracing(is_on);
+    Ok(true)
+}
+
+fn in_context(m: &mut Machine, a: &[Term]) -> Result {
+    m.transfer(m.get_atom(a[1])?, a[0], &[])
+}
+
+#[derive(Default)]
+struct HaltGoals(Vec<Record>);
+
+fn at_halt(m: &mut Machine, a: &[Term]) -> Result {
+    let goal = m.qualify(m.context_module(), checked(m, a[0])?);
+    let goal = m.record(goal);
+    m.state::<HaltGoals>().0.push(goal);
+    Ok(true)
+}
+
+/// Runs the goals of `at_halt/1`, newest first. After an error, a second call goes on with the rest.
+pub fn run_halt_goals(m: &mut Machine) -> Result<()> {
+    while let Some(goal) = m.state::<HaltGoals>().0.pop() {
+        let goal = m.instantiate(&goal);
+        m.once(goal)?;
+    }
+    Ok(())
 }

@@ -66,6 +66,8 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("erase", 1, erase, "erase(+Reference): removes a clause or a record."),
     Builtin::new("abolish", 1, abolish, "abolish(+Name/Arity): removes a predicate with all its clauses.").meta(":"),
     Builtin::new("abolish", 2, abolish_named, "abolish(+Name, +Arity): the same as abolish(Name/Arity)."),
+    Builtin::new("$clauses", 2, clauses, "$clauses(:Head, -Clauses): Module:List, with Head-Body for each clause of a program's predicate that may match. It fails for any other predicate.").meta(":?"),
+    Builtin::new("clause_property", 2, clause_property, "clause_property(+Reference, ?Property): fact, erased, predicate(Module:Name/Arity), file(File) or line_count(Line)."),
 ];
 
 /// A clause, taken apart.
@@ -92,7 +94,7 @@ impl Parts {
     pub fn for_storing(m: &mut Machine, module: Atom, clause: Term) -> Result<Parts> {
         let mut parts = Parts::of(m, module, clause)?;
         if m.is_cyclic(clause) {
-            return Err(Error::representation("acyclic_term"));
+            return Err(Error::representation("cyclic_term"));
         }
         if parts.body != Term::TRUE {
             if !m.is_body(parts.body) {
@@ -135,6 +137,7 @@ pub fn definable(m: &mut Machine, module: Atom, functor: Functor) -> Result<Pred
     if is_standard(m, functor) && !m.is_library(module) {
         return Err(static_procedure(m, functor));
     }
+    m.module_mut(module);
     Ok(m.pred_id(module, functor))
 }
 
@@ -314,4 +317,34 @@ fn erase(m: &mut Machine, a: &[Term]) -> Result {
     }
     m.erase(pred, &clause);
     Ok(true)
+}
+
+fn clauses(m: &mut Machine, a: &[Term]) -> Result {
+    let (module, head) = m.strip_module(a[0]);
+    let Some(Definition::Clauses(pred)) = m.loaded_definition(module, m.get_callable(head)?) else { return Ok(false) };
+    let home = m.predicate(pred).module;
+    if m.is_library(home) {
+        return Ok(false);
+    }
+    let mut copies = Vec::new();
+    for clause in m.candidate_clauses(pred, &args_then(m, head, &[])) {
+        let parts: [Term; 2] = m.instantiate_roots(&clause.record);
+        copies.push(m.heap.compound(atom::MINUS, &parts));
+        m.poll()?;
+    }
+    let copies = m.heap.list(&copies);
+    let qualified = m.heap.compound(atom::COLON, &[home.into(), copies]);
+    m.unify(a[1], qualified)
+}
+
+fn clause_property(m: &mut Machine, a: &[Term]) -> Result {
+    let Some((pred, clause)) = referenced(m, a[0])? else { return m.unify_atom(a[1], "erased") };
+    let indicator = m.indicator(m.predicate(pred).functor);
+    let indicator = m.qualify(m.predicate(pred).module, indicator);
+    let mut properties = vec![m.compound("predicate", &[indicator])];
+    properties.extend(clause.is_fact().then(|| m.atom("fact")));
+    if let Some((file, line)) = clause.source {
+        properties.extend([m.compound("file", &[file.into()]), m.compound("line_count", &[Term::int(line.into())])]);
+    }
+    m.unify_any(a[1], &properties)
 }

@@ -56,6 +56,11 @@ pub const TABLE: &[Builtin] = &[
         "context_module(-Module): the calling module.",
     ),
     Builtin::new("current_module", 1, current_module, "current_module(?Module): each module that has been declared."),
+    Builtin::new("dynamic", 2, dynamic_with_options, "dynamic(+Indicators, +Options): dynamic/1. With incremental(true), changing one of them makes tables be computed afresh.").meta(":?"),
+    Builtin::new("compile_predicates", 1, compile_predicates, "compile_predicates(+Indicators): makes these dynamic predicates static.").meta(":"),
+    Builtin::new("module_transparent", 1, |_, _| Ok(true), "module_transparent(+Indicators): accepted, with no effect: goals that these are given run in their own module, and so see only it and user. Use meta_predicate/1."),
+    Builtin::new("volatile", 1, |_, _| Ok(true), "volatile(+Indicators): accepted, with no effect."),
+    Builtin::new("det", 1, |_, _| Ok(true), "det(+Indicators): accepted, with no effect."),
 ];
 
 /// Reads `Name/Arity` or `Name//Arity`.
@@ -120,7 +125,25 @@ fn dynamic(m: &mut Machine, a: &[Term]) -> Result {
             return Err(static_procedure(m, predicate.functor));
         }
     }
+    let [with, incremental] = ["as", "incremental"].map(|name| m.atoms.intern(name));
+    if let Some([_, options]) = m.heap.matches(m.strip_module(a[0]).1, with)
+        && declared_items(m, options)?.iter().any(|&(_, option)| option == incremental.into())
+    {
+        declare(m, a[0], |predicate| predicate.incremental = true)?;
+    }
     declare(m, a[0], |predicate| predicate.dynamic = true)
+}
+
+fn dynamic_with_options(m: &mut Machine, a: &[Term]) -> Result {
+    let incremental = m.compound("incremental", &[Term::TRUE]);
+    if m.get_list(a[1])?.into_iter().any(|option| m.identical(option, incremental)) {
+        declare(m, a[0], |predicate| predicate.incremental = true)?;
+    }
+    dynamic(m, a)
+}
+
+fn compile_predicates(m: &mut Machine, a: &[Term]) -> Result {
+    declare(m, a[0], |predicate| predicate.dynamic = false)
 }
 
 fn meta_predicate(m: &mut Machine, a: &[Term]) -> Result {

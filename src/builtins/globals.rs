@@ -40,6 +40,12 @@ pub const TABLE: &[Builtin] = &[
         counter,
         "flag(+Key, -Old, +New): reads a counter, which starts at 0, and sets it to an atom or to the value of New.",
     ),
+    Builtin::new(
+        "nb_linkval",
+        2,
+        |m, a| set(m, a, Machine::link_global_forever),
+        "nb_linkval(+Name, ?Value): as nb_setval/2, with no copy.",
+    ),
 ];
 
 /// Unifies `Name-Value` with each name that has a value, or with the one that is given.

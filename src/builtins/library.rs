@@ -35,7 +35,6 @@ const BUILT_IN: &[&str] = &[
     "strings",
     "system",
     "tabling",
-    "terms",
     "time",
     "writef",
 ];

@@ -168,12 +168,17 @@ fn sort(m: &mut Machine, a: &[Term], Sorting { key, descending, unique }: Sortin
     let items = m.get_list(a[0])?;
     m.check_partial_list(a[1])?;
     let mut keyed = items.into_iter().map(|item| Ok((key_of(m, item, key)?, item))).collect::<Result<Vec<_>>>()?;
+    let mut run_length = 1;
     if keyed.iter().all(|(key, _)| key.as_int().is_some()) {
+        // The standard sort is quicker, but cannot be interrupted.
+        run_length = 1 << 19;
         let flip = if descending { -1 } else { 0 };
-        keyed.sort_by_key(|(key, _)| key.bits() as i64 ^ flip);
-    } else {
-        keyed = merge_sort(m, keyed, if descending { Ordering::Greater } else { Ordering::Less })?;
+        for run in keyed.chunks_mut(run_length) {
+            m.poll()?;
+            run.sort_by_key(|(key, _)| key.bits() as i64 ^ flip);
+        }
     }
+    keyed = merge_sort(m, keyed, run_length, if descending { Ordering::Greater } else { Ordering::Less })?;
     if unique {
         keyed.dedup_by(|later, earlier| m.identical(later.0, earlier.0));
     }
@@ -181,10 +186,14 @@ fn sort(m: &mut Machine, a: &[Term], Sorting { key, descending, unique }: Sortin
     m.unify(a[1], sorted)
 }
 
-/// A stable sort that can be interrupted, and that does not mind the inconsistent order of cyclic terms.
-fn merge_sort(m: &mut Machine, mut items: Vec<(Term, Term)>, wanted: Ordering) -> Result<Vec<(Term, Term)>> {
-    let mut merged = Vec::with_capacity(items.len());
-    let mut width = 1;
+/// Merges sorted runs of a width. It is stable, can be interrupted, and does not mind the inconsistent order of cyclic terms.
+fn merge_sort(
+    m: &mut Machine,
+    mut items: Vec<(Term, Term)>,
+    mut width: usize,
+    wanted: Ordering,
+) -> Result<Vec<(Term, Term)>> {
+    let mut merged = Vec::with_capacity(if width < items.len() { items.len() } else { 0 });
     while width < items.len() {
         for pair in items.chunks(2 * width) {
             let (mut left, mut right) = pair.split_at(width.min(pair.len()));

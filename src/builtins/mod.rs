@@ -19,6 +19,8 @@ mod terms;
 pub mod text;
 mod types;
 
+pub use control::run_halt_goals;
+
 use crate::compile;
 use crate::machine::{Builtin, Machine, Services};
 

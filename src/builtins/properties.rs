@@ -7,7 +7,7 @@ use crate::term::{Atom, Functor, Term, atom};
 pub const TABLE: &[Builtin] = &[
     Builtin::new("current_predicate", 1, current_indicator, "current_predicate(?Name/Arity): each predicate that the program defines or imports.").meta(":"),
     Builtin::new("current_predicate", 2, current_head, "current_predicate(?Name, ?Head): as current_predicate/1, with the most general head.").meta("?:"),
-    Builtin::new("predicate_property", 2, property, "predicate_property(?Head, ?Property): defined, visible, built_in, system, foreign, dynamic, static, multifile, discontiguous, tabled, exported, imported_from(Module), meta_predicate(Head), number_of_clauses(N), file(File) or line_count(Line).").meta(":?"),
+    Builtin::new("predicate_property", 2, property, "predicate_property(?Head, ?Property): defined, visible, iso, built_in, system, foreign, dynamic, static, multifile, discontiguous, tabled, exported, imported_from(Module), meta_predicate(Head), number_of_clauses(N), number_of_rules(N), file(File) or line_count(Line).").meta(":?"),
     Builtin::new("module_property", 2, module_property, "module_property(?Module, ?Property): exports(Indicators), file(File), or class(user) or class(library)."),
 ];
 
@@ -85,11 +85,13 @@ fn property(m: &mut Machine, a: &[Term]) -> Result {
         (_, functor) if functor.is_some() || head.is_var() => visible(m, module, functor),
         _ => return Ok(false),
     };
+    // It alone takes time in proportion to the clauses.
+    let counts_rules = m.heap.functor(a[1]).is_none_or(|wanted| m.name(wanted.name()) == "number_of_rules");
     let mut answers = Vec::new();
     for (module, functor) in predicates {
         let Some(definition) = m.definition(module, functor)? else { continue };
         let head = m.heap.skeleton(functor);
-        for property in properties(m, module, functor, definition) {
+        for property in properties(m, module, functor, definition, counts_rules) {
             answers.push(m.heap.list(&[module.into(), head, property]));
         }
     }
@@ -97,8 +99,15 @@ fn property(m: &mut Machine, a: &[Term]) -> Result {
     m.unify_any(target, &answers)
 }
 
-fn properties(m: &mut Machine, module: Atom, functor: Functor, definition: Definition) -> Vec<Term> {
+fn properties(
+    m: &mut Machine,
+    module: Atom,
+    functor: Functor,
+    definition: Definition,
+    counts_rules: bool,
+) -> Vec<Term> {
     let mut flags = vec!["defined", "visible"];
+    flags.extend(super::iso::is_standard(m, functor).then_some("iso"));
     let mut valued = Vec::new();
     match definition {
         Definition::Builtin(_) => flags.extend(["built_in", "system", "static", "foreign"]),
@@ -117,6 +126,8 @@ fn properties(m: &mut Machine, module: Atom, functor: Functor, definition: Defin
                 ("exported", home.is_some_and(|home| home.exports.contains(&functor))),
             ];
             flags.extend(conditional.into_iter().filter_map(|(name, holds)| holds.then_some(name)));
+            let rules = if counts_rules { predicate.clauses().iter().filter(|it| !it.is_fact()).count() } else { 0 };
+            valued.extend(counts_rules.then_some(("number_of_rules", Term::int(rules as i64))));
             valued.push(("number_of_clauses", Term::int(predicate.clause_count() as i64)));
             valued.extend((predicate.module != module).then_some(("imported_from", predicate.module.into())));
             valued.extend(predicate.file.map(|file| ("file", file.into())));

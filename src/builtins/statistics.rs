@@ -68,6 +68,12 @@ fn statistics(m: &mut Machine, a: &[Term]) -> Result {
                 counters.collection_time.as_millis() as i64,
             ]
         }
+        "global_stack" => vec![counters.heap as i64, m.flags.stack_limit.saturating_sub(counters.total) as i64],
+        "local_stack" => vec![counters.local as i64, m.flags.stack_limit.saturating_sub(counters.total) as i64],
+        "epoch" => {
+            let started = clock::wall_time().saturating_sub(timers.started.elapsed());
+            return unify_seconds(m, a[1], started);
+        }
         "atoms" => vec![m.atoms.all().len() as i64],
         "predicates" => vec![m.defined_predicates().count() as i64],
         _ => return Err(Error::domain("key", a[0])),

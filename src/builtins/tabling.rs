@@ -22,6 +22,8 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$table_settled", 1, settled, "$table_settled(+Table): ends a round, and fails if another is needed."),
     Builtin::new("$table_abandon", 1, abandon, "$table_abandon(+Table): an exception has left its evaluation."),
     Builtin::new("$table_answer", 3, answer, "$table_answer(+Table, ?Key, ?Values): each answer."),
+    Builtin::new("abolish_table_subgoals", 1, abolish_matching, "abolish_table_subgoals(:Goal): forgets the answers of the tabled calls that unify with Goal.").meta(":"),
+    Builtin::new("$table_incomplete", 1, is_incomplete, "$table_incomplete(+Variant): its table may still grow."),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,10 +40,11 @@ enum Status {
 
 struct Table {
     /// The bindings of the call's variables, each with the values of the moded arguments, if there are any.
-    answers: RefCell<IndexMap<Record, Option<Record>, FxBuildHasher>>,
+    answers: RefCell<IndexMap<Record, Option<Rc<Record>>, FxBuildHasher>>,
     status: Cell<Status>,
     /// A recursive call has run out of answers, so it has missed any that come later.
     was_drained: Cell<bool>,
+    bytes: Cell<usize>,
 }
 
 /// A call that is being evaluated.
@@ -65,6 +68,8 @@ struct Tables {
     stack: Vec<Evaluation>,
     /// Numbers both tables and rounds.
     clock: u64,
+    /// The changes to incremental predicates that the tables have taken in.
+    changes: u64,
 }
 
 impl Tables {
@@ -93,9 +98,22 @@ impl Tables {
 
 /// Forgets every table that no running call needs.
 pub fn abolish_all(m: &mut Machine) {
-    let Tables { by_variant, tables, stack, .. } = m.state::<Tables>();
-    tables.retain(|_, table| !stack.is_empty() && table.status.get() != Status::Complete);
+    let is_running = !m.state::<Tables>().stack.is_empty();
+    retain(m, |table| is_running && table.status.get() != Status::Complete);
+}
+
+fn retain(m: &mut Machine, is_kept: impl Fn(&Table) -> bool) {
+    let Tables { by_variant, tables, .. } = m.state::<Tables>();
+    tables.retain(|_, table| is_kept(table));
     by_variant.retain(|_, id| tables.contains_key(id));
+    m.table_bytes = tables.values().map(|table| table.bytes.get()).sum();
+}
+
+/// Counts a record, with its place in a hash table, as part of a table.
+fn charge(m: &mut Machine, table: &Table, cells: usize) {
+    let bytes = 2 * size_of::<Record>() + 8 * cells;
+    table.bytes.update(|old| old + bytes);
+    m.table_bytes += bytes;
 }
 
 fn abolish(m: &mut Machine, _: &[Term]) -> Result {
@@ -108,14 +126,46 @@ fn table_of(m: &mut Machine, id: Term) -> Result<Rc<Table>> {
     m.state::<Tables>().tables.get(&number).cloned().ok_or_else(|| Error::existence("table", id))
 }
 
-fn enter(m: &mut Machine, a: &[Term]) -> Result {
-    let (variant, variables) = (m.record_plain(&a[..1]), m.term_variables(a[0]));
+fn abolish_matching(m: &mut Machine, a: &[Term]) -> Result {
+    let pattern = m.qualify(m.context_module(), a[0]);
+    let variants: Vec<_> = m.state::<Tables>().by_variant.iter().map(|(variant, &id)| (variant.clone(), id)).collect();
+    for (variant, id) in variants {
+        let (call, table) = (m.instantiate(&variant), table_of(m, Term::int(id as i64))?);
+        if table.status.get() == Status::Complete && m.can_unify(pattern, call) {
+            let state = m.state::<Tables>();
+            state.by_variant.remove(&variant);
+            state.tables.remove(&id);
+            m.table_bytes -= table.bytes.get();
+        }
+    }
+    Ok(true)
+}
+
+fn is_incomplete(m: &mut Machine, a: &[Term]) -> Result {
+    let variant = m.record_variant(a[0])?;
     let state = m.state::<Tables>();
-    let round = state.tick();
+    let table = state.by_variant.get(&variant).and_then(|id| state.tables.get(id));
+    Ok(table.is_some_and(|table| table.status.get() != Status::Complete))
+}
+
+fn enter(m: &mut Machine, a: &[Term]) -> Result {
+    let changes = m.incremental_changes();
+    if std::mem::replace(&mut m.state::<Tables>().changes, changes) != changes {
+        abolish_all(m);
+    }
+    let (variant, variables) = (m.record_variant(a[0])?, m.term_variables(a[0]));
+    let state = m.state::<Tables>();
+    let (round, cells) = (state.tick(), variant.cells().len());
     let id = *state.by_variant.entry(variant).or_insert(round as usize);
     let fresh = Status::Waiting { depth: usize::MAX, round: 0 };
-    let new =
-        || Rc::new(Table { answers: RefCell::default(), status: Cell::new(fresh), was_drained: Cell::new(false) });
+    let new = || {
+        Rc::new(Table {
+            answers: RefCell::default(),
+            status: Cell::new(fresh),
+            was_drained: Cell::new(false),
+            bytes: Cell::new(0),
+        })
+    };
     let table = state.tables.entry(id).or_insert_with(new).clone();
     let dependency = match table.status.get() {
         Status::Complete => Some(usize::MAX),
@@ -136,27 +186,33 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
             followers: Vec::new(),
         });
     }
+    if id == round as usize {
+        charge(m, &table, cells + size_of::<Table>() / 4);
+    }
     let variables = m.heap.compound(atom::MINUS, &variables);
     let action = if dependency.is_some() { "consume" } else { "evaluate" };
     Ok(m.unifies(a[1], variables) && m.unify_int(a[2], id as i64)? && m.unify_atom(a[3], action)?)
 }
 
 fn add(m: &mut Machine, a: &[Term]) -> Result {
-    let (table, key) = (table_of(m, a[0])?, m.record_plain(&a[1..2]));
-    let values = (a[2] != Term::NIL).then(|| m.record_plain(&a[2..]));
+    let (table, key) = (table_of(m, a[0])?, m.record_variant(a[1])?);
+    let values = (a[2] != Term::NIL).then(|| m.record_variant(a[2]).map(Rc::new)).transpose()?;
+    let cells = key.cells().len() + values.as_ref().map_or(0, |values| values.cells().len());
     let is_missed = match table.answers.borrow_mut().insert(key, values.clone()) {
-        None => table.was_drained.get(),
+        None => {
+            charge(m, &table, cells);
+            table.was_drained.get()
+        }
         Some(old) => old != values,
     };
     if is_missed && let Some(current) = m.state::<Tables>().stack.last_mut() {
         current.is_unsettled = true;
     }
-    m.reserve(4 * table.answers.borrow().len())?;
     Ok(true)
 }
 
 fn get(m: &mut Machine, a: &[Term]) -> Result {
-    let (table, key) = (table_of(m, a[0])?, m.record_plain(&a[1..2]));
+    let (table, key) = (table_of(m, a[0])?, m.record_variant(a[1])?);
     let values = table.answers.borrow().get(&key).and_then(Option::as_ref).map(|values| m.instantiate(values));
     Ok(values.is_some_and(|values| m.unifies(a[2], values)))
 }
@@ -198,6 +254,10 @@ fn abandon(m: &mut Machine, a: &[Term]) -> Result {
         for id in evaluation.followers.into_iter().chain([evaluation.table]) {
             state.tables.get(&id).inspect(|table| table.status.set(Status::Waiting { depth: usize::MAX, round: 0 }));
         }
+    }
+    // A leader that goes on needs them to grow steadily. Without one, they may be what ran away.
+    if depth == 0 {
+        retain(m, |table| table.status.get() == Status::Complete);
     }
     Ok(true)
 }

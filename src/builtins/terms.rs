@@ -163,6 +163,13 @@ pub const TABLE: &[Builtin] = &[
         free_variables,
         "$free_variables(@Template, :Quantified, -Goal, -Variables): what bagof/3 groups by.",
     ),
+    Builtin::new(
+        "nb_linkarg",
+        3,
+        |m, a| set_argument(m, a, Machine::link_arg_forever),
+        "nb_linkarg(+N, +Term, ?Value): as nb_setarg/3, with no copy.",
+    ),
+    Builtin::new("term_size", 2, term_size, "term_size(@Term, -Cells): the heap cells that a copy of Term takes."),
 ];
 
 fn not_unifiable(m: &mut Machine, a: &[Term]) -> Result {
@@ -182,8 +189,10 @@ fn not_unifiable(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn unify_finitely(m: &mut Machine, a: &[Term]) -> Result {
-    let was_cyclic = m.is_cyclic(a[0]) || m.is_cyclic(a[1]);
-    Ok(m.unifies(a[0], a[1]) && (was_cyclic || !m.is_cyclic(a[0])))
+    let was_checking = std::mem::replace(&mut m.flags.occurs_check, true);
+    let unifies = m.unifies(a[0], a[1]);
+    m.flags.occurs_check = was_checking;
+    Ok(unifies)
 }
 
 fn unifiable(m: &mut Machine, a: &[Term]) -> Result {
@@ -250,7 +259,7 @@ fn functor(m: &mut Machine, a: &[Term]) -> Result {
 fn arg(m: &mut Machine, a: &[Term]) -> Result {
     let Some((_, args)) = m.heap.as_compound(a[1]) else { return Err(Error::expected("compound", a[1])) };
     match a[0].as_int() {
-        Some(..0) if m.flags.iso => Err(Error::domain("not_less_than_zero", a[0])),
+        Some(..0) => Err(Error::domain("not_less_than_zero", a[0])),
         Some(number) => Ok(args.get((number - 1) as usize).copied().is_some_and(|arg| m.unifies(a[2], arg))),
         None if m.heap.is_integer(a[0]) => Ok(false),
         None if !a[0].is_var() || m.flags.iso => Err(Error::expected("integer", a[0])),
@@ -292,7 +301,8 @@ fn name_and_arguments(m: &mut Machine, a: &[Term]) -> Result {
     univ(m, &[a[0], list])
 }
 
-fn set_argument(m: &mut Machine, a: &[Term], set: fn(&mut Machine, Term, usize, Term)) -> Result {
+#[inline]
+fn set_argument(m: &mut Machine, a: &[Term], set: impl Fn(&mut Machine, Term, usize, Term)) -> Result {
     let number = m.get_natural(a[0])?;
     if !a[1].is_compound() {
         return Err(Error::expected("compound", a[1]));
@@ -397,4 +407,9 @@ fn free_variables(m: &mut Machine, a: &[Term]) -> Result {
     let (skipped, both) = (m.term_variables(bound).len(), m.heap.cons(bound, goal));
     let (free, goal) = (m.term_variables(both), m.qualify(module, goal));
     Ok(m.unifies(a[2], goal) && m.unify_list(a[3], &free[skipped..])?)
+}
+
+fn term_size(m: &mut Machine, a: &[Term]) -> Result {
+    let cells = m.record_plain(&a[..1]).cells().len() - 1;
+    m.unify_int(a[1], cells as i64)
 }

@@ -143,7 +143,7 @@ impl Compiler<'_> {
                 compiler.emit(if soft { Instr::SoftCut { mark } } else { Instr::CutTo { mark, keep: false } });
             }
         };
-        match self.lone_unification(goals) {
+        match self.lone_unification(goals).filter(|_| !self.program.unifies_generally) {
             Some((number, slot, pattern)) => self.match_and_commit((number, slot, pattern), &[], commit),
             None => {
                 self.goals(goals, false);

@@ -2,12 +2,11 @@
 
 use super::goal::{Kind, Parsed};
 use super::head::{Leaves, Position};
-use super::select::unpack;
 use super::{Compiler, State};
 use crate::machine::arith::Comparison;
 use crate::machine::instr::{Instr, Label, Program, Selection, Slot};
 use crate::machine::{Machine, Result};
-use crate::term::Term;
+use crate::term::{Term, atom};
 use std::cmp::Ordering;
 
 /// An operand of a clause's first comparison, in terms that mean the same in every clause.
@@ -50,7 +49,7 @@ pub fn chain(m: &mut Machine, selection: &Selection) -> Result<Program> {
         let [mut head, mut body] = m.instantiate_roots(&clause.record);
         if selection.is_quoted {
             let args = [m.heap.args(head), &[std::mem::replace(&mut body, Term::TRUE)]].concat();
-            head = m.heap.compound(crate::term::atom::CALL, &args);
+            head = m.heap.compound(atom::CALL, &args);
         }
         let mut clause = Parsed::new(m, module, head, body)?;
         let leaves = clause.take_leaves(m, columns);
@@ -62,9 +61,7 @@ pub fn chain(m: &mut Machine, selection: &Selection) -> Result<Program> {
     }
 
     let mut compiler = Compiler::new(m);
-    compiler.program.instrs.extend(selection.to_unpack.and_then(|column| unpack(columns, column)));
     if clauses.is_empty() {
-        compiler.emit(Instr::Frame(columns.len()));
         compiler.emit(Instr::Jump(Label::FAIL));
     }
     for (number, (clause, leaves)) in clauses.into_iter().enumerate() {

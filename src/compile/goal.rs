@@ -176,7 +176,7 @@ impl Parser<'_> {
                 let condition = vec![self.leaf(term, Kind::Unify(left, right))];
                 return Ok(self.negation(condition));
             }
-            (atom::CUT, []) => Kind::Cut,
+            (atom::CUT | atom::DOLLAR, []) => Kind::Cut,
             (atom::FAIL | atom::FALSE, []) => Kind::Fail,
             (atom::EQUAL, &[left, right]) => Kind::Unify(left, right),
             (atom::IS, &[left, right]) => Kind::Is(left, right),

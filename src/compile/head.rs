@@ -77,7 +77,7 @@ impl Compiler<'_> {
         let guards: Vec<Guard> = body.iter().map_while(|goal| self.early_guard(goal)).collect();
         let commits = matches!(body.get(guards.len()), Some(Goal { kind: Kind::Cut, .. }));
         let rest = match matches[..] {
-            [(slot, pattern)] if commits && position.alternative.is_some() => {
+            [(slot, pattern)] if commits && position.alternative.is_some() && !self.program.unifies_generally => {
                 self.match_and_commit((0, slot, pattern), &guards, |compiler| {
                     compiler.goals(&body[..guards.len()], false);
                     compiler.cut();

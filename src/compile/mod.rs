@@ -23,24 +23,22 @@ use slots::Slots;
 pub fn compile_clause(m: &mut Machine, pred: PredId, clause: &Clause) -> Result<Program> {
     let top = m.heap.top();
     let [head, body] = m.instantiate_roots(&clause.record);
+    let clause = Parsed::new(m, m.predicate(pred).module, head, body)?;
+    let mut compiler = Compiler::new(m);
     // The choice point for the other clauses is pushed before the code is entered.
-    let program = compile_alone(m, m.predicate(pred).module, [head, body], true)?;
+    compiler.state.has_choices = true;
+    let program = compiler.lone_clause(clause);
     m.heap.truncate(top);
     Ok(program)
 }
 
 /// Compiles a head and a body that are on the heap.
 pub fn compile_goal(m: &mut Machine, module: Atom, head: Term, body: Term) -> Result<Program> {
-    compile_alone(m, module, [head, body], false)
-}
-
-fn compile_alone(m: &mut Machine, module: Atom, [head, body]: [Term; 2], has_choices: bool) -> Result<Program> {
-    let mut clause = Parsed::new(m, module, head, body)?;
-    let (leaves, arity) = (clause.take_leaves(m, &[]), m.heap.args(head).len());
+    let clause = Parsed::new(m, module, head, body)?;
     let mut compiler = Compiler::new(m);
-    compiler.state.has_choices = has_choices;
-    compiler.clause(clause, &leaves, arity, head::Position::default());
-    Ok(compiler.program)
+    // The goal may itself set the flag `occurs_check`.
+    compiler.program.unifies_generally = true;
+    Ok(compiler.lone_clause(clause))
 }
 
 /// What is known on reaching the next instruction.
@@ -74,8 +72,15 @@ struct Compiler<'m> {
 
 impl<'m> Compiler<'m> {
     fn new(m: &'m mut Machine) -> Compiler<'m> {
-        let (program, slots, state) = Default::default();
+        let (slots, state) = Default::default();
+        let program = Program { unifies_generally: m.flags.occurs_check, ..Program::default() };
         Compiler { m, program, labels: Label::FAIL.0, slots, state, conditions: Vec::new() }
+    }
+
+    fn lone_clause(mut self, mut clause: Parsed) -> Program {
+        let (leaves, arity) = (clause.take_leaves(self.m, &[]), self.m.heap.args(clause.head).len());
+        self.clause(clause, &leaves, arity, head::Position::default());
+        self.program
     }
 
     /// The number of the next instruction.

@@ -1,14 +1,14 @@
 //! Choosing among the clauses of a predicate: a tree of switches, whose leaves try the clauses in turn.
 
 use super::chain::chain;
-use crate::machine::instr::{Branch, Column, Instr, Program, Selection, Slot};
+use crate::machine::arith::Comparison;
+use crate::machine::instr::{Branch, Column, Instr, MAX_PARTS, Program, Selection, Slot};
 use crate::machine::{Clause, Key, Machine, Result};
 use crate::term::{Functor, Tag, Term, atom};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-/// Bounds on the width of a term that is unpacked, and on the columns that unpacking adds.
-const MAX_PARTS: usize = 16;
+/// Bounds the depth to which switches look.
 const MAX_ADDED_COLUMNS: usize = 32;
 
 pub fn compile_selection(m: &mut Machine, selection: &Selection) -> Result<Program> {
@@ -24,12 +24,6 @@ pub fn compile_selection(m: &mut Machine, selection: &Selection) -> Result<Progr
     let program = chain(m, selection)?;
     m.heap.truncate(top);
     Ok(program)
-}
-
-/// The instruction that fills the columns of a column's parts.
-pub fn unpack(columns: &[Column], column: usize) -> Option<Instr> {
-    let Column { key, first_part, .. } = columns[column];
-    Some(Instr::Unpack { from: Slot(column), functor: key?.functor()?, to: Slot(first_part?) })
 }
 
 /// The functor and the arguments of a record's term, if it is a structure.
@@ -97,7 +91,7 @@ fn is_worth_switching(selection: &Selection, column: usize) -> bool {
 fn commits_at_once(clause: &Clause) -> bool {
     let is_test = |&goal: &Term| {
         structure(clause.record.cells(), goal).is_some_and(|(functor, args)| {
-            let is_comparison = crate::machine::arith::Comparison::named(functor.name()).is_some();
+            let is_comparison = Comparison::named(functor.name()).is_some();
             args.len() == 2 && (is_comparison || matches!(functor.name(), atom::EQUAL | atom::IDENTICAL))
         })
     };
@@ -118,7 +112,7 @@ fn narrowed(selection: &Selection, column: usize, keys: &[Key], found: Option<Ke
     let is_kept = |key: Key| found.is_none_or(|found| key == found || key == Key::ANY);
     let kept = selection.clauses.iter().zip(keys).filter(|&(_, &key)| is_kept(key));
     let (clauses, columns) = (kept.map(|(clause, _)| clause.clone()).collect(), selection.columns.clone());
-    let mut rest = Selection { clauses, columns, to_unpack: None, ..*selection };
+    let mut rest = Selection { clauses, columns, ..*selection };
     let key = found.filter(|&key| key != Key::ANY);
     (rest.columns[column].is_settled, rest.columns[column].key) = (true, key);
     if let Some(functor) = key.and_then(Key::functor)
@@ -128,7 +122,6 @@ fn narrowed(selection: &Selection, column: usize, keys: &[Key], found: Option<Ke
         rest.columns[column].first_part = Some(rest.columns.len());
         let part = |position| Column { parent: Some((column, position)), ..Column::default() };
         rest.columns.extend((0..functor.arity()).map(part));
-        rest.to_unpack = (functor != Functor::LIST).then_some(column);
     }
     rest
 }
@@ -144,8 +137,6 @@ fn switch(selection: &Selection, column: usize) -> Program {
     let distinct: IndexSet<Key, FxBuildHasher> = keys.iter().copied().filter(|&key| key != Key::ANY).collect();
     let cases = distinct.into_iter().map(|key| (key, branch(Some(key)))).collect();
     let parts = Slot(selection.columns.len());
-    let mut instrs = vec![Instr::Frame(parts.0 + 2)];
-    instrs.extend(selection.to_unpack.and_then(|column| unpack(&selection.columns, column)));
-    instrs.push(Instr::Switch { arg: Slot(column), parts, unbound, cases, default });
-    Program { instrs, live: Vec::new(), branches }
+    let switch = Instr::Switch { arg: Slot(column), parts, unbound, cases, default };
+    Program { instrs: vec![Instr::Frame(parts.0 + MAX_PARTS), switch], branches, ..Program::default() }
 }

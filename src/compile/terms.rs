@@ -108,7 +108,7 @@ impl Compiler<'_> {
     /// Unifies a slot with a term. The caller has pushed any deferred choice point.
     pub(super) fn unify_slot(&mut self, from: Slot, term: Term) {
         self.state.may_wake = true;
-        if !term.is_compound() || self.is_large(term) {
+        if !term.is_compound() || self.is_large(term) || self.program.unifies_generally {
             let right = self.in_slot_or_const(term);
             return self.emit(Instr::Unify { left: from, right });
         }

@@ -2,7 +2,7 @@
 //!
 //! The cell after an attributed variable holds a chain `att(Module, Value, Rest)`.
 
-use super::trail::PENDING;
+use super::trail::{PENDING, WATCHED};
 use super::{Machine, Result};
 use crate::term::{Atom, Tag, Term, atom};
 
@@ -65,11 +65,22 @@ impl Machine {
             (false, false) => {
                 let attributed = Term::pointer(Tag::Attributed, self.heap.top());
                 self.heap.cells.extend([attributed, chain]);
+                if self.globals[WATCHED] != Term::TRUE {
+                    let watched = self.heap.cons(attributed, self.globals[WATCHED]);
+                    self.assign_global(WATCHED, watched);
+                }
                 attributed
             }
         };
         self.assign(var.index(), replacement);
         replacement
+    }
+
+    /// Replaces the list of the variables that have gained attributes, newest first, or `true` to keep no list.
+    pub fn exchange_watched(&mut self, list: Term) -> Term {
+        let old = self.globals[WATCHED];
+        self.assign_global(WATCHED, list);
+        old
     }
 
     pub fn del_attr(&mut self, var: Term, module: Atom) {

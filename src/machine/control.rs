@@ -182,6 +182,11 @@ impl Machine {
         {
             let terms = *terms;
             self.current = *pred;
+            // A loop of retries may call nothing, and must still stop for service.
+            self.fuel -= 1;
+            if self.fuel < 0 {
+                self.heap_limit = 0;
+            }
             if let Err(interruption) = self.poll() {
                 self.pop_resource(self.choices.len());
                 return Err(interruption);
@@ -251,20 +256,32 @@ impl Machine {
     pub(super) fn conclude(&mut self, outcome: Result) -> Pc {
         let next = std::mem::replace(&mut self.next, Pc::proceed());
         match outcome {
-            Ok(true) if next == Pc::proceed() && self.heap_offset() < self.heap_limit => {
-                let continuation = self.frame.continuation();
-                self.frame = self.frame.caller();
-                continuation
-            }
+            Ok(true) if next == Pc::proceed() && self.heap_offset() < self.heap_limit => self.return_to_caller(),
             Ok(true) => next,
             Ok(false) => Pc::fail(),
             Err(error) => self.raise(error),
         }
     }
 
+    #[inline]
+    pub(super) fn return_to_caller(&mut self) -> Pc {
+        let continuation = self.frame.continuation();
+        self.frame = self.frame.caller();
+        continuation
+    }
+
     /// Unwinds to the innermost `catch/3` that takes an error, or out of the query, and says where to go on.
     #[cold]
     pub(super) fn raise(&mut self, error: Error) -> Pc {
+        self.raise_at(None, error)
+    }
+
+    /// As `raise`, for an error of an instruction that makes no call.
+    #[cold]
+    pub(super) fn raise_at(&mut self, instruction: Option<Pc>, error: Error) -> Pc {
+        if !error.is_rethrown() {
+            self.note_origin(instruction);
+        }
         let mut thrown = self.capture(error);
         while self.choices.len() > self.query_level + 1 {
             let choice = *self.newest_choice();

@@ -26,6 +26,8 @@ enum Kind {
     },
     Formal(Term),
     Ball(Term),
+    /// A ball that has come out of a query.
+    Rethrown(Term),
     Halt(i32),
 }
 
@@ -95,6 +97,14 @@ impl Error {
         Error::new(Kind::Ball(ball))
     }
 
+    pub(super) fn rethrown(ball: Term) -> Error {
+        Error::new(Kind::Rethrown(ball))
+    }
+
+    pub(super) fn is_rethrown(&self) -> bool {
+        matches!(self.0.kind, Kind::Rethrown(_))
+    }
+
     /// Ends every query. No `catch/3` stops it.
     pub fn halt(code: i32) -> Error {
         Error::new(Kind::Halt(code))
@@ -123,7 +133,7 @@ impl Machine {
     /// The term that an error throws, with this predicate indicator for its context.
     pub fn error_term_in(&mut self, error: Error, place: Option<Term>) -> Term {
         let formal = match error.0.kind {
-            Kind::Ball(ball) => return ball,
+            Kind::Ball(ball) | Kind::Rethrown(ball) => return ball,
             Kind::Halt(code) => {
                 let halt = self.compound("halt", &[Term::int(code.into())]);
                 return self.compound("unwind", &[halt]);

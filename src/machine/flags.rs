@@ -1,5 +1,6 @@
 //! Prolog flags. Those that the machine reads often are mirrored in typed fields.
 
+use super::arith::Rounding;
 use super::{Error, Machine, Record, Result};
 use crate::term::{Atom, Atoms, Functor, Term, View, atom};
 use indexmap::IndexMap;
@@ -35,8 +36,14 @@ pub struct Flags {
     pub allow_zero_div: bool,
     /// `float_undefined` is `nan`.
     pub allow_undefined: bool,
-    /// A result must be rounded in a direction, or checked for underflow.
+    /// `float_underflow` is `error`.
+    pub refuse_underflow: bool,
+    pub rounding: Rounding,
+    /// A float result must be rounded in a direction, or checked for underflow.
     pub inspects_floats: bool,
+    /// In bytes, and whether a larger rational is an error rather than a float.
+    pub max_rational_size: (usize, bool),
+    pub occurs_check: bool,
     /// In bytes.
     pub stack_limit: usize,
     entries: IndexMap<Atom, Entry, FxBuildHasher>,
@@ -56,13 +63,18 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("double_quotes", &["string", "codes", "chars", "atom"]),
     ("back_quotes", &["codes", "chars", "string", "symbol_char"]),
     ("iso", BOOLEAN),
-    ("occurs_check", &["false"]),
+    ("occurs_check", BOOLEAN),
     ("optimise", BOOLEAN),
     ("prefer_rationals", BOOLEAN),
     ("float_overflow", &["error", "infinity"]),
     ("float_zero_div", &["error", "infinity"]),
     ("float_undefined", &["error", "nan"]),
-    ("float_rounding", &["to_nearest"]),
+    ("float_underflow", &["ignore", "error"]),
+    ("float_rounding", &["to_nearest", "to_positive", "to_negative", "to_zero"]),
+    ("max_rational_size_action", &["error", "float"]),
+    // Portable programs choose their code by it.
+    ("dialect", &["swi"]),
+    ("bnrlog", &["true"]),
 ];
 
 impl Flags {
@@ -78,6 +90,8 @@ impl Flags {
             ("max_tagged_integer", Flag::Int((1 << 60) - 1)),
             ("min_tagged_integer", Flag::Int(-(1 << 60))),
             ("max_arity", Flag::Int(Functor::MAX_ARITY as i64)),
+            ("version", Flag::Int(100_000)),
+            ("max_char_code", Flag::Int(char::MAX as i64)),
             ("float_max", Flag::Float(f64::MAX)),
             ("float_min", Flag::Float(f64::MIN_POSITIVE)),
             ("stack_limit", Flag::Int(DEFAULT_STACK_LIMIT as i64)),
@@ -85,6 +99,11 @@ impl Flags {
         for (name, value) in numbers {
             entries.insert(atoms.intern(name), Entry { value, allowed: &[], writable: name == "stack_limit" });
         }
+        let no_limit = Flag::Atom(atoms.intern("infinite"));
+        entries.insert(
+            atoms.intern("max_rational_size"),
+            Entry { value: no_limit, allowed: &["infinite"], writable: true },
+        );
         Flags {
             double_quotes: atoms.intern("string"),
             back_quotes: atoms.intern("codes"),
@@ -94,10 +113,18 @@ impl Flags {
             allow_overflow: false,
             allow_zero_div: false,
             allow_undefined: false,
+            refuse_underflow: false,
+            rounding: Rounding::Nearest,
             inspects_floats: false,
+            max_rational_size: (usize::MAX, true),
+            occurs_check: false,
             stack_limit: DEFAULT_STACK_LIMIT,
             entries,
         }
+    }
+
+    pub(super) fn set_rounding(&mut self, rounding: Rounding) {
+        (self.rounding, self.inspects_floats) = (rounding, rounding != Rounding::Nearest || self.refuse_underflow);
     }
 
     pub fn get(&self, name: Atom) -> Option<&Flag> {
@@ -121,6 +148,11 @@ impl Machine {
 
     /// Sets a flag without checks, and defines it if it is new.
     pub fn set_flag(&mut self, name: &str, value: Flag) {
+        if let ("occurs_check", &Flag::Atom(value)) = (name, &value)
+            && std::mem::replace(&mut self.flags.occurs_check, value == atom::TRUE) != (value == atom::TRUE)
+        {
+            self.unlink_all();
+        }
         let flags = &mut self.flags;
         match (name, &value) {
             ("double_quotes", &Flag::Atom(value)) => flags.double_quotes = value,
@@ -131,6 +163,16 @@ impl Machine {
             ("float_overflow", &Flag::Atom(value)) => flags.allow_overflow = value != atom::ERROR,
             ("float_zero_div", &Flag::Atom(value)) => flags.allow_zero_div = value != atom::ERROR,
             ("float_undefined", &Flag::Atom(value)) => flags.allow_undefined = value != atom::ERROR,
+            ("float_underflow", &Flag::Atom(value)) => {
+                flags.refuse_underflow = value == atom::ERROR;
+                flags.set_rounding(flags.rounding);
+            }
+            ("float_rounding", &Flag::Atom(value)) => {
+                flags.set_rounding(Rounding::named(self.atoms.name(value)).unwrap_or(Rounding::Nearest));
+            }
+            ("max_rational_size", &Flag::Int(bytes)) => flags.max_rational_size.0 = bytes.max(0) as usize,
+            ("max_rational_size", _) => flags.max_rational_size.0 = usize::MAX,
+            ("max_rational_size_action", &Flag::Atom(value)) => flags.max_rational_size.1 = value == atom::ERROR,
             ("stack_limit", &Flag::Int(value)) => flags.stack_limit = value.max(MIN_STACK_LIMIT) as usize,
             _ => {}
         }
@@ -147,6 +189,8 @@ impl Machine {
             return Err(Error::domain("prolog_flag", name.into()));
         };
         let fits = match (&entry.value, &new) {
+            (Flag::Atom(_), Flag::Int(0..)) if entry.allowed == ["infinite"] => true,
+            (Flag::Int(_), &Flag::Atom(new)) => entry.allowed.contains(&self.atoms.name(new)),
             (Flag::Atom(_), &Flag::Atom(new)) => {
                 let text = self.atoms.name(new);
                 !entry.writable || entry.allowed.is_empty() || entry.allowed.contains(&text)

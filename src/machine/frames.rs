@@ -136,7 +136,6 @@ impl Frames {
             handle_alloc_error(layout(words));
         }
         (self.bottom, self.words) = (Frame(moved.cast()), words);
-        super::pages::prefer_huge(self.bottom.0, words);
     }
 }
 

@@ -6,6 +6,8 @@ use crate::term::{Atom, BoxKind, Functor, Tag, Term, atom};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+pub const MAX_PARTS: usize = 8;
+
 /// A place in the frame. The arguments come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Slot(pub usize);
@@ -134,8 +136,6 @@ pub struct Selection {
     pub pred: PredId,
     pub clauses: Vec<Rc<Clause>>,
     pub columns: Vec<Column>,
-    /// The structure whose arguments are still to be put in their columns.
-    pub to_unpack: Option<usize>,
     /// The code is for `clause/2`: it unifies one more argument with the body, and does not run that.
     pub is_quoted: bool,
 }
@@ -165,12 +165,6 @@ pub enum Instr {
         to: Slot,
         functor: Functor,
         args: Vec<Operand>,
-    },
-    /// Copies the arguments of a slot's term, which a switch has looked at, to consecutive slots.
-    Unpack {
-        from: Slot,
-        functor: Functor,
-        to: Slot,
     },
     /// Unifies a slot with a compound term.
     Get {
@@ -266,7 +260,7 @@ pub enum Instr {
         right: Operand,
         otherwise: Label,
     },
-    /// It also puts the head and the tail of a list in `parts` and the slot after it.
+    /// It also puts the arguments of a compound term, up to `MAX_PARTS`, in the slots from `parts` on.
     Switch {
         arg: Slot,
         parts: Slot,
@@ -293,9 +287,7 @@ impl Instr {
             | Instr::Identical { left, right, .. } => (Some(left), from_ref(right)),
             Instr::Probe { arg, pattern: Pattern::Slot(other), .. } => (Some(arg), &[Operand::Slot(*other)]),
             Instr::Probe { arg, .. } | Instr::Switch { arg, .. } => (Some(arg), &[]),
-            Instr::Eval { from: slot, .. } | Instr::Unpack { from: slot, .. } | Instr::Test { slot, .. } => {
-                (Some(slot), &[])
-            }
+            Instr::Eval { from: slot, .. } | Instr::Test { slot, .. } => (Some(slot), &[]),
             _ => (None, &[]),
         };
         slot.into_iter().copied().for_each(&mut visit);
@@ -314,4 +306,6 @@ pub struct Program {
     /// The instructions at which resuming needs a slot's term, so that the collector must keep it.
     pub live: Vec<(Slot, RangeInclusive<usize>)>,
     pub branches: Vec<Selection>,
+    /// Unification is left to the general routine, which heeds the flag `occurs_check`.
+    pub unifies_generally: bool,
 }

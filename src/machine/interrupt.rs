@@ -46,6 +46,21 @@ impl Machine {
         }
     }
 
+    /// Does some work that cannot poll, on another thread. After an interrupt, that thread finishes unheeded.
+    #[cold]
+    pub fn interruptibly<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (sender, receiver) = channel();
+        let thread = std::thread::Builder::new().spawn(move || _ = sender.send(work()));
+        thread.map_err(|cause| Error::resource("threads").with_message(cause.to_string()))?;
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(20)) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => self.poll()?,
+                Err(RecvTimeoutError::Disconnected) => return Err(Error::resource("memory")),
+            }
+        }
+    }
+
     /// Starts a time limit, and gives the handle that `stop_alarm` takes. Limits nest.
     pub fn start_alarm(&mut self, limit: Duration) -> Result<usize> {
         let (cancel, cancelled) = channel();

@@ -1,9 +1,8 @@
 //! The service stop between calls: it polls, collects, enforces the stack limit and wakes goals.
 
 use super::exec::Pc;
-use super::{Error, Machine, PredId, Result};
+use super::{Definition, Error, Machine, PredId, Predicate, Result};
 use crate::term::{Term, atom};
-use rustc_hash::FxHashMap;
 use std::time::{Duration, Instant};
 
 /// The calls between two stops, at most.
@@ -24,8 +23,9 @@ pub(super) struct Memory {
     pub heap_margin: usize,
     /// The number of pieces of code that starts the next sweep.
     pub sweep_at: usize,
-    /// The calls made before the fuel was last filled.
+    /// The calls that will have been made when the fuel runs out.
     inferences: u64,
+    inference_limit: u64,
     collections: u64,
     collected_bytes: u64,
     collection_time: Duration,
@@ -38,7 +38,8 @@ impl Default for Memory {
             trail_limit: MIN_TRAIL_ENTRIES,
             heap_margin: 256,
             sweep_at: MIN_CODE_COUNT,
-            inferences: 0,
+            inferences: FUEL as u64,
+            inference_limit: u64::MAX,
             collections: 0,
             collected_bytes: 0,
             collection_time: Duration::ZERO,
@@ -66,15 +67,32 @@ impl Machine {
         let local = self.frames_in_use().bytes_above(self.frames.bottom()) + size_of_val(&self.choices[..]);
         let trail = size_of_val(&self.trail[..]);
         Statistics {
-            inferences: self.memory.inferences + (FUEL - self.fuel) as u64,
+            inferences: self.inferences(),
             collections: self.memory.collections,
             collected_bytes: self.memory.collected_bytes,
             collection_time: self.memory.collection_time,
             heap,
             local,
             trail,
-            total: heap + local + trail + self.solver.memory(),
+            total: heap + local + trail + self.solver.memory() + self.table_bytes,
         }
+    }
+
+    fn inferences(&self) -> u64 {
+        self.memory.inferences.wrapping_add_signed(-self.fuel)
+    }
+
+    /// Sets the count of inferences beyond which `inference_limit_exceeded` is thrown, and gives the old one.
+    pub fn set_inference_limit(&mut self, limit: u64) -> u64 {
+        let old = std::mem::replace(&mut self.memory.inference_limit, limit);
+        self.refuel();
+        old
+    }
+
+    fn refuel(&mut self) {
+        let made = self.inferences();
+        let fuel = self.memory.inference_limit.saturating_sub(made).min(FUEL as u64);
+        (self.fuel, self.memory.inferences) = (fuel as i64, made + fuel);
     }
 
     /// Checks that this many more cells would not pass the stack limit.
@@ -107,9 +125,8 @@ impl Machine {
         let needed = self.memory.collect_at.max(self.heap.top()) + self.memory.heap_margin;
         if self.heap.cells.capacity() < needed {
             self.heap.cells.reserve_exact(needed + needed / 8 - self.heap.top());
-            super::pages::prefer_huge(self.heap.cells.as_ptr(), self.heap.cells.capacity());
         }
-        let urgent = self.has_pending_goals() || self.code.len() > self.memory.sweep_at;
+        let urgent = self.has_pending_goals() || self.is_tracing || self.code.len() > self.memory.sweep_at;
         self.heap_limit = if urgent { 0 } else { 8 * self.memory.collect_at as u64 };
     }
 
@@ -119,7 +136,11 @@ impl Machine {
         self.current = None;
         let outcome = self.serve(callee);
         self.update_heap_limit();
-        self.conclude(outcome)
+        match self.conclude(outcome) {
+            // A return has had its service, though the tracer asks for it every time.
+            next if next == Pc::proceed() && self.is_tracing && !self.has_pending_goals() => self.return_to_caller(),
+            next => next,
+        }
     }
 
     fn serve(&mut self, callee: Option<PredId>) -> Result {
@@ -128,8 +149,11 @@ impl Machine {
         self.ensure_frames();
         let mut collect = self.heap.top() >= self.memory.collect_at;
         if self.fuel < 0 {
-            self.memory.inferences += (FUEL - self.fuel) as u64;
-            self.fuel = FUEL;
+            if self.inferences() > self.memory.inference_limit {
+                self.set_inference_limit(u64::MAX);
+                return Err(Error::ball(self.atom("inference_limit_exceeded")));
+            }
+            self.refuel();
             self.poll()?;
             collect |= self.trail.len() > self.memory.trail_limit || self.statistics().total > self.flags.stack_limit;
         }
@@ -146,10 +170,42 @@ impl Machine {
                 return self.run_before(goals, callee);
             }
         }
-        if let Some(pred) = callee {
-            self.next = self.predicate(pred).entry.pc();
+        callee.map_or(Ok(true), |pred| self.enter(pred))
+    }
+
+    /// Goes on with a predicate whose arguments are in the frame, or with the tracer if that is to show it.
+    #[inline]
+    pub(super) fn enter(&mut self, pred: PredId) -> Result {
+        if self.is_tracing {
+            return self.enter_traced(pred);
         }
+        self.next = self.predicate(pred).entry.pc();
         Ok(true)
+    }
+
+    /// The tracer takes over at a predicate of the program's own, and interprets all that it calls.
+    #[cold]
+    fn enter_traced(&mut self, pred: PredId) -> Result {
+        let &Predicate { module, functor, .. } = self.predicate(pred);
+        match self.loaded_definition(module, functor) {
+            Some(Definition::Clauses(target)) if !self.is_library(self.predicate(target).module) => {
+                let (tracer, goal) = (self.atom("$trace"), self.goal_in_frame(pred));
+                self.transfer(atom::SYSTEM, tracer, &[goal])
+            }
+            _ => {
+                self.next = self.predicate(pred).entry.pc();
+                Ok(true)
+            }
+        }
+    }
+
+    pub fn is_tracing(&self) -> bool {
+        self.is_tracing
+    }
+
+    pub fn set_tracing(&mut self, is_on: bool) {
+        self.is_tracing = is_on;
+        self.update_heap_limit();
     }
 
     /// Replaces the current call, if there is one, by some goals and then that call.
@@ -191,7 +247,7 @@ impl Machine {
         if self.statistics().total <= limit - limit / 8 {
             return Ok(());
         }
-        let Some(runaway) = self.likely_runaway().or(callee) else { return Err(self.overflow("")) };
+        let Some(runaway) = self.likely_runaway(callee) else { return Err(self.overflow("")) };
         let functor = self.predicate(runaway).functor;
         self.current = Some(runaway);
         self.memory.collect_at = 0;
@@ -211,17 +267,5 @@ impl Machine {
             self.choices.shrink_to(2 * self.choices.len());
         }
         self.fit_frames();
-    }
-
-    /// The predicate with the most frames among the newest, if it has several.
-    fn likely_runaway(&self) -> Option<PredId> {
-        let callers = std::iter::successors(Some(self.frame), |frame| Some(frame.caller()).filter(|up| up != frame));
-        let mut counts = FxHashMap::<PredId, usize>::default();
-        for pred in callers.take(1000).filter_map(|frame| frame.continuation().owner()) {
-            *counts.entry(pred).or_default() += 1;
-        }
-        let is_own = |pred: PredId| !self.is_library(self.predicate(pred).module);
-        let deep = counts.into_iter().filter(|&(_, count)| count >= 10);
-        deep.max_by_key(|&(pred, count)| (is_own(pred), count, pred)).map(|(pred, _)| pred)
     }
 }

@@ -5,6 +5,7 @@
 pub mod arith;
 mod attributes;
 mod builtin;
+mod callers;
 pub mod clock;
 mod control;
 mod database;
@@ -16,7 +17,6 @@ mod gc;
 pub mod instr;
 mod interrupt;
 mod memory;
-mod pages;
 mod query;
 mod roots;
 mod terms;
@@ -85,6 +85,9 @@ pub struct Machine {
     /// Whether a variable has ever had an attribute besides the solver's.
     pub has_foreign_attributes: bool,
 
+    /// The size of the tables of tabled predicates, which the stack limit covers.
+    pub table_bytes: usize,
+
     frames: Frames,
     /// The current frame, whenever control is outside the instruction handlers.
     frame: Frame,
@@ -107,7 +110,7 @@ pub struct Machine {
     solver_marks: Vec<Mark>,
     /// The trail's length after the newest solver mark was pushed, or 0.
     solver_trailed: usize,
-    /// Global variables. The first holds the goals that wait to be woken.
+    /// Global variables. The first two are `PENDING` and `WATCHED`.
     globals: Vec<Term>,
     global_names: FxHashMap<Atom, usize>,
     bags: Vec<terms::Bag>,
@@ -116,6 +119,7 @@ pub struct Machine {
     heap_limit: u64,
     /// Calls left until the next service.
     fuel: i64,
+    is_tracing: bool,
     memory: memory::Memory,
     interrupt: Arc<AtomicBool>,
     alarms: Vec<interrupt::Alarm>,
@@ -130,6 +134,7 @@ pub struct Machine {
     query_level: usize,
     query_depth: usize,
     uncaught: Option<query::Uncaught>,
+    origin: callers::Origin,
     /// All code that a frame may still return to.
     code: Vec<Rc<Code>>,
     /// Instructions that wait for a nested query, and whose code must therefore be kept.
@@ -158,6 +163,7 @@ impl Machine {
             solver: Solver::new(interrupt.clone()),
             solver_terms: Vec::new(),
             has_foreign_attributes: false,
+            table_bytes: 0,
             frames,
             frame: bottom,
             frame_end: bottom,
@@ -171,11 +177,12 @@ impl Machine {
             remembered: FxHashSet::default(),
             solver_marks: Vec::new(),
             solver_trailed: 0,
-            globals: vec![Term::NIL],
+            globals: vec![Term::NIL, Term::TRUE],
             global_names: FxHashMap::default(),
             bags: Vec::new(),
             heap_limit: 0,
             fuel: memory::FUEL,
+            is_tracing: false,
             memory: memory::Memory::default(),
             interrupt,
             alarms: Vec::new(),
@@ -186,6 +193,7 @@ impl Machine {
             query_level: 0,
             query_depth: 0,
             uncaught: None,
+            origin: callers::Origin::default(),
             code: Vec::new(),
             suspended: Vec::new(),
             services,

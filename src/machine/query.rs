@@ -78,7 +78,7 @@ impl Machine {
 
     fn rethrow(&mut self, uncaught: Uncaught) -> Error {
         match uncaught {
-            Uncaught::Ball(ball) => Error::ball(self.instantiate(&ball)),
+            Uncaught::Ball(ball) => Error::rethrown(self.instantiate(&ball)),
             Uncaught::Halt(code) => Error::halt(code),
         }
     }

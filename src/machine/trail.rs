@@ -8,6 +8,9 @@ use crate::term::{Atom, Tag, Term};
 /// The global variable that holds the goals waiting to be woken, newest first.
 pub(super) const PENDING: usize = 0;
 
+/// The one that lists the variables that have gained attributes, or is `true` while nobody wants to know.
+pub(super) const WATCHED: usize = 1;
+
 /// The value of a global variable that has none.
 const UNSET: Term = Term::pointer(Tag::Header, 0);
 
@@ -157,25 +160,41 @@ impl Machine {
     }
 
     /// Sets an argument of a compound term, counted from 0, to a copy that survives backtracking.
+    #[inline]
     pub fn set_arg_forever(&mut self, term: Term, position: usize, value: Term) {
+        let value = if value.is_pointer() { self.copy_term_plain(value) } else { value };
+        self.store_forever(term, position, value);
+    }
+
+    /// As `set_arg_forever`, with no copy unless the value has attributes.
+    pub fn link_arg_forever(&mut self, term: Term, position: usize, value: Term) {
+        if self.may_outlive_its_domains(value) {
+            return self.set_arg_forever(term, position, value);
+        }
+        self.store_forever(term, position, self.deref(value));
+    }
+
+    #[inline]
+    fn store_forever(&mut self, term: Term, position: usize, value: Term) {
         let index = arg_index(self.deref(term), position);
-        let value = self.lasting_copy(value);
-        self.heap.cells[index] = value;
+        self.heap.cells[index] = self.lasting(value);
         if value.is_pointer() && 8 * (index as u64) < self.choices[self.query_level].heap {
             self.remembered.insert(index);
         }
     }
 
-    /// A copy without attributes, in a part of the heap that backtracking keeps.
-    fn lasting_copy(&mut self, term: Term) -> Term {
-        let term = self.deref(term);
-        if !term.is_pointer() {
-            return term;
+    fn may_outlive_its_domains(&self, term: Term) -> bool {
+        !self.solver_terms.is_empty() && self.find_variable(term, Term::is_attributed).is_some()
+    }
+
+    /// Makes backtracking keep the part of the heap where a term is.
+    #[inline]
+    fn lasting(&mut self, term: Term) -> Term {
+        if term.is_pointer() {
+            self.frozen = self.heap_offset();
+            self.barrier = self.frozen;
         }
-        let copy = self.copy_term_plain(term);
-        self.frozen = self.heap_offset();
-        self.barrier = self.frozen;
-        copy
+        term
     }
 
     fn global_index(&mut self, name: Atom) -> usize {
@@ -211,13 +230,25 @@ impl Machine {
     /// Sets a global variable to a copy that survives backtracking.
     pub fn set_global_forever(&mut self, name: Atom, value: Term) {
         let index = self.global_index(name);
-        if !value.is_atomic() && self.term_variables(value).iter().any(|var| var.is_attributed()) {
+        if !value.is_pointer() {
+            self.globals[index] = value;
+        } else if self.find_variable(value, Term::is_attributed).is_some() {
             let record = self.record(value);
             self.state::<AttributedGlobals>().0.insert(name, record);
             self.globals[index] = UNSET;
         } else {
-            self.globals[index] = self.lasting_copy(value);
+            let copy = self.copy_term_plain(value);
+            self.globals[index] = self.lasting(copy);
         }
+    }
+
+    /// As `set_global_forever`, with no copy unless the value has attributes.
+    pub fn link_global_forever(&mut self, name: Atom, value: Term) {
+        if self.may_outlive_its_domains(value) {
+            return self.set_global_forever(name, value);
+        }
+        let index = self.global_index(name);
+        self.globals[index] = self.lasting(value);
     }
 
     pub fn delete_global(&mut self, name: Atom) {

@@ -28,7 +28,7 @@ well_known! {
     NIL "[]" DOT "." CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NOT "\\+" CUT "!"
     NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" COLON ":" DOUBLE_COLON "::" EMPTY ""
     TRUE "true" FALSE "false" FAIL "fail" CALL "call" ERROR "error" CONTEXT "context" END_OF_FILE "end_of_file"
-    USER "user" SYSTEM "system" CLPBNR "clpBNR" DOLLAR_VAR "$VAR" ATT "att"
+    USER "user" SYSTEM "system" CLPBNR "clpBNR" DOLLAR "$" DOLLAR_VAR "$VAR" ATT "att"
     EQUAL "=" NOT_EQUAL "\\=" IDENTICAL "==" NOT_IDENTICAL "\\==" IS "is"
     LESS "<" GREATER ">" LESS_EQUAL "=<" GREATER_EQUAL ">=" ARITH_EQUAL "=:=" ARITH_NOT_EQUAL "=\\="
     TERM_LESS "@<" TERM_GREATER "@>" TERM_LESS_EQUAL "@=<" TERM_GREATER_EQUAL "@>="

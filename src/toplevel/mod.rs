@@ -25,6 +25,9 @@ pub fn run() -> ExitCode {
     _ = signal_hook::flag::register(SIGINT, session.m.interrupt_flag());
     let outcome = perform(&mut session, &arguments);
     let mut status = session.exit_status(outcome);
+    while let Err(error) = crate::builtins::run_halt_goals(&mut session.m) {
+        status = status.max(session.exit_status(Err(error)));
+    }
     if let Err(error) = flush_all(&mut session.m) {
         status = status.max(session.exit_status(Err(error)));
     }

@@ -74,7 +74,7 @@ enum Origin {
 /// Declares the hooks that a program may define.
 pub fn install(m: &mut Machine) {
     m.module_mut(atom::USER);
-    for name in [atom::TERM_EXPANSION, atom::GOAL_EXPANSION] {
+    for name in [atom::TERM_EXPANSION, atom::GOAL_EXPANSION, m.atoms.intern("file_search_path")] {
         let pred = m.pred_id(atom::USER, Functor::new(name, 2));
         m.declare(pred, |hook| (hook.defined, hook.dynamic, hook.multifile) = (true, true, true));
     }
@@ -150,6 +150,14 @@ fn path_text(m: &Machine, mut spec: Term) -> Result<String> {
     Ok(parts.join("/"))
 }
 
+/// The first file that the program's `file_search_path/2` gives for `Alias(Name)`.
+fn search(m: &mut Machine, spec: Term) -> Result<Option<PathBuf>> {
+    let candidates = m.heap.var();
+    m.call_pred("$search_paths", &[spec, candidates])?;
+    let paths = m.get_list(candidates)?.into_iter().map(|path| path_text(m, path)).collect::<Result<Vec<_>>>()?;
+    Ok(paths.iter().find_map(|path| existing_file(Path::new(path))))
+}
+
 /// A relative name is looked for beside the file that is being loaded, then in the working directory.
 fn locate(m: &mut Machine, spec: Term) -> Result<Origin> {
     let missing = || Error::existence("source_sink", spec);
@@ -157,7 +165,10 @@ fn locate(m: &mut Machine, spec: Term) -> Result<Origin> {
         View::Atom(atom::USER) => return Ok(Origin::User),
         View::Compound(alias, &[name]) => {
             let library = library::find(&path_text(m, name)?).filter(|_| m.name(alias) == "library");
-            return library.map(Origin::Library).ok_or_else(missing);
+            return match library {
+                Some(library) => Ok(Origin::Library(library)),
+                None => search(m, spec)?.map(Origin::Disk).ok_or_else(missing),
+            };
         }
         _ => {}
     }

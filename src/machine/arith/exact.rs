@@ -38,12 +38,34 @@ fn bits(number: &Number) -> usize {
     }
 }
 
-/// Refuses a result that would take more than a 64th of the stack limit, since nothing can interrupt computing it.
+/// Refuses a result that would take more than a 64th of the stack limit.
 fn check_size(m: &Machine, bits: f64) -> Result<()> {
     if bits > (m.flags.stack_limit / 8).max(1 << 16) as f64 {
         return Err(Error::resource("memory").with_message("the number is too large to compute (flag stack_limit)"));
     }
     Ok(())
+}
+
+/// A rational, or what the flag `max_rational_size_action` makes of one that passes `max_rational_size`.
+pub fn within_size(m: &mut Machine, ratio: RBig) -> Result<Number> {
+    let words = ratio.numerator().as_sign_words().1.len() + ratio.denominator().as_words().len();
+    let (number, (limit, is_error)) = (Rational(ratio), m.flags.max_rational_size);
+    if 8 * words <= limit {
+        return Ok(number);
+    }
+    if is_error {
+        let culprit = [m.atom("max_rational_size"), m.heap.number(&number)];
+        let tripwire = m.compound("tripwire", &culprit);
+        return Err(Error::formal(m.compound("resource_error", &[tripwire])));
+    }
+    floats::value(m, &number).map(Float)
+}
+
+/// Computes with numbers of so many bits. Huge ones get a thread of their own, which an interrupt abandons.
+#[inline]
+fn compute<T: Send + 'static>(m: &mut Machine, bits: usize, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    const HUGE: usize = 1 << 20;
+    if bits < HUGE { Ok(work()) } else { m.interruptibly(work) }
 }
 
 /// Applies an operation in the most general type of its operands.
@@ -61,10 +83,14 @@ fn in_common_type(
     {
         return Ok(Int(result));
     }
+    let size = bits(&x).max(bits(&y));
     match (x, y) {
         (x @ Float(_), y) | (x, y @ Float(_)) => floats::binary(m, &x, &y, float),
-        (x @ Rational(_), y) | (x, y @ Rational(_)) => Ok(ratio(value(&x)?, value(&y)?).into()),
-        (x, y) => Ok(big(into_big(x), into_big(y)).into()),
+        (x @ Rational(_), y) | (x, y @ Rational(_)) => {
+            let (x, y) = (value(&x)?, value(&y)?);
+            compute(m, size, move || ratio(x, y).into())
+        }
+        (x, y) => compute(m, bits(&x).min(bits(&y)), move || big(into_big(x), into_big(y)).into()),
     }
 }
 
@@ -93,7 +119,7 @@ fn zero_divisor() -> Error {
 pub fn divide(m: &mut Machine, x: Number, y: Number) -> Result<Number> {
     match (&x, &y) {
         (Float(_), _) | (_, Float(_)) => floats::divide(m, &x, &y),
-        (Int(0), Int(0)) if !m.flags.iso => floats::undefined(m),
+        (Int(0), Int(0)) if m.flags.allow_undefined => floats::undefined(m),
         (_, Int(0)) if m.flags.allow_zero_div => floats::divide(m, &x, &y),
         (_, Int(0)) => Err(zero_divisor()),
         (&Int(x), &Int(y)) if !m.flags.iso && x.checked_rem(y) == Some(0) => Ok(Int(x / y)),
@@ -163,7 +189,7 @@ pub fn on_integers(
     if let Some(culprit) = [&x, &y].into_iter().find(|number| !number.is_integer()) {
         return Err(type_error(m, "integer", culprit));
     }
-    Ok(big(into_big(x), into_big(y)).into())
+    compute(m, bits(&x).min(bits(&y)), move || big(into_big(x), into_big(y)).into())
 }
 
 #[inline]
@@ -203,12 +229,16 @@ pub fn floor_quotient(m: &mut Machine, x: Number, y: Number) -> Result<Number> {
     on_divisor(m, x, y, small, |x, y| (&x - big_modulo(x.clone(), y.clone())) / y)
 }
 
+fn small_gcd(x: i64, y: i64) -> Option<i64> {
+    if x == 0 && y == 0 { Some(0) } else { x.unsigned_abs().gcd(y.unsigned_abs()).try_into().ok() }
+}
+
 fn big_gcd(x: &IBig, y: &IBig) -> IBig {
     if x.is_zero() && y.is_zero() { IBig::ZERO } else { x.gcd(y).into() }
 }
 
 pub fn gcd(m: &mut Machine, x: Number, y: Number) -> Result<Number> {
-    on_integers(m, x, y, |_, _| None, |x, y| big_gcd(&x, &y))
+    on_integers(m, x, y, small_gcd, |x, y| big_gcd(&x, &y))
 }
 
 pub fn lcm(m: &mut Machine, x: Number, y: Number) -> Result<Number> {
@@ -231,7 +261,7 @@ pub fn shift(m: &mut Machine, x: Number, count: Number) -> Result<Number> {
 fn at_least(m: &mut Machine, least: u8, number: &Number) -> Result<UBig> {
     let expected = if least == 0 { "not_less_than_zero" } else { "not_less_than_one" };
     let value = UBig::try_from(integer(m, number)?).ok().filter(|value| *value >= UBig::from(least));
-    value.ok_or_else(|| type_error(m, expected, number))
+    value.ok_or_else(|| Error::domain(expected, m.heap.number(number)))
 }
 
 pub fn most_significant_bit(m: &mut Machine, x: Number) -> Result<Number> {
@@ -306,7 +336,8 @@ fn integer_power(m: &mut Machine, base: &Number, exponent: &IBig) -> Result<Numb
     let count = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
     check_size(m, (bits(base) - 1) as f64 * count as f64)?;
     let (numerator, denominator) = value(base)?.into_parts();
-    let (numerator, denominator) = (numerator.pow(count), denominator.pow(count));
+    let (numerator, denominator) =
+        compute(m, bits(base).saturating_mul(count), move || (numerator.pow(count), denominator.pow(count)))?;
     Ok(if exponent.is_negative() {
         RBig::from_parts_signed(denominator.into(), numerator).into()
     } else if denominator.is_one() {

@@ -3,7 +3,6 @@
 use super::{compare, exact, type_error};
 use crate::machine::{Error, Machine, Result};
 use crate::term::Number::{self, Big, Float, Int, Rational};
-use crate::term::Term;
 use dashu_base::{BitTest, Signed};
 use dashu_ratio::RBig;
 use std::cmp::Ordering;
@@ -157,76 +156,5 @@ pub fn extreme_real(x: Number, y: Number, wanted: Ordering) -> Number {
         (Some(Ordering::Equal), Float(_), Int(_) | Big(_) | Rational(_)) => y,
         (Some(Ordering::Equal), Int(_) | Big(_) | Rational(_), Float(_)) => x,
         _ => extreme(x, y, wanted),
-    }
-}
-
-/// `roundtoward(Expression, Mode)`
-pub fn round_toward(m: &mut Machine, expression: Term, mode: Term) -> Result<Number> {
-    let direction = match m.name(m.get_atom(mode)?) {
-        "to_nearest" => return m.eval(expression),
-        "to_positive" => Some(Ordering::Greater),
-        "to_negative" => Some(Ordering::Less),
-        "to_zero" => None,
-        _ => return Err(Error::domain("round", mode)),
-    };
-    eval_directed(m, expression, direction, super::MAX_RECURSION * 4)
-}
-
-/// Evaluates with every operation rounded up, down or (for `None`) toward zero.
-fn eval_directed(m: &mut Machine, term: Term, direction: Option<Ordering>, depth: usize) -> Result<Number> {
-    let Some(functor) = m.heap.functor(term).filter(|&functor| m.is_evaluable(functor)) else { return m.eval(term) };
-    if depth == 0 {
-        return Err(Error::resource("nesting").with_message("the expression of roundtoward/2 is too deep"));
-    }
-    let mut values = Vec::new();
-    for arg in m.heap.args(term).to_vec() {
-        values.push(eval_directed(m, arg, direction, depth - 1)?);
-    }
-    let args: Vec<Term> = values.iter().map(|value| m.heap.number(value)).collect();
-    let result = m.apply(functor, &args)?;
-    let Float(nearest) = result else { return Ok(result) };
-    let direction = direction.unwrap_or(if nearest > 0.0 { Ordering::Less } else { Ordering::Greater });
-    let misses = match true_value_against(m.name(functor.name()), &values, nearest) {
-        Some(order) => order == direction,
-        None => true,
-    };
-    Ok(Float(match direction {
-        Ordering::Greater if misses => nearest.next_up(),
-        Ordering::Less if misses => nearest.next_down(),
-        _ => nearest,
-    }))
-}
-
-/// How the true value of a function compares with its rounded result, where that can be worked out.
-fn true_value_against(name: &str, args: &[Number], rounded: f64) -> Option<Ordering> {
-    let Some(args) = args.iter().map(Number::to_rational).collect::<Option<Vec<RBig>>>() else {
-        return Some(Ordering::Equal);
-    };
-    let against = |value: RBig| compare(&value.into(), &Float(rounded));
-    match (name, &args[..]) {
-        ("+" | "plus", [x, y]) => against(x + y),
-        ("-", [x, y]) => against(x - y),
-        ("*", [x, y]) => against(x * y),
-        ("/", [x, y]) if !y.is_zero() => against(x / y),
-        ("float", [x]) => against(x.clone()),
-        ("sqrt", [x]) => Some(x.cmp(&RBig::try_from(rounded).ok()?.sqr())),
-        ("**" | "^", [x, y]) if y.denominator().is_one() && y.numerator().bit_len() <= 6 && !x.is_zero() => {
-            let count = i32::try_from(y.numerator()).ok()?;
-            let power = (0..count.abs()).fold(RBig::ONE, |power, _| power * x);
-            against(if count < 0 { RBig::ONE / power } else { power })
-        }
-        // Both constants round down.
-        ("pi" | "e", []) => Some(Ordering::Greater),
-        ("exp" | "cos" | "cosh" | "sin" | "tan" | "asin" | "atan" | "sinh" | "tanh", [x]) if x.is_zero() => {
-            Some(Ordering::Equal)
-        }
-        ("log" | "log2" | "log10" | "acos", [x]) if x.is_one() => Some(Ordering::Equal),
-        (
-            "+" | "-" | "/" | "abs" | "sign" | "min" | "max" | "minr" | "maxr" | "copysign" | "nexttoward" | "eval",
-            _,
-        )
-        | ("float_integer_part" | "float_fractional_part", _)
-        | (_, []) => Some(Ordering::Equal),
-        _ => None,
     }
 }

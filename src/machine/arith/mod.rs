@@ -2,7 +2,10 @@
 
 mod exact;
 mod floats;
+mod rounding;
 mod table;
+
+pub use rounding::Rounding;
 
 use super::{Error, Machine, Result, Revisits};
 use crate::term::{Atom, Functor, Number, Term, View, atom};
@@ -19,6 +22,28 @@ pub(super) enum Function {
     Unary(fn(&mut Machine, Number) -> Result<Number>),
     Binary(fn(&mut Machine, Number, Number) -> Result<Number>),
     Ternary(fn(&mut Machine, Number, Number, Number) -> Result<Number>),
+}
+
+impl Function {
+    #[inline]
+    fn call(self, m: &mut Machine, mut arg: impl FnMut(&mut Machine, usize) -> Result<Number>) -> Result<Number> {
+        let result = match self {
+            Function::Constant(function) => function(m),
+            Function::Unary(function) => arg(m, 0).and_then(|only| function(m, only)),
+            Function::Binary(function) => {
+                let (first, second) = (arg(m, 0)?, arg(m, 1)?);
+                function(m, first, second)
+            }
+            Function::Ternary(function) => {
+                let (first, second, third) = (arg(m, 0)?, arg(m, 1)?, arg(m, 2)?);
+                function(m, first, second, third)
+            }
+        };
+        match result {
+            Ok(Number::Rational(ratio)) => exact::within_size(m, ratio),
+            other => other,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -107,7 +132,7 @@ fn compare_mixed(left: &Number, right: &Number) -> Option<Ordering> {
 /// What a term needs in order to have a value.
 enum Node {
     Value(Number),
-    Apply(Function),
+    Apply((Functor, Function)),
 }
 
 impl Machine {
@@ -147,27 +172,20 @@ impl Machine {
     /// Evaluates some arguments, and applies a function to them.
     pub(super) fn apply(&mut self, functor: Functor, args: &[Term]) -> Result<Number> {
         let function = self.function(functor).ok_or_else(|| self.not_evaluable(functor))?;
-        self.call_function(function, |m, position| m.eval(args[position]))
+        self.call_function((functor, function), |m, position| m.eval(args[position]))
     }
 
     #[inline]
     fn call_function(
         &mut self,
-        function: Function,
+        (functor, function): (Functor, Function),
         mut arg: impl FnMut(&mut Machine, usize) -> Result<Number>,
     ) -> Result<Number> {
-        match function {
-            Function::Constant(function) => function(self),
-            Function::Unary(function) => arg(self, 0).and_then(|only| function(self, only)),
-            Function::Binary(function) => {
-                let (first, second) = (arg(self, 0)?, arg(self, 1)?);
-                function(self, first, second)
-            }
-            Function::Ternary(function) => {
-                let (first, second, third) = (arg(self, 0)?, arg(self, 1)?, arg(self, 2)?);
-                function(self, first, second, third)
-            }
+        if !self.flags.inspects_floats {
+            return function.call(self, arg);
         }
+        let args = (0..functor.arity()).map(|position| arg(self, position)).collect::<Result<Vec<_>>>()?;
+        rounding::apply(self, functor, function, &args)
     }
 
     #[inline]
@@ -223,7 +241,7 @@ impl Machine {
     fn node(&mut self, term: Term) -> Result<Node> {
         match self.heap.functor(term) {
             Some(functor) => match self.function(functor) {
-                Some(function) => Ok(Node::Apply(function)),
+                Some(function) => Ok(Node::Apply((functor, function))),
                 None => self.eval_special(term, functor).map(Node::Value),
             },
             None => self.heap.as_number(term).map_or_else(|| self.eval_text(term), Ok).map(Node::Value),
@@ -253,7 +271,7 @@ impl Machine {
             };
         }
         if functor.arity() == 2 && self.name(functor.name()) == "roundtoward" {
-            return floats::round_toward(self, self.heap.arg(term, 0), self.heap.arg(term, 1));
+            return rounding::round_toward(self, self.heap.arg(term, 0), self.heap.arg(term, 1));
         }
         if let Some(evaluate) = self.hooks.evaluate
             && let Some(value) = evaluate(self, term)?

@@ -4,7 +4,7 @@ use super::Key;
 use crate::machine::Record;
 use crate::machine::exec::Code;
 use crate::term::{Atom, Tag, Term};
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -21,13 +21,13 @@ pub struct Clause {
     is_flat: bool,
     /// The generation in which it was removed.
     erased: Cell<u64>,
-    pub(super) code: OnceCell<Rc<Code>>,
+    pub(super) code: Cell<Option<Rc<Code>>>,
 }
 
 impl Clause {
     pub(super) fn new(record: Record, id: u64, source: Option<(Atom, u32)>) -> Clause {
         let is_flat = record.cells()[1] == Term::TRUE && record.cells()[2..].iter().all(|cell| !cell.is_pointer());
-        Clause { record, id, source, is_flat, erased: Cell::new(NEVER), code: OnceCell::new() }
+        Clause { record, id, source, is_flat, erased: Cell::new(NEVER), code: Cell::new(None) }
     }
 
     #[inline]
@@ -117,6 +117,11 @@ impl Sequence {
 
     pub fn to_vec(&self) -> Vec<Rc<Clause>> {
         self.clauses.borrow().iter().filter(|clause| !clause.is_erased()).cloned().collect()
+    }
+
+    /// Visits the clauses that are not erased.
+    pub fn for_each(&self, visit: impl FnMut(&Rc<Clause>)) {
+        self.clauses.borrow().iter().filter(|clause| !clause.is_erased()).for_each(visit);
     }
 
     pub fn insert(&self, clause: Rc<Clause>, at_front: bool) {

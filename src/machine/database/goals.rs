@@ -8,6 +8,8 @@ use crate::machine::{Error, Machine, Result, Revisits};
 use crate::term::{Atom, Functor, Term, atom};
 use smallvec::SmallVec;
 
+/// About what compiling takes for each functor and argument of a goal.
+const COMPILED_CELLS_PER_PART: usize = 16;
 const MAX_CACHED_SHAPES: usize = 4096;
 const MAX_CACHED_SHAPE_SIZE: usize = 256;
 
@@ -57,8 +59,7 @@ impl Machine {
         if functor.name() != atom::COLON {
             self.call_cache.insert(module, functor, entry);
         }
-        self.next = entry.pc();
-        Ok(true)
+        self.enter(pred)
     }
 
     /// Makes the current frame hold the arguments of a term, and then some more.
@@ -99,8 +100,11 @@ impl Machine {
             } else {
                 parameters.extend_from_slice(self.heap.args(part));
             }
-            // A cyclic goal has no end.
-            self.reserve(32 * (shape.len() + parameters.len()))?;
+            // A cyclic goal has no end, and one that shares its parts may have none in sight.
+            if shape.len() > MAX_CACHED_SHAPE_SIZE {
+                self.poll()?;
+                self.reserve(COMPILED_CELLS_PER_PART * (shape.len() + parameters.len()))?;
+            }
         }
         let start = self.code_for_shape(module, &shape, parameters.len())?;
         self.renew_frame(parameters.len());

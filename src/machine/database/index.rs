@@ -163,11 +163,8 @@ struct Index {
 impl Index {
     fn build(shape: Shape, all: &Sequence) -> Index {
         let mut index = Index { shape, buckets: HashMap::default(), open: Rc::default(), useless_below: None };
-        for clause in all.to_vec() {
-            if !index.insert(&clause, false, all.len()) {
-                break;
-            }
-        }
+        let size = all.len();
+        all.for_each(|clause| _ = index.insert(clause, false, size));
         index
     }
 
@@ -224,6 +221,8 @@ impl Index {
 pub(super) struct ClauseTable {
     all: Option<Rc<Sequence>>,
     indexes: Vec<Index>,
+    /// The number of clauses that are not flat facts.
+    not_flat: usize,
 }
 
 /// The arguments of a call.
@@ -246,16 +245,30 @@ impl ClauseTable {
 
     pub fn insert(&mut self, clause: &Rc<Clause>, at_front: bool) {
         self.all.get_or_insert_default().insert(clause.clone(), at_front);
+        self.not_flat += usize::from(!clause.is_flat());
         let size = self.len();
         self.indexes.retain_mut(|index| index.insert(clause, at_front, size) || index.useless_below > Some(size));
     }
 
     pub fn note_erased(&mut self, clause: &Clause) {
         self.all.iter_mut().for_each(Sequence::note_erased);
+        self.not_flat -= usize::from(!clause.is_flat());
         if self.len() == 0 {
             self.indexes.clear();
         }
         self.indexes.iter_mut().for_each(|index| index.note_erased(clause));
+    }
+
+    /// For a predicate of one argument, whether it holds of a constant, if its index alone can tell. Such a predicate
+    /// is a set, and a large one is slow to look into.
+    #[inline]
+    pub fn set_contains(&self, term: Term) -> Option<bool> {
+        let index = self.indexes.first().filter(|_| self.not_flat == 0 && !term.is_pointer())?;
+        match index.buckets.get(&term.bits()) {
+            _ if index.shape.deep || index.useless_below.is_some() => None,
+            None => Some(false),
+            Some(bucket) => matches!(bucket, Bucket::One(_)).then_some(true),
+        }
     }
 
     /// The clauses that may match a call, from the index that leaves the fewest.

@@ -33,6 +33,8 @@ pub struct Predicate {
     pub dynamic: bool,
     pub discontiguous: bool,
     pub multifile: bool,
+    /// Tables must not outlive a change to it.
+    pub incremental: bool,
     /// A character for each argument, as in `Builtin::meta`.
     pub meta: Option<Rc<str>>,
     pub import: Option<PredId>,
@@ -87,6 +89,7 @@ pub(super) struct Database {
     builtins: FxHashMap<(&'static str, usize), &'static Builtin>,
     /// Counts changes, for the logical update view.
     generation: u64,
+    incremental_changes: u64,
     /// Compiled control constructs, by module and shape.
     goals: FxHashMap<Box<[Term]>, Rc<Code>>,
 }
@@ -146,6 +149,7 @@ impl Machine {
             dynamic: false,
             discontiguous: false,
             multifile: false,
+            incremental: false,
             meta: None,
             import: None,
             file: None,
@@ -251,6 +255,15 @@ impl Machine {
         }
     }
 
+    /// Forgets all compiled code.
+    pub(super) fn unlink_all(&mut self) {
+        for pred in (0..self.database.predicates.len() as u32).map(PredId) {
+            self.unlink(pred);
+            self.predicate(pred).clauses().iter().for_each(|clause| clause.code.set(None));
+        }
+        self.database.goals.clear();
+    }
+
     fn depend(&mut self, dependent: PredId, on: PredId) {
         let dependents = &mut self.predicate_mut(on).dependents;
         if dependent != on && !dependents.contains(&dependent) {
@@ -320,7 +333,7 @@ impl Machine {
         let mut columns = vec![Column::default(); predicate.functor.arity()];
         columns.extend(is_quoted.then_some(Column { is_settled: true, ..Column::default() }));
         let clauses = predicate.clauses();
-        let start = self.compile_selection(&Selection { pred, clauses, columns, to_unpack: None, is_quoted })?;
+        let start = self.compile_selection(&Selection { pred, clauses, columns, is_quoted })?;
         let predicate = self.predicate_mut(pred);
         *(if is_quoted { &mut predicate.quoted_start } else { &mut predicate.start }) = Some(start);
         Ok(start)

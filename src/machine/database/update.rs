@@ -24,9 +24,11 @@ impl Machine {
         let predicate = self.predicate_mut(pred);
         predicate.clauses.insert(&clause, at_front);
         predicate.uses = 0;
+        let is_incremental = predicate.incremental;
         if !predicate.defined || !predicate.dynamic || !predicate.code.is_empty() {
             self.declare(pred, |predicate| predicate.defined = true);
         }
+        self.database.incremental_changes += u64::from(is_incremental);
         clause
     }
 
@@ -43,6 +45,12 @@ impl Machine {
         if !predicate.dynamic || !predicate.code.is_empty() {
             self.unlink(pred);
         }
+        self.database.incremental_changes += u64::from(self.predicate(pred).incremental);
+    }
+
+    /// Counts the changes to the predicates that are declared `incremental`.
+    pub fn incremental_changes(&self) -> u64 {
+        self.database.incremental_changes
     }
 
     /// Ends a built-in by trying each clause whose head may unify with the first of `terms`, one for each argument.
@@ -133,6 +141,12 @@ impl Machine {
             self.next = self.compile_predicate(pred, false)?;
             return Ok(true);
         }
+        let predicate = self.predicate(pred);
+        if predicate.functor.arity() == 1
+            && let Some(is_member) = predicate.clauses.set_contains(self.deref(self.frame.get(0)))
+        {
+            return Ok(is_member);
+        }
         self.with_slots(self.predicate(pred).functor.arity(), |m, args| {
             m.try_clauses(pred, args, move |m, clause, args| {
                 if clause.is_fact() { Ok(m.unify_head(clause, args).is_some()) } else { m.enter_clause(pred, clause) }
@@ -141,14 +155,15 @@ impl Machine {
     }
 
     fn enter_clause(&mut self, pred: PredId, clause: &Clause) -> Result {
-        self.next = match clause.code.get() {
-            Some(code) => code.start(),
+        let code = match clause.code.take() {
+            Some(code) => code,
             None => {
                 let program = (self.services.compile_clause)(self, pred, clause)?;
-                let code = self.assemble(Some(pred), program);
-                clause.code.get_or_init(|| code).start()
+                self.assemble(Some(pred), program)
             }
         };
+        self.next = code.start();
+        clause.code.set(Some(code));
         Ok(true)
     }
 }

@@ -1,7 +1,7 @@
 //! Inline arithmetic. Small integers are computed on their cells, and floats without leaving the handlers.
 
 use super::code::Pc;
-use super::{At, Cells, Handler, next, save, slowly};
+use super::{At, Cells, Dispatch, Handler, Then, next, save, slowly};
 use crate::machine::arith::{self, Comparison};
 use crate::machine::instr::Operation;
 use crate::machine::{Error, Machine, Result};
@@ -16,6 +16,7 @@ fn integers<const IS_CONST: bool>(at: At, heap: Cells, first: usize) -> Option<(
     let (mut left, mut right) = (at.slot(first), at.known::<IS_CONST>(first + 1));
     let both = |left: Term, right: Term| (if IS_CONST { left.bits() } else { left.bits() & right.bits() }) & 7 == 7;
     if !both(left, right) {
+        std::hint::cold_path();
         left = heap.deref(left);
         if !IS_CONST {
             right = heap.deref(right);
@@ -66,8 +67,8 @@ pub fn arith_handler(operation: Operation, is_const: bool) -> Handler {
     macro_rules! choose {
         ($($name:ident)*) => {
             match operation {
-                $(Operation::$name if is_const => arith::<{ Operation::$name as usize }, true>,
-                  Operation::$name => arith::<{ Operation::$name as usize }, false>,)*
+                $(Operation::$name if is_const => arith::<{ Operation::$name as usize }, true, Dispatch>,
+                  Operation::$name => arith::<{ Operation::$name as usize }, false, Dispatch>,)*
             }
         };
     }
@@ -75,13 +76,14 @@ pub fn arith_handler(operation: Operation, is_const: bool) -> Handler {
 }
 
 /// `arith to slot operand operation`
-fn arith<const OPERATION: usize, const IS_CONST: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+#[inline(always)]
+pub fn arith<const OPERATION: usize, const IS_CONST: bool, T: Then>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let Some((left, right)) = integers::<IS_CONST>(at, heap, 2) else { return arith_floats::<OPERATION>(m, at, heap) };
     let Some(result) = operate(Operation::ALL[OPERATION].0, left, right) else {
         return slowly(m, at, heap, arith_generally);
     };
     at.set_slot(1, Term::from_bits(result as u64));
-    next(m, at.skip(5), heap)
+    T::go(m, at.skip(5), heap)
 }
 
 /// The operands are not both integers.
@@ -127,15 +129,15 @@ fn store(m: &mut Machine, pc: Pc, length: usize, value: Result<Number>, place: F
             m.frame.store(pc.bits(1), m.heap.number(&value));
             pc.skip(length)
         }
-        Err(error) => raise_in(m, error, place),
+        Err(error) => raise_in(m, pc, error, place),
     }
 }
 
 #[cold]
-fn raise_in(m: &mut Machine, error: Error, place: Functor) -> Pc {
+fn raise_in(m: &mut Machine, pc: Pc, error: Error, place: Functor) -> Pc {
     let place = m.indicator(place);
     let ball = m.error_term_in(error, Some(place));
-    m.raise(Error::ball(ball))
+    m.raise_at(Some(pc), Error::ball(ball))
 }
 
 /// `apply to functor operands...`
@@ -229,7 +231,8 @@ pub fn comparison_handlers(comparison: Comparison, is_const: bool) -> (Handler, 
 }
 
 /// `compare slot operand otherwise comparison`
-fn compare<const COMPARISON: usize, const IS_CONST: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+#[inline(always)]
+pub fn compare<const COMPARISON: usize, const IS_CONST: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     match integers::<IS_CONST>(at, heap, 1) {
         Some((left, right)) if holds(Comparison::ALL[COMPARISON].0, left, right) => next(m, at.skip(5), heap),
         Some(_) => next(m, at.follow(3), heap),
@@ -253,7 +256,7 @@ fn compare_generally(m: &mut Machine, pc: Pc) -> Pc {
     match m.compare_values(comparison, at.slot(1), at.term(2)) {
         Ok(true) => pc.skip(5),
         Ok(false) => pc.target(3),
-        Err(error) => raise_in(m, error, Functor::new(name, 2)),
+        Err(error) => raise_in(m, pc, error, Functor::new(name, 2)),
     }
 }
 

@@ -1,8 +1,8 @@
 //! From instructions to threaded code. Each handler's comment gives the layout that is written here.
 
 use super::code::{Code, Entry, Pc, Word};
-use super::operands::{ANY_COUNT, Family, encode, specialize, specialize_pair};
-use super::{Handler, arithmetic, calls, choices, shortcuts, switches, unification};
+use super::operands::{Family, encode, specialize, specialize_pair};
+use super::{Dispatch, Handler, arithmetic, calls, choices, fusion, shortcuts, switches, unification};
 use crate::machine::frames::slot_offset;
 use crate::machine::instr::{Branch, Instr, Label, Operand, Pattern, Program, Slot};
 use crate::machine::{Key, Machine, PredId, Record};
@@ -20,6 +20,7 @@ enum Address {
 
 struct Assembler<'a> {
     machine: &'a Machine,
+    unifies_generally: bool,
     frame_size: u64,
     words: Vec<Word>,
     addresses: Vec<(usize, Address)>,
@@ -34,9 +35,10 @@ struct Assembler<'a> {
 
 impl Machine {
     pub(in crate::machine) fn assemble(&mut self, pred: Option<PredId>, program: Program) -> Rc<Code> {
-        let Program { instrs, live, branches } = program;
+        let Program { instrs, live, branches, unifies_generally } = program;
         let mut assembler = Assembler {
             machine: self,
+            unifies_generally,
             frame_size: 0,
             words: Vec::with_capacity(6 * instrs.len()),
             addresses: Vec::new(),
@@ -46,8 +48,15 @@ impl Machine {
             heap_cells: 0,
             widest_frame: 0,
         };
-        for (number, instr) in instrs.into_iter().enumerate() {
+        let mut instrs = instrs.into_iter().enumerate().peekable();
+        while let Some((number, instr)) = instrs.next() {
+            let fused =
+                instrs.peek().filter(|_| !unifies_generally).and_then(|(_, next)| fusion::handler(&instr, next));
+            let start = assembler.words.len();
             assembler.instr(number, instr);
+            if let Some(handler) = fused {
+                assembler.words[start] = Word { handler };
+            }
         }
         let first_branch = assembler.words.len();
         for branch in 0..branches.len() {
@@ -140,7 +149,8 @@ impl Assembler<'_> {
     fn call<F: Family, const IS_LAST: bool>(&mut self, pred: PredId, args: &[Operand]) -> &mut Self {
         let predicate = self.machine.predicate(pred);
         let entry: &Entry = &predicate.entry;
-        let shortcut = shortcuts::handler::<IS_LAST>(predicate.functor, args);
+        let shortcut =
+            shortcuts::handler::<IS_LAST>(predicate.functor, args).filter(|_| !self.machine.flags.occurs_check);
         self.heap_cells += shortcut.map_or(0, |_| shortcuts::MAX_BUILT_ARITY);
         self.widest_frame = self.widest_frame.max(args.len());
         self.op(shortcut.unwrap_or_else(|| specialize::<F>(args))).words.push(Word::pointing_to(entry));
@@ -188,25 +198,18 @@ impl Assembler<'_> {
             Instr::Literal { to, value } => self.literal(to, value),
             Instr::Put { to, functor, args } => self.compound::<Put<true>, Put<false>>(to, functor, &args),
             Instr::Get { from, functor, args } => self.compound::<Get<true>, Get<false>>(from, functor, &args),
-            Instr::Unpack { from, functor, to } => {
-                let handler = match functor.arity() {
-                    1 => unification::unpack::<1>,
-                    2 => unification::unpack::<2>,
-                    3 => unification::unpack::<3>,
-                    4 => unification::unpack::<4>,
-                    5 => unification::unpack::<5>,
-                    _ => unification::unpack::<ANY_COUNT>,
-                };
-                self.op(handler).slot(from).slot(to).bits(functor.arity() as u64)
-            }
             Instr::Unify { left, right } => {
-                let handler = if is_const(right) { unification::unify::<true> } else { unification::unify::<false> };
+                let handler = match right {
+                    _ if self.unifies_generally => unification::unify_slowly,
+                    Operand::Const(_) => unification::unify::<true, Dispatch>,
+                    _ => unification::unify::<false, Dispatch>,
+                };
                 self.op(handler).slot(left).operand(right)
             }
             Instr::Call { pred, args } => self.call::<calls::Call, false>(pred, &args).resumption(number),
             Instr::Execute { pred, args } => self.call::<calls::Execute, true>(pred, &args),
             Instr::Proceed => self.op(calls::proceed),
-            Instr::Wake => self.op(calls::wake).size().resumption(number),
+            Instr::Wake => self.op(calls::wake::<Dispatch>).size().resumption(number),
             Instr::Try { alternative, mark: None } => self.op(choices::try_else::<false>).label(alternative).size(),
             Instr::Try { alternative, mark: Some(mark) } => {
                 self.op(choices::try_else::<true>).label(alternative).size().slot(mark)

@@ -2,7 +2,7 @@
 
 use super::code::{Code, Entry, Pc};
 use super::operands::{ANY_COUNT, Family};
-use super::{At, Cells, Handler, next, save};
+use super::{At, Cells, Handler, Then, next, save, switches};
 use crate::machine::frames::Frame;
 use crate::machine::{Builtin, Machine, PredId};
 use crate::term::{Atom, Functor, Tag, Term, atom};
@@ -33,7 +33,7 @@ fn enter_at(m: &mut Machine, entry: &Entry, At { pc, frame }: At, heap: Cells, f
         save(m, At { pc, frame }, heap);
         return m.service(Some(entry.pred));
     }
-    next(m, At { pc: entry.pc(), frame }, heap)
+    switches::next_or_list_switch(m, At { pc: entry.pc(), frame }, heap)
 }
 
 pub struct Call;
@@ -62,7 +62,7 @@ impl Family for Execute {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn execute<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     let is_protected = at.frame < m.protected;
     if N == ANY_COUNT || is_protected {
@@ -94,7 +94,7 @@ fn execute_above<const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut 
     enter(m, at.pc, frame, heap, true)
 }
 
-#[inline]
+#[inline(always)]
 pub fn proceed(m: &mut Machine, at: At, heap: Cells) -> Pc {
     if heap.top >= m.heap_limit {
         std::hint::cold_path();
@@ -105,7 +105,7 @@ pub fn proceed(m: &mut Machine, at: At, heap: Cells) -> Pc {
 }
 
 /// `wake size`, then a place of resumption. Service is a call to a predicate that returns at once.
-pub fn wake(m: &mut Machine, at: At, heap: Cells) -> Pc {
+pub fn wake<T: Then>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let resumed = at.skip(2 + RESUMPTION);
     if m.heap_limit == 0 {
         std::hint::cold_path();
@@ -114,7 +114,7 @@ pub fn wake(m: &mut Machine, at: At, heap: Cells) -> Pc {
         save(m, At { frame, ..at }, heap);
         return m.service(None);
     }
-    next(m, resumed, heap)
+    T::go(m, resumed, heap)
 }
 
 /// `jump label`

@@ -95,6 +95,7 @@ fn cut_resources(m: &mut Machine, pc: Pc, height: usize) -> Pc {
 }
 
 /// The choice points made since a frame was entered are exactly those that protect it.
+#[inline(always)]
 pub fn cut(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let mut height = m.choices.len();
     while under(m, height).protected > at.frame {
@@ -104,6 +105,7 @@ pub fn cut(m: &mut Machine, at: At, heap: Cells) -> Pc {
 }
 
 /// `cut_to mark`
+#[inline(always)]
 pub fn cut_to<const KEEP: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     cut_then(m, at.skip(2), heap, at.slot(1).index() + usize::from(KEEP))
 }

@@ -134,7 +134,7 @@ impl Pc {
 /// An assembled program, with all that its instructions point to.
 pub(in crate::machine) struct Code {
     pub(super) words: Box<[Cell<Word>]>,
-    pub(super) pred: Option<PredId>,
+    pub pred: Option<PredId>,
     /// The slots beyond the masks' reach, with the positions at which each is live.
     pub(super) far_slots: Vec<(usize, RangeInclusive<usize>)>,
     pub(super) literals: Vec<Record>,

@@ -12,6 +12,7 @@ mod assemble;
 mod calls;
 mod choices;
 mod code;
+mod fusion;
 mod operands;
 mod shortcuts;
 mod switches;
@@ -129,6 +130,20 @@ fn next(m: &mut Machine, at: At, heap: Cells) -> Pc {
     } else {
         save(m, at, heap);
         at.pc
+    }
+}
+
+/// How a handler goes on with the instruction after its own. One that knows that instruction saves a dispatch.
+trait Then {
+    fn go(m: &mut Machine, at: At, heap: Cells) -> Pc;
+}
+
+struct Dispatch;
+
+impl Then for Dispatch {
+    #[inline(always)]
+    fn go(m: &mut Machine, at: At, heap: Cells) -> Pc {
+        next(m, at, heap)
     }
 }
 

@@ -11,6 +11,8 @@ use crate::term::Term;
 const SLOT: u32 = 0;
 const FRESH: u32 = 1;
 const CONST: u32 = 2;
+pub const ONLY_SLOTS: u32 = SLOT;
+pub const SLOT_THEN_FRESH: u32 = FRESH << 3 | SLOT;
 /// Every operand's kind is to be found at run time.
 pub const ANY_KINDS: u32 = 0o33_333_333;
 /// The number of operands is to be found at run time.
@@ -103,9 +105,9 @@ pub fn specialize<F: Family>(operands: &[Operand]) -> Handler {
         0: 0o0;
         1: 0o0 0o1 0o2;
         2: 0o00 0o01 0o02 0o10 0o11 0o12 0o20 0o21 0o22;
-        3: 0o000 0o001 0o010 0o011 0o100 0o101 0o110 0o111;
-        4: 0o0000 0o1000 0o1100 0o1111;
-        5: 0o00000 0o10000;
+        3: 0o000 0o001 0o010 0o011 0o100 0o101 0o110 0o111 0o002 0o020 0o200;
+        4: 0o0000 0o0010 0o0100 0o1000 0o1100 0o1111;
+        5: 0o00000 0o10000 0o11000;
         6: 0o000000 0o100000;
         7: 0o0000000;
         8: 0o00000000;

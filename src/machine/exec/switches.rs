@@ -1,14 +1,14 @@
 //! Instructions that look at terms and branch, and change nothing.
 
 use super::code::Pc;
-use super::{At, Cells, next, slowly};
+use super::{At, Cells, Handler, next, slowly};
 use crate::machine::arith::Comparison;
-use crate::machine::instr::Kinds;
+use crate::machine::instr::{Kinds, MAX_PARTS};
 use crate::machine::{Key, Machine};
-use crate::term::{Tag, Term};
+use crate::term::{Functor, Tag, Term};
 
 /// The words of a switch before its table: the handler, the slot, the labels for a variable, for a list and for a
-/// missing key, the table's size, and the slot for the head of a list. The table pairs keys with labels.
+/// missing key, the table's size, and the first slot for arguments. The table pairs keys with labels.
 const HEAD: usize = 7;
 /// A table with more keys than this is hashed.
 pub const MAX_LINEAR_KEYS: usize = 4;
@@ -33,6 +33,24 @@ fn key_of(heap: Cells, term: Term) -> Key {
     }
 }
 
+/// As `next`, but does a switch on a list itself, since that is how most loops begin.
+#[inline(always)]
+pub fn next_or_list_switch(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    if std::ptr::fn_addr_eq(at.pc.handler(), switch::<false> as Handler) && at.slot(1).tag() == Tag::List {
+        return take_list_branch(m, at, heap, at.slot(1));
+    }
+    next(m, at, heap)
+}
+
+#[inline(always)]
+fn take_list_branch(m: &mut Machine, at: At, heap: Cells, list: Term) -> Pc {
+    let parts = at.pc.bits(6);
+    at.frame.store(parts, heap.field(list, Tag::List, 0));
+    at.frame.store(parts + 8, heap.field(list, Tag::List, 1));
+    next(m, at.follow(3), heap)
+}
+
+#[inline(never)]
 pub fn switch<const HASHED: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let mut term = at.slot(1);
     while term.is_var() {
@@ -45,12 +63,23 @@ pub fn switch<const HASHED: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
         term = value;
     }
     if term.tag() == Tag::List {
-        let parts = at.pc.bits(6);
-        at.frame.store(parts, heap.field(term, Tag::List, 0));
-        at.frame.store(parts + 8, heap.field(term, Tag::List, 1));
-        return next(m, at.follow(3), heap);
+        return take_list_branch(m, at, heap, term);
     }
-    let key = key_of(heap, term);
+    let mut key = Key(term.bits());
+    if term.tag() == Tag::Struct {
+        let functor = Functor::from_cell(heap.field(term, Tag::Struct, 0));
+        key = Key(functor.cell().bits());
+        let (parts, arity) = (at.pc.bits(6), functor.arity());
+        // Unrolled in full, since a vector loop would be slow on so few.
+        for position in 0..MAX_PARTS {
+            at.frame.store(parts + 8 * position as u64, heap.field(term, Tag::Struct, 1 + position));
+            if position + 1 == arity {
+                break;
+            }
+        }
+    } else if term.tag() == Tag::Boxed {
+        key = Key::BOXED;
+    }
     let size = at.pc.bits(5) as usize;
     let mut position = if HASHED { home(key, size) } else { 0 };
     loop {

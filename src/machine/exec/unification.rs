@@ -3,12 +3,14 @@
 use super::choices::fail;
 use super::code::Pc;
 use super::operands::{ANY_COUNT, ANY_KINDS, Decoded, Family};
-use super::{At, Cells, Handler, next, save, slowly};
+use super::{At, Cells, Dispatch, Handler, Then, next, save, slowly};
 use crate::machine::{Machine, Record};
 use crate::term::{Functor, Tag, Term};
 
 /// The words of `get` and `put` before their operands: the handler, the slot and the functor.
 const HEAD: usize = 3;
+/// The depth to which handlers unify compound terms themselves.
+const SHALLOW: usize = 3;
 
 /// Unifies two terms if that takes no more than binding a plain variable.
 #[inline(always)]
@@ -25,19 +27,33 @@ pub fn unify_simply(m: &mut Machine, heap: Cells, left: Term, right: Term) -> Op
     (left == right || heap.bind(m, right, left)).then_some(true)
 }
 
+/// As `unify_simply`, and goes into compound terms that are small. What it has done is harmless to repeat.
+fn unify_shallowly(m: &mut Machine, heap: Cells, left: Term, right: Term, depth: usize) -> Option<bool> {
+    const MAX_ARITY: usize = 12;
+    let (left, right) = (heap.deref(left), heap.deref(right));
+    if depth == 0 || !left.is_compound() || left.tag() != right.tag() {
+        return None;
+    }
+    let (mut first, mut other, mut arity) = (left.bits() & !7, right.bits() & !7, 2);
+    if left.tag() == Tag::Struct {
+        if heap.load(first) != heap.load(other) {
+            return Some(false);
+        }
+        (first, other, arity) = (first + 8, other + 8, Functor::from_cell(heap.load(first)).arity());
+    }
+    for offset in (0..Some(arity).filter(|&arity| arity <= MAX_ARITY)?).map(|position| 8 * position as u64) {
+        let (left, right) = (heap.load(first + offset), heap.load(other + offset));
+        if !unify_simply(m, heap, left, right).or_else(|| unify_shallowly(m, heap, left, right, depth - 1))? {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
 /// `move to operand`
 pub fn move_to<const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     at.set_slot(1, at.value::<KINDS>(&mut heap, 2, 0));
     next(m, at.skip(3), heap)
-}
-
-/// `unpack from to arity`, for a structure.
-pub fn unpack<const N: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
-    let (term, to) = (at.slot(1), at.pc.bits(2));
-    for position in 0..if N == ANY_COUNT { at.pc.bits(3) as usize } else { N } {
-        at.frame.store(to + 8 * position as u64, heap.field(term, Tag::Struct, 1 + position));
-    }
-    next(m, at.skip(4), heap)
 }
 
 /// `literal to record`
@@ -60,17 +76,31 @@ pub fn float(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
 }
 
 /// `unify slot operand`
-pub fn unify<const IS_CONST: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+pub fn unify<const IS_CONST: bool, T: Then>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let (left, right) = (at.slot(1), at.known::<IS_CONST>(2));
     if IS_CONST {
         // SAFETY: a constant operand is an atom or a small integer.
         unsafe { std::hint::assert_unchecked(!right.is_pointer()) };
     }
     match unify_simply(m, heap, left, right) {
+        Some(true) => T::go(m, at.skip(3), heap),
+        Some(false) => fail(m, at, heap),
+        None => unify_compounds(m, at, heap),
+    }
+}
+
+#[inline(never)]
+fn unify_compounds(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    match unify_shallowly(m, heap, at.slot(1), at.term(2), SHALLOW) {
         Some(true) => next(m, at.skip(3), heap),
         Some(false) => fail(m, at, heap),
         None => slowly(m, at, heap, unify_generally),
     }
+}
+
+/// `unify slot operand`
+pub fn unify_slowly(m: &mut Machine, at: At, heap: Cells) -> Pc {
+    slowly(m, at, heap, unify_generally)
 }
 
 #[inline(never)]
@@ -95,7 +125,7 @@ const fn tag_of(is_list: bool) -> Tag {
 
 /// Writes the instruction's term at the top of the heap, and goes on.
 #[inline(always)]
-fn build<const LIST: bool, const N: usize, const KINDS: u32>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
+fn build<const LIST: bool, const N: usize, const KINDS: u32, T: Then>(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
     if !LIST {
         heap.store(heap.top, functor(at).cell());
         heap.top += 8;
@@ -110,7 +140,7 @@ fn build<const LIST: bool, const N: usize, const KINDS: u32>(m: &mut Machine, at
             }
         }
     }
-    next(m, at.skip(HEAD + arity), heap)
+    T::go(m, at.skip(HEAD + arity), heap)
 }
 
 pub struct Put<const LIST: bool>;
@@ -123,18 +153,18 @@ impl<const LIST: bool> Family for Put<LIST> {
 
 fn put<const LIST: bool, const N: usize, const KINDS: u32>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     at.set_slot(1, Term::from_bits(heap.top + tag_of(LIST) as u64));
-    build::<LIST, N, KINDS>(m, at, heap)
+    build::<LIST, N, KINDS, Dispatch>(m, at, heap)
 }
 
 pub struct Get<const LIST: bool>;
 
 impl<const LIST: bool> Family for Get<LIST> {
     fn handler<const N: usize, const KINDS: u32>() -> Handler {
-        get::<LIST, N, KINDS>
+        get::<LIST, N, KINDS, Dispatch>
     }
 }
 
-fn get<const LIST: bool, const N: usize, const KINDS: u32>(m: &mut Machine, at: At, heap: Cells) -> Pc {
+pub fn get<const LIST: bool, const N: usize, const KINDS: u32, T: Then>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     let (tag, mut term) = (tag_of(LIST), at.slot(1));
     while term.tag() == Tag::Ref {
         let value = heap.load(term.bits());
@@ -142,7 +172,7 @@ fn get<const LIST: bool, const N: usize, const KINDS: u32>(m: &mut Machine, at: 
             if !heap.bind(m, term, Term::from_bits(heap.top + tag as u64)) {
                 return slowly(m, at, heap, get_generally);
             }
-            return build::<LIST, N, KINDS>(m, at, heap);
+            return build::<LIST, N, KINDS, T>(m, at, heap);
         }
         term = value;
     }
@@ -173,7 +203,9 @@ fn match_args<const LIST: bool>(m: &mut Machine, at: At, heap: Cells, term: Term
         let arg = heap.field(term, tag_of(LIST), position + usize::from(!LIST));
         match at.operand::<ANY_KINDS>(HEAD, position) {
             Decoded::Fresh(offset) => at.frame.store(offset, arg),
-            Decoded::Term(expected) => match unify_simply(m, heap, expected, arg) {
+            Decoded::Term(expected) => match unify_simply(m, heap, expected, arg)
+                .or_else(|| unify_shallowly(m, heap, expected, arg, SHALLOW))
+            {
                 Some(true) => {}
                 Some(false) => return fail(m, at, heap),
                 None => return slowly(m, at, heap, get_generally),

@@ -36,10 +36,15 @@ pub struct Revisits<T> {
     seen: Option<FxHashSet<T>>,
 }
 
+impl<T> Revisits<T> {
+    /// The visits before the first sample.
+    const UNWATCHED: u32 = 256;
+}
+
 impl<T> Default for Revisits<T> {
     #[inline]
     fn default() -> Self {
-        Revisits { countdown: 256, exact: false, seen: None }
+        Revisits { countdown: Self::UNWATCHED, exact: false, seen: None }
     }
 }
 

@@ -1,20 +1,20 @@
 //! Copies of terms that live off the heap: clauses, exceptions and the answers of `findall/3`.
 
 use super::{Revisits, visited};
-use crate::machine::{Machine, Result};
+use crate::machine::{Error, Machine, Result};
 use crate::term::{Functor, Tag, Term, atom};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// A work list of up to this size is kept for the next time.
 const KEPT_CELLS: usize = 1 << 12;
 
 /// A term laid out as a small heap of its own, whose first cells are its roots.
-///
-/// The layout is canonical: records of variant terms are equal, unless a term is large and shares parts.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Record(Box<[Term]>);
+pub struct Record(SmallVec<[Term; 5]>);
 
 impl Record {
+    #[inline]
     pub fn cells(&self) -> &[Term] {
         &self.0
     }
@@ -32,6 +32,8 @@ pub(in crate::machine) struct Bag {
 #[derive(Clone, Copy, PartialEq)]
 enum Attributes {
     Drop,
+    /// As `Drop`, and copy a shared part each time that it is met.
+    Unshare,
     Keep,
     /// Give up on meeting any, since interval attributes must be exported first.
     Refuse,
@@ -45,12 +47,31 @@ enum Obstacle {
 impl Machine {
     /// An off-heap copy of a term, with its attributes.
     pub fn record(&mut self, term: Term) -> Record {
-        self.with_copy(&[term], Attributes::Refuse, |_, cells| Record(cells.into()))
+        self.with_copy(&[term], Attributes::Refuse, |_, cells| Record(SmallVec::from_slice(cells)))
     }
 
     /// An off-heap copy of some terms, without attributes.
     pub fn record_plain(&mut self, roots: &[Term]) -> Record {
-        self.with_copy(roots, Attributes::Drop, |_, cells| Record(cells.into()))
+        self.with_copy(roots, Attributes::Drop, |_, cells| Record(SmallVec::from_slice(cells)))
+    }
+
+    /// An off-heap copy without attributes, which is equal to that of any variant.
+    pub fn record_variant(&mut self, term: Term) -> Result<Record> {
+        let record = self.record_plain(&[term]);
+        // A copy that has met too few nodes to notice shared ones has shared none.
+        if record.0.len() < Revisits::<Term>::UNWATCHED as usize {
+            return Ok(record);
+        }
+        if self.is_cyclic(term) {
+            return Err(Error::type_error("acyclic_term", term));
+        }
+        let (mut waiting, mut size) = (vec![term], 0);
+        while let Some(part) = waiting.pop() {
+            waiting.extend(self.heap.args(part));
+            size += 2;
+            self.poll().and_then(|()| self.reserve(size))?;
+        }
+        Ok(self.with_copy(&[term], Attributes::Unshare, |_, cells| Record(SmallVec::from_slice(cells))))
     }
 
     /// A fresh copy of a record's first root.
@@ -140,7 +161,7 @@ impl Machine {
 
     /// Replaces the heap terms in `cells[first..]` by copies, which it appends.
     fn copy_out(&mut self, cells: &mut Vec<Term>, first: usize, mut mode: Attributes) {
-        let roots = smallvec::SmallVec::<[Term; 2]>::from_slice(&cells[first..]);
+        let roots = SmallVec::<[Term; 2]>::from_slice(&cells[first..]);
         let (mut copies, mut exported) = (None, Vec::new());
         loop {
             let outcome = self.scan(cells, first, mode, copies.as_mut());
@@ -185,51 +206,55 @@ impl Machine {
             }
             let term = self.deref(cell);
             let (from, to) = (term.index(), cells.len());
-            cells[at] = match term.tag() {
-                Tag::Atom | Tag::Int => term,
-                Tag::Header => cells[from],
-                Tag::Attributed if mode == Attributes::Refuse => return Err(Obstacle::Attributes),
-                Tag::Ref | Tag::Attributed => {
-                    self.scratch.terms.push(term);
-                    if term.is_attributed() && mode == Attributes::Keep {
-                        // The copy of the variable is filled in when the scan reaches it and finds the mark.
-                        cells.extend([term, self.heap.cells[from + 1]]);
-                        self.heap.cells[from] = visited(at);
-                        Term::pointer(Tag::Attributed, to)
-                    } else {
-                        self.heap.cells[from] = visited(at);
-                        Term::pointer(Tag::Ref, at)
-                    }
+            cells[at] = if term.tag() == Tag::Header {
+                cells[from]
+            } else if !term.is_pointer() {
+                term
+            } else if term.is_var() {
+                let keeps_attributes = term.is_attributed() && mode == Attributes::Keep;
+                if term.is_attributed() && mode == Attributes::Refuse {
+                    return Err(Obstacle::Attributes);
                 }
-                tag @ (Tag::Struct | Tag::List | Tag::Boxed) => {
-                    let fresh = Term::pointer(tag, to);
-                    let copy = match &mut copies {
-                        Some(copies) => *copies.entry(term).or_insert(fresh),
-                        None if tag != Tag::Boxed && revisits.again(term) => return Err(Obstacle::Sharing),
-                        None => fresh,
-                    };
-                    if copy == fresh {
-                        let size = match tag {
-                            Tag::List => 2,
-                            Tag::Struct => 1 + Functor::from_cell(self.heap.cells[from]).arity(),
-                            _ => self.heap.cells[from].box_cells(),
-                        };
-                        cells.extend_from_slice(&self.heap.cells[from..from + size]);
-                        if tag != Tag::Boxed {
-                            // An argument's cell may be the home of a marked variable: point to it instead.
-                            for offset in usize::from(tag == Tag::Struct)..size {
-                                if cells[to + offset].tag() == Tag::Header {
-                                    cells[to + offset] = Term::pointer(Tag::Ref, from + offset);
-                                }
-                            }
-                        }
-                    }
-                    copy
+                if keeps_attributes {
+                    // The copy of the variable is filled in when the scan reaches it and finds the mark.
+                    cells.extend([term, self.heap.cells[from + 1]]);
                 }
+                self.scratch.terms.push(term);
+                self.heap.cells[from] = visited(at);
+                if keeps_attributes { Term::pointer(Tag::Attributed, to) } else { Term::pointer(Tag::Ref, at) }
+            } else {
+                let fresh = Term::pointer(term.tag(), to);
+                let copy = match &mut copies {
+                    Some(copies) => *copies.entry(term).or_insert(fresh),
+                    None if term.is_compound() && revisits.again(term) && mode != Attributes::Unshare => {
+                        return Err(Obstacle::Sharing);
+                    }
+                    None => fresh,
+                };
+                if copy == fresh {
+                    self.append_node(cells, term);
+                }
+                copy
             };
             at += 1;
         }
         Ok(())
+    }
+
+    /// Appends the cells that a term points to.
+    #[inline(always)]
+    fn append_node(&self, cells: &mut Vec<Term>, term: Term) {
+        let (heap, from) = (&self.heap.cells[..], term.index());
+        // An argument's cell may be the home of a marked variable: point to it instead.
+        let arg = |at: usize| if heap[at].tag() == Tag::Header { Term::pointer(Tag::Ref, at) } else { heap[at] };
+        if term.tag() == Tag::List {
+            cells.extend([arg(from), arg(from + 1)]);
+        } else if term.tag() == Tag::Struct {
+            cells.push(heap[from]);
+            (1..=Functor::from_cell(heap[from]).arity()).for_each(|position| cells.push(arg(from + position)));
+        } else {
+            cells.extend_from_slice(self.heap.box_cells(term));
+        }
     }
 
     /// Puts domains in place of the interval attributes of a term, and gives the cells to restore.

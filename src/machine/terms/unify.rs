@@ -61,6 +61,9 @@ impl Machine {
                 let rank = |var: Term| (!var.is_attributed(), var.index());
                 if rank(left) > rank(right) { self.bind(left, right) } else { self.bind(right, left) }
             }
+            (true, false) | (false, true) if self.flags.occurs_check && self.would_cycle(left, right) => {
+                return Some(false);
+            }
             (true, false) => self.bind(left, right),
             (false, true) => self.bind(right, left),
             (false, false) if left.tag() != right.tag() => return Some(false),
@@ -70,6 +73,13 @@ impl Machine {
             }
         }
         Some(true)
+    }
+
+    /// Whether the one of two terms that is a variable occurs in the other.
+    #[cold]
+    fn would_cycle(&self, left: Term, right: Term) -> bool {
+        let (var, value) = if left.is_var() { (left, right) } else { (right, left) };
+        self.find_variable(value, |other| other == var).is_some()
     }
 
     /// Where the arguments of two compound terms start, and their number, if the functors are the same.
