@@ -273,10 +273,6 @@ impl Solver {
     /// A multiplier that makes the last expression whole, if it is linear over integers.
     fn common_denominator(&self, nodes: &[Node]) -> Option<RBig> {
         let form = super::linear_form::LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None)?;
-        let coefficients = form.terms.iter().map(|term| &term.1).chain([&form.constant]);
-        let denominator = coefficients.fold(RBig::ONE, |so_far, coefficient| {
-            RBig::from((&so_far * coefficient.exact()).denominator().clone()) * so_far
-        });
-        form.terms.iter().all(|term| self.store.is_integer(term.0)).then_some(denominator)
+        form.common_denominator().filter(|_| form.terms.iter().all(|term| self.store.is_integer(term.0))).map(RBig::from)
     }
 }

@@ -99,6 +99,15 @@ impl LinearForm {
         self
     }
 
+    /// The least multiplier that makes the coefficients and the constant whole, if it is small.
+    pub fn common_denominator(&self) -> Option<u32> {
+        let coefficients = self.terms.iter().map(|term| &term.1).chain([&self.constant]);
+        coefficients.filter(|coefficient| coefficient.word().is_none()).try_fold(1u32, |multiple, coefficient| {
+            let denominator = u32::try_from(coefficient.exact().denominator()).ok()?;
+            multiple.checked_mul(denominator / multiple.gcd(denominator))
+        })
+    }
+
     /// Scales by a positive number, so that the coefficients of the variables are whole and share no divisor.
     pub fn make_primitive(&mut self) {
         let words = self.terms.iter().map(|term| term.1.word().map(i64::unsigned_abs));

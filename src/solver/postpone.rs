@@ -11,7 +11,7 @@ use super::{Solved, Solver, Undo};
 
 /// Posting earns credit, in narrowings, and its propagation spends it.
 const MOST_CREDIT: u64 = 1 << 21;
-const CREDIT_PER_CONSTRAINT: u64 = 12;
+const CREDIT_PER_CONSTRAINT: u64 = 6;
 /// A variable with more watches than this is no mere link.
 const MOST_WATCHES: usize = 12;
 

@@ -107,6 +107,6 @@ impl Solver {
         let event = if only_checks { Event::Fixed } else { Event::Changed };
         let events: smallvec::SmallVec<[Event; 4]> =
             form.terms.iter().map(|term| term.0).chain(truth).map(event).collect();
-        self.add_propagator(RealLinear { form, relation, truth }, events);
+        self.add_propagator(RealLinear::new(form, relation, truth), events);
     }
 }

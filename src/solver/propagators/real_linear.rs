@@ -1,19 +1,25 @@
 //! A linear comparison over reals, with exact coefficients. Open bounds carry through it.
 
+use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 use super::{Propagator, Signs, Status};
 use crate::interval::Interval;
+use crate::solver::coefficient::Coefficient;
 use crate::solver::constraint::Constraint;
 use crate::solver::exact::{Affine, decide, required};
 use crate::solver::expr::{Relation, VarId};
 use crate::solver::linear_form::LinearForm;
 use crate::solver::store::{Bounds, Empty, Store};
 
+const LARGEST_MULTIPLIER: u32 = 1_000_000;
+
 pub struct RealLinear {
-    pub form: LinearForm,
-    pub relation: Relation,
-    pub truth: Option<VarId>,
+    form: LinearForm,
+    /// What the form was multiplied by to make it whole.
+    multiplier: u32,
+    relation: Relation,
+    truth: Option<VarId>,
 }
 
 /// The values of a sum, and whether each end is open.
@@ -47,6 +53,15 @@ impl Sum {
 }
 
 impl RealLinear {
+    /// Short decimals are scaled to whole numbers, which floats hold exactly: `1.8*x` would blur every bound.
+    pub fn new(mut form: LinearForm, relation: Relation, truth: Option<VarId>) -> Self {
+        let multiplier = form.common_denominator().filter(|&multiplier| multiplier <= LARGEST_MULTIPLIER).unwrap_or(1);
+        if multiplier > 1 {
+            form.scale(&Coefficient::Word(multiplier.into()));
+        }
+        Self { form, multiplier, relation, truth }
+    }
+
     /// Where the sum must lie, if that is an interval.
     fn target(&self, wanted: bool) -> Option<Sum> {
         let relation = if wanted { self.relation } else { self.relation.opposite() };
@@ -73,7 +88,11 @@ impl Propagator for RealLinear {
         let mut total = Sum { values: self.form.constant.interval(), open: [false; 2] };
         for (var, coefficient) in &self.form.terms {
             let domain = Sum::of(store.bounds(*var));
-            let term = domain.scaled(domain.values * coefficient.interval(), coefficient.sign().is_lt());
+            let term = match coefficient.word() {
+                Some(1) => domain,
+                Some(-1) => domain.negated(),
+                _ => domain.scaled(domain.values * coefficient.interval(), coefficient.sign().is_lt()),
+            };
             parts.push((term, total));
             total = total.plus(term);
         }
@@ -99,6 +118,10 @@ impl Propagator for RealLinear {
     }
 
     fn constraint(&self) -> Constraint {
-        Constraint::Linear { form: self.form.clone(), relation: self.relation, truth: self.truth }
+        let mut form = self.form.clone();
+        if self.multiplier > 1 {
+            form.scale(&(&(RBig::ONE / RBig::from(self.multiplier))).into());
+        }
+        Constraint::Linear { form, relation: self.relation, truth: self.truth }
     }
 }
