@@ -91,8 +91,17 @@ take_least(Value) :-
     ->  throw(error(instantiation_error, context(_, 'the goal leaves the cost without a bound')))
     ;   domain(Value, integer(_, _))
     ->  '$search'(Value, halves)
+    ;   short_decimal_end(Value)
     ;   least_slice(Value)
     ).
+
+% An end that is a short decimal, up to rounding, comes of the data and is attained. Any other may only be near.
+short_decimal_end(Value) :-
+    range(Value, [Low,_]),
+    format(atom(Text), "~9e", [Low]),
+    atom_number(Text, Short),
+    abs(Short-Low) =< 1.0e-14*abs(Low),
+    {Value == Short}.
 
 domain_goals([], []).
 domain_goals([X|Xs], [Here|Goals]) :-

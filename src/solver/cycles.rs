@@ -58,7 +58,37 @@ impl Solver {
 
     /// Looks for a cycle that makes `var` creep, with an effort in proportion to the `narrowings` already spent.
     pub(super) fn refute_cycles(&self, var: VarId, narrowings: usize) -> Solved {
+        self.refute_residues(var)?;
         self.search_cycles(&[View::of(var), -View::of(var)], &mut (16 * narrowings))
+    }
+
+    /// Two equations also make bounds creep if they ask different remainders of a variable: `X == 2*Y, X == 2*Z+1`.
+    fn refute_residues(&self, creeping: VarId) -> Solved {
+        let equations_on = |var: VarId| -> Vec<LinearForm> {
+            let is_simple = self.store.is_integer(var) && self.watches.count(var) <= LEAST_EFFORT;
+            let constraints = if is_simple { self.constraints_on(var) } else { Vec::new() };
+            let equation = |constraint: Constraint| match constraint {
+                Constraint::Linear { form, relation: Relation::Equal, truth } => {
+                    (required(&self.store, truth) == Some(true) && form.terms.len() <= MOST_TERMS).then_some(form)
+                }
+                _ => None,
+            };
+            constraints.into_iter().filter_map(equation).take(MOST_TERMS).collect()
+        };
+        for first in equations_on(creeping) {
+            for (shared, coefficient) in &first.terms {
+                for mut second in equations_on(*shared) {
+                    let Some((_, own)) = second.terms.iter().find(|term| term.0 == *shared) else { continue };
+                    second.scale(&(&-(coefficient.exact() / own.exact())).into());
+                    second.terms.extend(first.terms.iter().cloned());
+                    second.constant = &second.constant + &first.constant;
+                    if !first.may_be_zero_over_integers(&self.store) || !second.may_be_zero_over_integers(&self.store) {
+                        return Err(Stop::Failed);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Bellman and Ford's longest paths. A cycle among the parents is a positive cycle.

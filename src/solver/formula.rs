@@ -273,6 +273,8 @@ impl Solver {
     /// A multiplier that makes the last expression whole, if it is linear over integers.
     fn common_denominator(&self, nodes: &[Node]) -> Option<RBig> {
         let form = super::linear_form::LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None)?;
-        form.common_denominator().filter(|_| form.terms.iter().all(|term| self.store.is_integer(term.0))).map(RBig::from)
+        form.common_denominator()
+            .filter(|_| form.terms.iter().all(|term| self.store.is_integer(term.0)))
+            .map(RBig::from)
     }
 }

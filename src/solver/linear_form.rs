@@ -123,6 +123,14 @@ impl LinearForm {
         self.scale(&(&RBig::from_parts(multiple.into(), divisor)).into());
     }
 
+    /// False if the variables are integers, and the common divisor of the open terms does not divide the rest.
+    pub fn may_be_zero_over_integers(&self, store: &Store) -> bool {
+        let mut form = self.clone();
+        form.simplify(store);
+        form.make_primitive();
+        form.constant.exact().is_int() || form.terms.iter().any(|term| !store.is_integer(term.0))
+    }
+
     /// The form compared with zero, with the negative terms on the right of a subtraction.
     pub fn comparison(&self, relation: Relation, truth: Option<VarId>) -> Comparison {
         let mut expr = Expr::default();

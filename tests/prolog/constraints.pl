@@ -69,6 +69,9 @@ test(values_beyond_words, Count == 3) :- X::integer(2**70, 2**70+2), aggregate_a
 test(a_long_search_loses_nothing, Count == 65536) :-
     length(Bits, 16), Bits::boolean, aggregate_all(count, enumerate(Bits), Count).
 test(a_real_cost, X == 3) :- X::integer(0, 9), minimize(enumerate(X), abs(X-pi)).
+test(a_real_cost_with_short_data, End == 0.3) :- Start::real(0.1, 5), {End >= Start+0.2}, minimize(true, End).
+test(an_irrational_cost_is_enclosed) :-
+    X::real(0, 5), {X*X >= 2}, minimize(true, X), range(X, [Low,High]), Low =< sqrt(2), sqrt(2) =< High, High < 1.41422.
 test(a_cost_that_the_goal_computes, X == b) :- minimize(member(X-Cost, [a-3,b-1,c-2]), Cost).
 test(nested, X-Y == 2-4) :-
     [X,Y]::integer(0, 9), {X >= 2, Y =< 2*X},
@@ -85,6 +88,15 @@ test(a_time_limit_gives_the_best_so_far, Cost-Status == 20-unproved) :-
 at_most(Limit, X) :- {X =< Limit}.
 
 :- end_tests(search).
+:- begin_tests(refutations).
+
+test(a_divisor_once_a_variable_is_fixed, fail) :- [X,Y,W,Z]::integer, {2*X + 4*Y + 6*W + Z == 7}, Z = 0.
+test(no_divisor_once_a_variable_is_fixed) :- [X,Y,W,Z]::integer, {2*X + 4*Y + 6*W + Z == 7}, Z = 1, X-Y-W = 1-1-0.
+test(even_and_odd, fail) :- [X,Y,Z]::integer, {X == 2*Y, X == 2*Z+1}.
+test(remainders_that_agree, X == 500499) :- [X,Y,Z]::integer(0, 600000), {X == 1000*Y+499, X == 1001*Z+1000}, enumerate(X).
+test(matching_after_a_late_declaration, fail) :- all_distinct([X,Y,Z]), [X,Y,Z]::integer(1, 2).
+
+:- end_tests(refutations).
 :- begin_tests(long_chains).
 
 chain(Domain, Count, Link, Xs) :- length(Xs, Count), Xs::Domain, Xs = [First|Rest], foldl(Link, Rest, First, _).

@@ -23,9 +23,8 @@ impl Solver {
         match kind {
             GlobalKind::AllDifferent => self.post_all_different(&next())?,
             GlobalKind::AllDistinct => {
-                let mut vars = next();
+                let vars = next();
                 self.post_all_different(&vars)?;
-                vars.retain(|&var| self.store.is_integer(var));
                 self.add_propagator(AllDistinct { vars }, events);
             }
             GlobalKind::Element => {

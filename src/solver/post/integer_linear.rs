@@ -9,6 +9,7 @@ use crate::solver::expr::{Relation, VarId};
 use crate::solver::linear_form::LinearForm;
 use crate::solver::propagate::{decide_equals, order};
 use crate::solver::propagators::Propagator;
+use crate::solver::propagators::divisibility::Divisibility;
 use crate::solver::propagators::equality::Equality;
 use crate::solver::propagators::integer_linear::IntegerLinear;
 use crate::solver::rows::Term;
@@ -18,6 +19,9 @@ use crate::solver::{Solved, Solver};
 
 /// Sums below this cannot overflow a word, even when two of them are subtracted.
 pub(super) const SMALL: u128 = 1 << 61;
+
+/// Bounds soon work through a domain with no more values than this.
+const WIDE: u64 = 1000;
 
 type Terms = SmallVec<[Term; 4]>;
 
@@ -55,6 +59,9 @@ impl Solver {
             decide(&mut self.store, truth, relation == Relation::NotEqual)?;
             return Ok(());
         }
+        if relation == Relation::Equal && truth.is_none() {
+            self.watch_divisibility(&form);
+        }
         if !self.is_small(&form) {
             let Some(general) = IntegerLinear::new(&form, relation, truth) else {
                 self.add_real_linear(form, relation, truth);
@@ -67,6 +74,17 @@ impl Solver {
             }
         }
         self.post_small(&form, relation, truth)
+    }
+
+    /// Fixing some variables may leave an equation that fails by a common divisor.
+    fn watch_divisibility(&mut self, form: &LinearForm) {
+        let is_wide_multiple = |(var, coefficient): &&(VarId, Coefficient)| {
+            !matches!(coefficient.word(), Some(1 | -1)) && self.store.size(*var) > WIDE
+        };
+        if form.terms.len() > 2 && form.terms.iter().filter(is_wide_multiple).count() >= 2 {
+            let events: Vec<Event> = form.terms.iter().map(|term| Event::Fixed(term.0)).collect();
+            self.add_propagator(Divisibility(form.clone()), events);
+        }
     }
 
     fn add_integer_linear(&mut self, propagator: IntegerLinear) {

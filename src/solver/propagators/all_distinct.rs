@@ -87,7 +87,10 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 
 impl Propagator for AllDistinct {
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
-        let open: Vec<VarId> = self.vars.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
+        let mut open: Vec<VarId> = self.vars.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
+        let is_settled = open.len() <= 1;
+        // A variable may be declared an integer after this was posted.
+        open.retain(|&var| store.is_integer(var));
         let (tight, loose): (Vec<VarId>, Vec<VarId>) =
             open.iter().partition(|&&var| store.size(var) < open.len() as u64);
         let domains: Vec<Vec<i64>> = tight.iter().map(|&var| store.values(var).collect()).collect();
@@ -109,7 +112,7 @@ impl Propagator for AllDistinct {
                 loose.iter().try_for_each(|&other| store.remove(other, matching.values[position]))?;
             }
         }
-        Ok(Status::entailed_if(open.len() <= 1))
+        Ok(Status::entailed_if(is_settled))
     }
 
     fn constraint(&self) -> Constraint {

@@ -2,6 +2,7 @@
 
 pub mod all_distinct;
 pub mod cumulative;
+pub mod divisibility;
 pub mod edge_finding;
 pub mod element;
 pub mod equality;
@@ -49,10 +50,17 @@ pub trait Propagator {
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty>;
 
     /// What a costly propagator does instead once a propagation has grown long. It may leave out small gains.
-fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> { self.propagate(store) }
+    fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
+        self.propagate(store)
+    }
 
-/// What it enforces.
+    /// What it enforces.
     fn constraint(&self) -> Constraint;
+
+    /// Whether other propagators enforce the same constraint, and report it.
+    fn is_redundant(&self) -> bool {
+        false
+    }
 
     /// A costly propagator waits until the cheap ones are stable.
     fn is_costly(&self) -> bool {
@@ -97,7 +105,7 @@ impl Slot {
     }
 
     pub fn constraint(&self) -> Option<Constraint> {
-        (self.state != State::Replaced).then(|| self.propagator.constraint())
+        (self.state != State::Replaced && !self.propagator.is_redundant()).then(|| self.propagator.constraint())
     }
 }
 
