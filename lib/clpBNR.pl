@@ -3,6 +3,8 @@
 /** The settings that programs for the clpBNR pack assume. Its predicates are built in, and need no import. */
 
 :- set_prolog_flag(prefer_rationals, true).
+:- set_prolog_flag(max_rational_size, 16).
+:- set_prolog_flag(max_rational_size_action, float).
 :- set_prolog_flag(float_overflow, infinity).
 :- set_prolog_flag(float_zero_div, infinity).
 :- set_prolog_flag(float_undefined, nan).

@@ -180,7 +180,7 @@ lin_maximize(Objective, Constraints, Greatest) :- linear_maximum(Objective, Cons
 
 linear_maximum(Objective, Constraints, Greatest, Points) :-
     linear_optimum(-Objective, Constraints, Least, Points),
-    ( number(Least) -> Value is -Least, equate(Greatest, Value) ; {Greatest == -Least} ).
+    {Greatest == -Least}.
 
 linear_optimum(Objective, Constraints, Least, Points) :-
     term_variables(Objective-Constraints, Xs),
@@ -191,14 +191,11 @@ linear_optimum(Objective, Constraints, Least, Points) :-
         % Unifying them all checks the point against what is not linear.
         findall(Cost-Xs, once(Reached = Values), [Optimum-Point])
     ->  ( Points == one -> Cost-Xs = Optimum-Point ; Cost = Optimum ),
-        equate(Least, Optimum)
+        {Least == Optimum}
     ;   Points == one
     ->  global_minimize(Objective, Least)
     ;   global_minimum(Objective, Least)
     ).
-
-% Unification keeps a rational as it is, where a constraint may give a float.
-equate(X, Number) :- ( var(X) -> X = Number ; {X == Number} ).
 
 %!  local_minima(+Objective) is semidet.
 %!  local_maxima(+Objective) is semidet.

@@ -118,9 +118,8 @@ sum_term([], 0).
 sum_term([Product|Products], Sum) :- product_term(Product, First), foldl(add_product, Products, First, Sum).
 
 add_product(Factors-Coefficient, Sum0, Sum) :-
-    Size is abs(Coefficient),
-    product_term(Factors-Size, Term),
-    ( Coefficient < 0 -> Sum = Sum0-Term ; Sum = Sum0+Term ).
+    ( Coefficient < 0 -> exactly(0-Coefficient, Size), Sum = Sum0-Term ; Size = Coefficient, Sum = Sum0+Term ),
+    product_term(Factors-Size, Term).
 
 product_term(Factors-Coefficient, Term) :-
     partition(is_above, Factors, Above, Below),

@@ -66,14 +66,12 @@ has_shrunk([Old|Reference], [New|Widths]) :- ( New < 0.9*Old -> true ; has_shrun
         member(X, Xs),
         get_attr(X, clp_hooks, Hooks),
         memberchk(narrower(_, _, _, _, idle(_, _, _)), Hooks)
-    ;   calls_function(Term)
+    ;   sub_term(Function, Term),
+        compound(Function),
+        functor(Function, Name, _),
+        current_predicate(clpBNR:Name/4)
     ),
     !.
-
-calls_function(Term) :-
-    compound(Term),
-    functor(Term, Name, _),
-    ( current_predicate(clpBNR:Name/4) ; arg(_, Term, Operand), calls_function(Operand) ).
 
 % Those that Term reaches through constraints and through hooks.
 '$reached_intervals'(Term, Xs) :-

@@ -19,6 +19,7 @@ clpBNR:creep('$op', $((Zl,Zh), (Xl,Xh)), $((Nl,Zh), (Xl,Xh)), _) :- Nl is max(Zl
 :- begin_tests(settings).
 
 test(rationals, X == 1r3) :- X is 1/3.
+test(long_rationals) :- X is 1r3**100, float(X), {Y == 1r3**100}, rational(Y).
 test(overflow, X =:= inf) :- X is 1.0e308*10.
 test(quotient_in_a_constraint, [X, Y] == [1r2, 0.5]) :- {X == 1/2}, {Y == 1/2.0}.
 test(domain_is_written, Domain == "real(0,1)") :-
