@@ -3,8 +3,9 @@
 %!  solve(+Xs) is nondet.
 %!  solve(+Xs, +DigitsOrOptions) is nondet.
 %   Gives one answer for each solution of the constraints that the intervals in Xs reach. The options are
-%   precision(Digits), to which a continuum of solutions is divided; threads(N); and status(S), where S is `unique`
-%   if the answer is proved to hold just one solution, `exists` if at least one, and otherwise `unknown`.
+%   precision(Digits), to which a continuum of solutions is divided (without it, a connected continuum is one answer);
+%   threads(N); and status(S), where S is `unique` if the answer is proved to hold just one solution, `exists` if at
+%   least one, and otherwise `unknown`.
 solve(Xs) :- solve(Xs, []).
 
 solve(Xs, Digits) :-
@@ -13,7 +14,11 @@ solve(Xs, Digits) :-
     solve(Xs, [precision(Digits)]).
 solve(Xs, Options) :-
     '$check_options'(Options, [precision(nonneg), threads(positive_integer), status(any)], solve/2),
-    ( memberchk(precision(Digits), Options) -> true ; current_prolog_flag(clpBNR_default_precision, Digits) ),
+    (   memberchk(precision(Digits), Options)
+    ->  Divides = true
+    ;   Divides = false,
+        current_prolog_flag(clpBNR_default_precision, Digits)
+    ),
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(status(Status), Options) -> true ; true ),
     '$search'(Xs, discrete),
@@ -21,5 +26,5 @@ solve(Xs, Options) :-
         '$depends_on_narrower'(Xs)
     ->  '$separate'(Xs, Digits),
         Status = unknown
-    ;   '$solve'(Xs, Digits, Threads, Status)
+    ;   '$solve'(Xs, Digits, Divides, Threads, Status)
     ).

@@ -36,7 +36,7 @@ pub struct Progress {
 pub fn has_advanced(old: Interval, new: Interval) -> bool {
     // A bound that runs through the binades advances, though the width may hardly show it.
     let leapt = |old: f64, new: f64| old != new && !(0.5..=2.0).contains(&(new / old));
-    new.width() < super::real::knob(33, KEPT_WIDTH) * old.width() || leapt(old.lo(), new.lo()) || leapt(old.hi(), new.hi())
+    new.width() < KEPT_WIDTH * old.width() || leapt(old.lo(), new.lo()) || leapt(old.hi(), new.hi())
 }
 
 impl Progress {

@@ -84,7 +84,11 @@ impl Solver {
         if slot.is_relational {
             self.ran_relational.push(id);
         }
-        let status = if slot.is_costly && narrowings >= super::real::knob(34, EAGER_NARROWINGS as f64) as u64 { slot.propagator.propagate_thriftily(&mut self.store)? } else { slot.propagator.propagate(&mut self.store)? };
+        let status = if slot.is_costly && narrowings >= EAGER_NARROWINGS {
+            slot.propagator.propagate_thriftily(&mut self.store)?
+        } else {
+            slot.propagator.propagate(&mut self.store)?
+        };
         if status != Status::Active {
             slot.state = State::Retired;
             self.trail.push(Undo::State(id, State::Idle));

@@ -7,6 +7,7 @@ mod engine;
 mod examples;
 mod optimise;
 mod prolog;
+mod reals;
 #[cfg(unix)]
 mod repl;
 mod robustness;

@@ -6,23 +6,28 @@ use crate::clp::{change, interruption, intervals, proof};
 use crate::machine::{Builtin, Machine, Result, Step};
 use crate::solver::extract::Extract;
 use crate::solver::real::{Options, Search, Status};
-use crate::term::Term;
+use crate::term::{Term, atom};
 
-pub const TABLE: &[Builtin] =
-    &[Builtin::new("$solve", 4, solve, "'$solve'(+Xs, +Digits, +Threads, -Status): each solution over the reals.")];
+pub const TABLE: &[Builtin] = &[Builtin::new(
+    "$solve",
+    5,
+    solve,
+    "'$solve'(+Xs, +Digits, +Divides, +Threads, -Status): each solution over the reals.",
+)];
 
 fn solve(m: &mut Machine, a: &[Term]) -> Result {
     adopt_consistency(m);
     let options = Options {
         digits: u32::try_from(m.get_natural(a[1])?).unwrap_or(u32::MAX),
-        threads: m.get_natural(a[2])?,
+        divides_continua: m.get_atom(a[2])? == atom::TRUE,
+        threads: m.get_natural(a[3])?,
         consistency: m.solver.consistency,
         interrupt: m.interrupt_flag(),
     };
     let listed = intervals(m, a[0])?;
     let Extract { system, variables, omitted } = m.solver.extract(&listed);
     let mut search = Search::new(system, options);
-    m.choices(&a[3..], move |m, terms| {
+    m.choices(&a[4..], move |m, terms| {
         let (mut progress, before) = (Progress::begin(m), search.counters());
         let next = search.next_answer(&mut |state| {
             progress.report(|| format!("{:.1}% searched, {} boxes", 100.0 * state.fraction, state.counters.nodes));

@@ -128,8 +128,8 @@ fn contract(m: &mut Machine, a: &[Term]) -> Result {
     let listed = intervals(m, a[0])?;
     let extract = m.solver.extract(&listed);
     let domains: Vec<Interval> = extract.system.variables.iter().map(|unknown| unknown.domain).collect();
-    let model = Model::new(&domains, &extract.system.comparisons);
     let mut effort = Effort::new(m.interrupt_flag());
+    let model = Model::new(&domains, &extract.system.comparisons, &effort);
     change(m, |m| {
         let mut values = model.values(&domains).ok_or(Stop::Failed)?;
         Pruner::new(&model)

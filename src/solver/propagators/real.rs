@@ -27,8 +27,8 @@ pub struct RealComparison {
     /// A hash of domains on which it has nothing to do, so that its own changes do not cost a second sweep. A false
     /// match would only skip a narrowing.
     stable_on: Cell<u64>,
-/// Under box consistency, the domains that it last left.
-last: RefCell<Vec<Interval>>,
+    /// Under box consistency, the domains that it last left.
+    last: RefCell<Vec<Interval>>,
     scratch: Rc<RefCell<Scratch>>,
 }
 
@@ -45,7 +45,15 @@ impl RealComparison {
         let tape = Tape::new(&comparison.expr);
         let repeats = (0..tape.variables().len()).any(|position| tape.repeats(position));
         let (uses_box, is_continuous_tree) = (repeats && consistency != Consistency::Hull, tape.is_continuous_tree());
-        Self { comparison, tape, uses_box, is_continuous_tree, stable_on: Cell::new(0), last: RefCell::default(), scratch }
+        Self {
+            comparison,
+            tape,
+            uses_box,
+            is_continuous_tree,
+            stable_on: Cell::new(0),
+            last: RefCell::default(),
+            scratch,
+        }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
@@ -75,8 +83,8 @@ impl RealComparison {
             (_, false) => defined_everywhere.then_some(Interval::NON_NEGATIVE),
         }
     }
-/// `slack` is as in `Tape::narrow_box`.
-fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
+    /// `slack` is as in `Tape::narrow_box`.
+    fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
         if self.settle(store)? == Status::Entailed {
             return Ok(Status::Entailed);
         }
@@ -100,8 +108,12 @@ fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
             }
         }
         if let Some(target) = required(store, truth).and_then(|wanted| self.target(wanted, defined_everywhere)) {
-            let is_possible = if self.uses_box { self.tape.narrow_box(&mut domains, target, slack, scratch) } else { self.tape.narrow_hull(&mut domains, target, scratch) };
-if !is_possible {
+            let is_possible = if self.uses_box {
+                self.tape.narrow_box(&mut domains, target, slack, scratch)
+            } else {
+                self.tape.narrow_hull(&mut domains, target, scratch)
+            };
+            if !is_possible {
                 return Err(Empty);
             }
             if is_equation && self.is_continuous_tree && scratch.was_defined {
@@ -112,34 +124,35 @@ if !is_possible {
             }
         }
         if self.uses_box {
-let mut last = self.last.borrow_mut();
-last.clear();
-last.extend(self.variables().map(|var| store.interval(var)));
+            let mut last = self.last.borrow_mut();
+            last.clear();
+            last.extend(self.variables().map(|var| store.interval(var)));
+        }
+        Ok(if was_ground { Status::Undecidable } else { Status::Active })
+    }
 }
-Ok(if was_ground { Status::Undecidable } else { Status::Active })
-    }
-
-    }
 
 impl Propagator for RealComparison {
-fn propagate(&self, store: &mut Store) -> Result<Status, Empty> { self.narrow(store, 0.0) }
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        self.narrow(store, 0.0)
+    }
 
-fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
-let is_near = |(var, &last): (VarId, &Interval)| {
-let now = store.interval(var);
-now.is_subset(last) && !has_advanced(last, now)
-};
-// A constraint whose variables are all fixed must be checked, and one with a single unknown may be solved.
-let has_unknowns = self.variables().filter(|&var| !store.is_fixed(var)).nth(1).is_some();
-let last = self.last.borrow();
-if has_unknowns && !last.is_empty() && self.variables().zip(last.iter()).all(is_near) {
-return Ok(Status::Active);
-}
-drop(last);
-self.narrow(store, if has_unknowns { crate::solver::real::knob(35, THRIFTY_SLACK) } else { 0.0 })
-}
+    fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
+        let is_near = |(var, &last): (VarId, &Interval)| {
+            let now = store.interval(var);
+            now.is_subset(last) && !has_advanced(last, now)
+        };
+        // A constraint whose variables are all fixed must be checked.
+        let unknowns = self.variables().filter(|&var| !store.is_fixed(var)).count();
+        let last = self.last.borrow();
+        if unknowns > 0 && !last.is_empty() && self.variables().zip(last.iter()).all(is_near) {
+            return Ok(Status::Active);
+        }
+        drop(last);
+        self.narrow(store, if unknowns > 1 { THRIFTY_SLACK } else { 0.0 })
+    }
 
-fn constraint(&self) -> Constraint {
+    fn constraint(&self) -> Constraint {
         Constraint::Nonlinear(self.comparison.clone())
     }
 

@@ -4,6 +4,7 @@ mod edges;
 mod harness;
 mod models;
 mod propagators;
+mod relational;
 mod store;
 
 use super::constraint::Constraint;

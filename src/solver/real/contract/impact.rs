@@ -9,7 +9,7 @@ use crate::solver::real::operator::Operator;
 
 #[derive(Clone)]
 pub struct Impact {
-    /// For each operator, the part of its width that is due to its left operand.
+    /// For each operator, its steepest slopes along its two operands.
     slopes: Vec<(f64, f64)>,
     weights: Vec<f64>,
     agenda: Agenda,
@@ -82,7 +82,7 @@ impl Impact {
     }
 
     /// Passes each operator's share in the thickness of the relaxation down to the variables that cause it.
-    pub fn blame(&mut self, model: &Model, values: &[Interval], relaxation: &Relaxation, mix: f64) {
+    pub fn blame(&mut self, model: &Model, values: &[Interval], relaxation: &Relaxation) {
         self.measure_slopes(model, values);
         self.weights.copy_from_slice(&relaxation.blame);
         let width = |node: usize| finite(values[node].width());
@@ -109,12 +109,7 @@ impl Impact {
                 }
             }
         }
-        let (a, b) =
-            (self.scores.iter().sum::<f64>() + 1e-300, self.weights[..model.variables()].iter().sum::<f64>() + 1e-300);
-        self.scores
-            .iter_mut()
-            .zip(&self.weights)
-            .for_each(|(score, weight)| *score = *score / a * (1.0 - mix) + weight / b * mix);
+        self.scores.copy_from_slice(&self.weights[..model.variables()]);
         self.weights.fill(0.0);
     }
 }

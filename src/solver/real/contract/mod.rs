@@ -11,7 +11,7 @@ mod strategy;
 
 pub use linearize::Slab;
 pub use policy::Policy;
-pub use propagate::Propagation;
+pub use propagate::{Propagation, matters};
 pub use relax::Relaxation;
 pub use shave::Shaving;
 pub use strategy::Pruner;

@@ -4,7 +4,7 @@ use super::agenda::Agenda;
 use super::{Contractor, Empty};
 use crate::interval::{Interval, RoughSum, with_wide_vectors};
 use crate::solver::real::effort::Effort;
-use crate::solver::real::knob;
+
 use crate::solver::real::model::{Model, Node, Weighted};
 use crate::solver::real::operator::Operator;
 
@@ -14,8 +14,6 @@ pub struct Propagation {
     upward: Agenda,
     downward: Agenda,
     suffixes: Vec<Interval>,
-    ratio: f64,
-    mig: f64,
 }
 
 impl Contractor for Propagation {
@@ -51,20 +49,20 @@ fn unbounded_sum(constant: Interval, terms: &[Weighted], values: &[Interval]) ->
     terms.iter().fold(constant, |sum, term| sum + weight(term) * values[term.node.index()])
 }
 
+/// Whether a narrowing is worth passing on: it takes a fair part of the width, or doubles the distance to zero.
+#[inline(always)]
+pub fn matters(old: Interval, new: Interval) -> bool {
+    let width = old.width();
+    if width == f64::INFINITY {
+        return new.width() < width || new.mig() > 2.0 * old.mig() || (old == Interval::ENTIRE && new != old);
+    }
+    (new.width() < 0.9 * width) | (new.mig() > 2.0 * old.mig() + 1e-9 * width)
+}
+
 impl Propagation {
     pub fn new(model: &Model) -> Self {
         let agenda = Agenda::new(model.nodes().len());
-        Self { upward: agenda.clone(), downward: agenda, suffixes: Vec::new(), ratio: knob(3, 0.9), mig: knob(4, 2.0) }
-    }
-
-    /// Whether a narrowing is worth passing on: it takes a fair part of the width, or doubles the distance to zero.
-    #[inline(always)]
-    fn matters(&self, old: Interval, new: Interval) -> bool {
-        let width = old.width();
-        if width == f64::INFINITY {
-            return new.width() < width || new.mig() > 2.0 * old.mig() || (old == Interval::ENTIRE && new != old);
-        }
-        (new.width() < self.ratio * width) | (new.mig() > self.mig * old.mig() + 1e-9 * width)
+        Self { upward: agenda.clone(), downward: agenda, suffixes: Vec::new() }
     }
 
     /// Notes that a node's value was narrowed from outside, for `resume` to pass on.
@@ -84,7 +82,7 @@ impl Propagation {
             return Err(self.abandon());
         }
         values[node] = old.intersect(to);
-        if values[node].width() < 0.99 * old.width() || self.matters(old, values[node]) {
+        if values[node].width() < 0.99 * old.width() || matters(old, values[node]) {
             self.wake(model, node);
         }
         Ok(())
@@ -154,10 +152,10 @@ impl Propagation {
         }
         let new = old.intersect(image);
         values[node] = new;
-        if self.matters(old, new) {
+        if matters(old, new) {
             users.iter().for_each(|user| self.upward.insert(user.index()));
         }
-        if !defined || self.matters(image, new) {
+        if !defined || matters(image, new) {
             self.downward.insert(node);
         }
         Ok(spent)
@@ -243,7 +241,7 @@ impl Propagation {
         }
         let new = old.intersect(to);
         values[operand] = new;
-        if self.matters(old, new) {
+        if matters(old, new) {
             for other in model.users(operand).iter().filter(|other| other.index() != user) {
                 self.upward.insert(other.index());
             }

@@ -9,12 +9,15 @@ use super::propagate::cost;
 use super::{Empty, Propagation};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
-use crate::solver::real::knob;
+
 use crate::solver::real::lp::{LinearProgram, Quantity, Side};
 use crate::solver::real::model::{Model, Node};
 
 /// Larger dense tableaus cost more than they can gain.
 const SIZE_LIMIT: usize = 1 << 20;
+
+/// A feasible point this far from the centre toward a bound leaves too little there to be worth a program.
+const NEAR_BOUND: f64 = 0.6;
 
 #[derive(Clone)]
 pub struct Relaxation {
@@ -23,7 +26,7 @@ pub struct Relaxation {
     operators: Vec<usize>,
     shared: Vec<usize>,
     columns: Vec<Option<usize>>,
-    pub slabs: Vec<Slab>,
+    slabs: Vec<Slab>,
     weights: Vec<f64>,
     agenda: Agenda,
     terms: Vec<(usize, f64)>,
@@ -180,7 +183,7 @@ impl Relaxation {
         if self.build(model, values, flat, effort).is_infeasible() {
             return Err(Empty);
         }
-        let near = knob(7, 0.7);
+
         self.open.clear();
         self.open.resize(model.variables(), [true; 2]);
         for &variable in variables {
@@ -193,7 +196,7 @@ impl Relaxation {
                 // A feasible point at a bound shows that no program will move it.
                 for (column, position) in self.program.positions().into_iter().flatten() {
                     if let Some(open) = self.open.get_mut(column) {
-                        *open = [open[0] & (position > -near), open[1] & (position < near)];
+                        *open = [open[0] & (position > -NEAR_BOUND), open[1] & (position < NEAR_BOUND)];
                     }
                 }
             }

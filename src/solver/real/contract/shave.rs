@@ -3,8 +3,10 @@
 use super::{Empty, Propagation, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
-use crate::solver::real::knob;
+
 use crate::solver::real::model::Model;
+
+const SLICES: usize = 4;
 
 #[derive(Clone, Default)]
 pub struct Shaving {
@@ -27,26 +29,9 @@ impl Shaving {
         if !domain.width().is_finite() || is_settled(domain) {
             return Ok(());
         }
-        let slices = knob(5, 4.0) as usize;
         let edge = |slice: usize| {
-            if slice == slices { domain.hi() } else { domain.lo() + domain.width() * (slice as f64 / slices as f64) }
+            if slice == SLICES { domain.hi() } else { domain.lo() + domain.width() * (slice as f64 / SLICES as f64) }
         };
-        let mut edges = [0.0; 5];
-        let wide = knob(31, 0.0) > 0.0 && domain.width() > knob(31, 0.0) * domain.mig().max(1.0);
-        if wide {
-            let (a, b) = (domain.lo().asinh(), domain.hi().asinh());
-            edges = std::array::from_fn(|i| (a + (b - a) * i as f64 / 4.0).sinh().clamp(domain.lo(), domain.hi()));
-            edges[0] = domain.lo();
-            edges[4] = domain.hi();
-            if knob(32, 0.0) > 0.0 {
-                if domain.contains(0.0) {
-                    edges[1] = domain.lo() / knob(32, 0.0);
-                    edges[2] = 0.0;
-                    edges[3] = domain.hi() / knob(32, 0.0);
-                }
-            }
-        }
-        let edge = |i: usize| if wide { edges[i] } else { edge(i) };
         self.kept.clear();
         let mut survives = |from: usize, to: usize| {
             self.trial.clear();
@@ -64,8 +49,8 @@ impl Shaving {
             }
             true
         };
-        let first = (0..slices).find(|&slice| survives(slice, slice + 1)).ok_or(Empty)?;
-        if let Some(last) = (first + 1..slices).rev().find(|&slice| survives(slice, slice + 1))
+        let first = (0..SLICES).find(|&slice| survives(slice, slice + 1)).ok_or(Empty)?;
+        if let Some(last) = (first + 1..SLICES).rev().find(|&slice| survives(slice, slice + 1))
             && first + 1 < last
         {
             survives(first + 1, last);

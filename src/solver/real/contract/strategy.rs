@@ -5,10 +5,13 @@ use super::policy::{Policy, Tool};
 use super::{Contractor, Empty, Propagation, Relaxation, Shaving, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
-use crate::solver::real::knob;
+
 use crate::solver::real::model::Model;
 
 const ROUND_LIMIT: usize = 400;
+const MANY_VARIABLES: usize = 20;
+/// A tool has stalled unless the variables lose this part of their widths on average, or one whole width in all.
+const WORTHWHILE_LOSS: f64 = 0.2;
 
 #[derive(Clone)]
 pub struct Pruner {
@@ -74,7 +77,7 @@ impl Pruner {
         let mut stalled = missing;
         self.blames = false;
         // Among many variables a split achieves little, so everything else is tried first.
-        let generous = changed.is_none() || model.variables() > knob(26, 20.0) as usize;
+        let generous = changed.is_none() || model.variables() > MANY_VARIABLES;
         for _ in 0..ROUND_LIMIT {
             let Some(tool) =
                 policy.choose(stalled, generous, self.relaxation.as_ref().map_or(0.0, Relaxation::expected_cost))
@@ -91,32 +94,12 @@ impl Pruner {
                 _ => self.relax(model, values, tool == Tool::FlatRelaxation, effort),
             };
             let size = self.focus.len() as f64;
-            let gain = if result.is_ok() { self.gain(values) } else { knob(19, 1.0) * size };
-            if knob(39, 0.0) > 0.0 {
-                eprintln!(
-                    "  {tool:?} focus {} gain {gain:.2} cost {} {:?} {:?}",
-                    self.focus.len(),
-                    effort.spent - start,
-                    result.is_ok(),
-                    values[self.focus[self.focus.len() / 2]]
-                );
-            } //TRACE
-            let worth = if result.is_ok() && knob(29, 3.0) > 0.0 {
-                self.focus
-                    .iter()
-                    .zip(&self.widths)
-                    .map(|(&variable, before)| before / values[variable].width())
-                    .filter(|&r| r > 1.0)
-                    .map(|r| r.ln().min(knob(29, 3.0)))
-                    .sum()
-            } else {
-                gain
-            };
+            // A tool is credited with the logarithm of the volume that it removes, and a refutation counts as much.
+            let worth = result.map_or(size, |()| self.kept(values).map(|kept| (-kept.ln()).min(3.0)).sum());
             policy.record(tool, worth, effort.spent - start, generous);
-            self.blames = tool != Tool::Shaving || self.blames;
-            self.blames &= policy.leader() != Tool::Shaving || knob(30, 1.0) > 0.0;
+            self.blames |= tool != Tool::Shaving;
             result?;
-            if gain >= (knob(10, 0.15) * size).min(knob(18, 1.0)) {
+            if self.kept(values).map(|kept| 1.0 - kept).sum::<f64>() >= (WORTHWHILE_LOSS * size).min(1.0) {
                 stalled = missing;
             } else {
                 stalled[tool as usize] = true;
@@ -129,17 +112,17 @@ impl Pruner {
         self.focus.clear();
         // A long chain of small blocks is taken several at a time, since each round has a cost for the whole.
         let unsolved = self.blocks.iter().filter(|block| !block.iter().all(|&variable| is_solved(values[variable])));
-        for block in unsolved.take(1 + self.blocks.len() / knob(27, 16.0) as usize) {
+        for block in unsolved.take(1 + self.blocks.len() / 16) {
             self.focus.extend(block.iter().filter(|&&variable| !is_settled(values[variable])));
         }
         self.widths.clear();
         self.widths.extend(self.focus.iter().map(|&variable| values[variable].width()));
     }
 
-    /// The sum of the fractions that the variables in focus have lost.
-    fn gain(&self, values: &[Interval]) -> f64 {
+    /// For each variable in focus that has shrunk, the part of its width that it kept.
+    fn kept(&self, values: &[Interval]) -> impl Iterator<Item = f64> {
         let kept = self.focus.iter().zip(&self.widths).map(|(&variable, before)| values[variable].width() / before);
-        kept.filter(|&kept| kept < 1.0).map(|kept| 1.0 - kept).sum()
+        kept.filter(|&kept| kept < 1.0)
     }
 
     /// Shaves the variables that matter most, for about so much effort.
@@ -171,13 +154,9 @@ impl Pruner {
 
     /// A score for each variable, after `prune`: the higher, the more a split of it should help.
     pub fn impacts(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) -> &[f64] {
-        if knob(11, 1.0) < 1.0 || !self.blames {
-            self.impact.smear(model, values, effort);
-        }
-        if let Some(relaxation) = &self.relaxation
-            && self.blames
-        {
-            self.impact.blame(model, values, relaxation, knob(11, 1.0));
+        match &self.relaxation {
+            Some(relaxation) if self.blames => self.impact.blame(model, values, relaxation),
+            _ => self.impact.smear(model, values, effort),
         }
         &self.impact.scores
     }

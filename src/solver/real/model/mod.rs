@@ -3,18 +3,20 @@
 //! A search keeps an interval for every node, so what one constraint learns of a subexpression serves the others.
 //! The graph may forget where an expression is undefined, and strictness: it is for pruning, never for proofs.
 
+mod dependence;
 mod lower;
 mod polynomial;
 mod rewrite;
 
-use super::knob;
+use super::effort::Effort;
 use super::operator::Operator;
 use crate::interval::Interval;
 use crate::solver::expr::{Comparison, Relation};
 use dashu_ratio::RBig;
+use indexmap::IndexMap;
 use lower::Lowering;
 use polynomial::{Atom, AtomId, Atoms, Polynomial};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeIndex(pub u32);
@@ -68,54 +70,26 @@ impl Model {
         comparison.truth.is_none() && comparison.relation != Relation::NotEqual
     }
 
-    /// The comparisons' variables are numbered from 0. The domains only guide the rewriting.
-    pub fn new(domains: &[Interval], comparisons: &[Comparison]) -> Self {
+    /// The comparisons' variables are numbered from 0. The domains only guide the rewriting. After an interrupt the
+    /// model is still sound, but lacks comparisons.
+    pub fn new(domains: &[Interval], comparisons: &[Comparison], effort: &Effort) -> Self {
         let mut atoms = Atoms::new(domains.len());
-        let (mut implied, mut contradictory) = (vec![false; comparisons.len()], false);
-        let (mut polynomials, mut targets, mut equations) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for (index, comparison) in comparisons.iter().enumerate().filter(|(_, comparison)| Self::covers(comparison)) {
-            let polynomial = atoms.read(&comparison.expr);
-            let polynomial = atoms.open_sums(&polynomial);
-            let expanded = atoms.expand(&polynomial);
-            let canonical = expanded.as_ref().unwrap_or(&polynomial);
-            if let Some((_, lead)) = canonical.varying().first() {
-                let is_equation = comparison.relation == Relation::Equal;
-                implied[index] =
-                    is_equation && !equations.insert(canonical.scaled(&(RBig::ONE / lead)).collect::<Polynomial>());
-                if !implied[index] {
-                    polynomials.push(polynomial);
-                    targets.push(if is_equation { Interval::ZERO } else { Interval::NON_POSITIVE });
-                }
-            } else {
-                implied[index] = match comparison.relation {
-                    Relation::Equal => canonical.constant().is_zero(),
-                    Relation::Less => canonical.constant() < RBig::ZERO,
-                    _ => canonical.constant() <= RBig::ZERO,
-                };
-                contradictory |= !implied[index];
-            }
-        }
+        let Reading { mut polynomials, targets, implied, mut contradictory } =
+            Reading::new(&mut atoms, comparisons, effort);
         let partial = |atom: &AtomId| matches!(atoms[*atom], Atom::Apply(..));
         let functions: Vec<AtomId> = (0..atoms.count() as u32).map(AtomId).filter(partial).collect();
-        if knob(0, 1.0) > 0.0 {
-            atoms.share_sums(&mut polynomials);
-        }
+        atoms.share_sums(&mut polynomials);
         let unbounded = domains.iter().any(|domain| domain.mag() > 1e30);
         let (mut relaxed, mut redundant) = (Vec::new(), Vec::new());
-        for (polynomial, target) in polynomials.iter().zip(targets) {
-            let written = atoms.complete_powers(polynomial);
-            let nested = atoms.nest(polynomial, true);
-            let expanded = atoms.expand(polynomial).unwrap_or_else(|| polynomial.clone());
-            let forms = [&written, &nested, &expanded];
-            relaxed.push(row(&mut atoms, forms[knob(1, 0.0) as usize], target));
-            for i in 0..3 {
-                if (knob(2, 2.0) as usize) >> i & 1 == 1 {
-                    redundant.push(row(&mut atoms, forms[i], target));
-                }
-            }
+        for (polynomial, target) in polynomials.iter().zip(targets).take_while(|_| !effort.is_interrupted()) {
+            // The form as written relaxes best, and the nested one often propagates better.
+            let (written, nested) = (atoms.complete_powers(polynomial), atoms.nest(polynomial, true));
+            relaxed.push(row(&mut atoms, &written, target));
+            redundant.push(row(&mut atoms, &nested, target));
             if unbounded {
                 // Horner's form is not stuck at inf - inf where the powers overflow.
-                let nested = atoms.nest(&expanded, false);
+                let expanded = atoms.expand(polynomial);
+                let nested = atoms.nest(expanded.as_ref().unwrap_or(polynomial), false);
                 redundant.push(row(&mut atoms, &nested, target));
             }
         }
@@ -186,7 +160,7 @@ impl Model {
         terms.iter().map(|term| term.node).chain(pair.into_iter().flatten())
     }
 
-    /// Whether the comparison at this position holds wherever it is defined, or repeats an earlier equation.
+    /// Whether the comparison at this position holds wherever it is defined, or follows from earlier equations.
     pub fn is_implied(&self, comparison: usize) -> bool {
         self.implied[comparison]
     }
@@ -196,6 +170,53 @@ impl Model {
         let mut values = self.ranges.clone();
         values.iter_mut().zip(domains).for_each(|(value, &domain)| *value = value.intersect(domain));
         (!self.contradictory && values.iter().all(|value| !value.is_empty())).then_some(values)
+    }
+}
+
+/// The comparisons that a model covers, as polynomials that must lie in their targets.
+#[derive(Default)]
+struct Reading {
+    polynomials: Vec<Polynomial>,
+    targets: Vec<Interval>,
+    implied: Vec<bool>,
+    contradictory: bool,
+}
+
+impl Reading {
+    fn new(atoms: &mut Atoms, comparisons: &[Comparison], effort: &Effort) -> Self {
+        let mut reading = Self { implied: vec![false; comparisons.len()], ..Self::default() };
+        // Each distinct equation, scaled to lead with 1, and its position.
+        let mut equations = IndexMap::<Polynomial, usize, FxBuildHasher>::default();
+        let covered = comparisons.iter().enumerate().filter(|(_, comparison)| Model::covers(comparison));
+        for (index, Comparison { expr, relation, .. }) in covered.take_while(|_| !effort.is_interrupted()) {
+            let polynomial = atoms.read(expr);
+            let polynomial = atoms.open_sums(&polynomial);
+            let expanded = atoms.expand(&polynomial);
+            let canonical = expanded.as_ref().unwrap_or(&polynomial);
+            let Some((_, lead)) = canonical.varying().first() else {
+                reading.decide(index, relation.holds(canonical.constant().cmp(&RBig::ZERO)));
+                continue;
+            };
+            let is_equation = *relation == Relation::Equal;
+            if is_equation
+                && *equations.entry(canonical.scaled(&(RBig::ONE / lead)).collect()).or_insert(index) != index
+            {
+                reading.decide(index, true);
+                continue;
+            }
+            reading.polynomials.push(polynomial);
+            reading.targets.push(if is_equation { Interval::ZERO } else { Interval::NON_POSITIVE });
+        }
+        let (equations, indices): (Vec<_>, Vec<_>) = equations.into_iter().unzip();
+        for (position, rest) in dependence::dependent(&equations) {
+            reading.decide(indices[position], rest.is_zero());
+        }
+        reading
+    }
+
+    fn decide(&mut self, comparison: usize, holds: bool) {
+        self.implied[comparison] = holds;
+        self.contradictory |= !holds;
     }
 }
 

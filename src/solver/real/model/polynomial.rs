@@ -114,7 +114,7 @@ impl Emit for Atoms {
     }
 }
 
-fn bits(number: &RBig) -> usize {
+pub fn bits(number: &RBig) -> usize {
     number.numerator().bit_len().max(number.denominator().bit_len())
 }
 

@@ -50,7 +50,11 @@ impl Evaluator {
     ) -> bool {
         self.gather(tape, domains, effort);
         let before = self.scratch.operations;
-        let possible = if thorough { tape.narrow_box(&mut self.local, target, 0.0, &mut self.scratch) } else { tape.narrow_hull(&mut self.local, target, &mut self.scratch) };
+        let possible = if thorough {
+            tape.narrow_box(&mut self.local, target, 0.0, &mut self.scratch)
+        } else {
+            tape.narrow_hull(&mut self.local, target, &mut self.scratch)
+        };
         effort.spent += self.scratch.operations - before;
         if possible {
             tape.variables()
@@ -121,8 +125,9 @@ impl<'a> SquareSystem<'a> {
             }
             if !pairs().any(|(old, x)| x.intersect(old).width() < 0.7 * old.width() && !is_tiny(old)) {
                 // Inflation is hopeless where the image is much wider than the box, unless rounding or the
-// parameters made it so.
-                let hopeless = !self.has_parameters(domains) && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && x.width() > 1e-6 * x.mag().max(1e-3));
+                // parameters made it so.
+                let hopeless = !self.has_parameters(domains)
+                    && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && x.width() > 1e-6 * x.mag().max(1e-3));
                 return if hopeless { Verdict::Undecided } else { self.inflate(&image, domains, evaluator, effort) };
             }
         }
@@ -130,11 +135,11 @@ impl<'a> SquareSystem<'a> {
     }
 
     fn has_parameters(&self, domains: &[Interval]) -> bool {
-let mut variables = self.equations.iter().flat_map(|tape| tape.variables()).map(|variable| variable.index());
-variables.any(|variable| self.columns[variable].is_none() && !domains[variable].is_point())
-}
+        let mut variables = self.equations.iter().flat_map(|tape| tape.variables()).map(|variable| variable.index());
+        variables.any(|variable| self.columns[variable].is_none() && !domains[variable].is_point())
+    }
 
-fn restrict(&self, domains: &mut [Interval], image: &Image) -> bool {
+    fn restrict(&self, domains: &mut [Interval], image: &Image) -> bool {
         self.unknowns.iter().zip(image).all(|(&variable, &x)| {
             domains[variable] = domains[variable].intersect(x);
             !domains[variable].is_empty()

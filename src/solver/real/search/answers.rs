@@ -9,10 +9,14 @@ use std::collections::{BTreeMap, VecDeque};
 /// A blur that spreads beyond this relative width is a singular continuum, and is reported in several answers.
 const BLUR_LIMIT: f64 = 0.1;
 
+/// Undecided leaves that are further apart than this, relative to their size, are never joined.
+const WIDEST_GAP: f64 = 0.01;
+
 /// An answer that later leaves may still join, if they touch `reach`.
 struct Group {
     answer: Answer,
     reach: Option<Vec<Interval>>,
+    kind: Kind,
 }
 
 #[derive(Default)]
@@ -51,7 +55,7 @@ impl Answers {
     pub fn add(&mut self, problem: &Problem, leaf: Leaf, mut has_one_root: impl FnMut(Vec<Interval>) -> bool) {
         let Leaf { answer, kind } = leaf;
         if kind == Kind::Tile {
-            return self.groups.push(Group { answer, reach: None });
+            return self.groups.push(Group { answer, reach: None, kind });
         }
         // A proved root may have been found from a neighbouring box too.
         let place = projection(&answer.domains);
@@ -66,20 +70,20 @@ impl Answers {
             Status::Unique if is_apart => {
                 self.widest = self.widest.max(place.width());
                 self.roots.insert((rank(place.lo()), self.roots.len()), answer.domains.clone());
-                self.groups.push(Group { answer, reach: None });
+                self.groups.push(Group { answer, reach: None, kind });
             }
             Status::Unique => self.join(problem, Answer { status: Status::Exists, ..answer }, kind),
             _ => self.join(problem, answer, kind),
         }
     }
 
-    fn join(&mut self, problem: &Problem, mut answer: Answer, kind: Kind) {
-        let is_blur = kind == Kind::Blur;
+    fn join(&mut self, problem: &Problem, mut answer: Answer, mut kind: Kind) {
         let spread = |domains: &[Interval]| domains.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
-        let reach = |domains: &[Interval]| -> Vec<Interval> {
+        let reach = |domains: &[Interval], kind: Kind| -> Vec<Interval> {
             let gap = match kind {
                 Kind::Root => 0.0,
-                Kind::Blur => problem.precision.min(1e-7) + spread(domains).min(0.01),
+                Kind::Haze => WIDEST_GAP,
+                Kind::Blur => problem.precision.min(1e-7) + spread(domains).min(WIDEST_GAP),
                 _ => problem.precision.min(1e-7),
             };
             let widened = |(&x, variable): (&Interval, &super::Unknown)| {
@@ -90,18 +94,22 @@ impl Answers {
         };
         let mut place = self.groups.len();
         loop {
-            let own = reach(&answer.domains);
+            let own = reach(&answer.domains, kind);
             let joins = |group: &Group| {
                 group
                     .reach
                     .as_ref()
                     .is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &group.answer.domains))
-                    && !(is_blur && own.len() > 1 && spread(&hull(&group.answer.domains, &answer.domains)) > BLUR_LIMIT)
+                    && !(kind == Kind::Blur
+                        && problem.divides_continua
+                        && own.len() > 1
+                        && spread(&hull(&group.answer.domains, &answer.domains)) > BLUR_LIMIT)
             };
             let Some(position) = self.groups.iter().rposition(joins) else {
-                return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own) });
+                return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own), kind });
             };
-            let other = self.groups.remove(position).answer;
+            let Group { answer: other, kind: other_kind, .. } = self.groups.remove(position);
+            kind = if other_kind == Kind::Haze { other_kind } else { kind };
             (answer.domains, answer.is_isolated) = (hull(&answer.domains, &other.domains), false);
             answer.status = if other.status == Status::Exists { other.status } else { answer.status };
             place = place.min(position);

@@ -11,6 +11,9 @@ use crate::interval::Interval;
 use crate::solver::real::Consistency;
 use crate::solver::real::contract::{Empty, Policy, Pruner};
 use crate::solver::real::effort::Effort;
+use crate::solver::real::model::Node;
+use crate::solver::real::newton::inner_point;
+use crate::solver::real::operator::Operator::{Exp, Pow};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -19,6 +22,11 @@ const TASK_EFFORT: u64 = 1_500_000;
 
 /// An integer with at most this many values is split before any real.
 const FEW_VALUES: f64 = 64.0;
+
+/// The outline of a continuum is made of boxes at this depth. One in which no solution is found is split further,
+/// until there are so many leaves.
+const OUTLINE_DEPTH: u32 = 12;
+const OUTLINE_LEAVES: u32 = 500;
 
 /// A box that is still to be searched.
 #[derive(Clone)]
@@ -45,7 +53,7 @@ impl Task {
 #[derive(Clone, Default)]
 struct Memory {
     policy: Policy,
-patience: Patience,
+    patience: Patience,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +66,8 @@ pub enum Kind {
     Piece,
     /// Near a singular solution, where rounding leaves gaps between such leaves.
     Blur,
+    /// Where splitting proved futile, and the gaps are wider still.
+    Haze,
 }
 
 pub struct Leaf {
@@ -122,16 +132,10 @@ impl Explorer {
                 _ if self.effort.is_interrupted() => return Err(Interrupted),
                 Err(Empty) => {}
                 Ok(Visit::Leaf(leaf)) => {
-// A piece with a witness is as wide as its solutions, and says nothing of rounding.
-if leaf.answer.status != Status::Exists || leaf.answer.domains.iter().all(|x| x.width() < 1e-6 * scale(*x)) {
-memory.patience.note_leaf(problem, &leaf);
-}
-leaves.push(leaf);
-}
+                    memory.patience.note_leaf(problem, &leaf);
+                    leaves.push(leaf);
+                }
                 Ok(Visit::Split(variable, [lower, upper])) => {
-                    if crate::solver::real::knob(39, 0.0) > 0.0 {
-                        eprintln!("depth {} split {variable} {:?}", cell.depth, cell.values[variable]);
-                    } //TRACE
                     counters.splits += 1;
                     (cell.split, cell.depth, cell.values[variable]) = (Some(variable), cell.depth + 1, upper);
                     stack.push(cell.clone());
@@ -194,20 +198,47 @@ leaves.push(leaf);
             return Ok(Visit::Split(variable, parts));
         }
         self.update_shape(problem, domains);
+        let is_extreme = self.check_extremes(problem, &cell.values)?;
+        let (domains, patience) = (&mut cell.values[..count], &mut memory.patience);
         if integer.is_none()
-            && let Some(visit) = self.settle(problem, domains, cell.depth)?
+            && let Some(visit) = self.settle(problem, domains, cell.depth, patience)?
         {
             return Ok(visit);
         }
-        let coarse = memory.patience.is_exhausted(problem, &self.shape, domains);
-        let real = if coarse { None } else { self.real_to_split(problem, cell) };
+        let is_futile = patience.is_futile(problem, &self.shape, domains, is_extreme);
+        let coarse = is_futile || patience.extends_run(problem, &self.shape, domains);
+        let real = if coarse { None } else { self.real_to_split(problem, cell, is_extreme) };
         match (integer, real) {
             (Some((variable, parts)), real) if real.is_none() || cell.depth.is_multiple_of(2) => {
                 Ok(Visit::Split(variable, parts))
             }
             (_, Some((variable, parts))) => Ok(Visit::Split(variable, parts)),
-            _ => self.give_up(problem, &mut cell.values[..count]),
+            _ => self.give_up(problem, &mut cell.values[..count], is_futile),
         }
+    }
+
+    /// Says whether overflow or underflow hides the value of some constraint, and judges those by logarithms.
+    fn check_extremes(&mut self, problem: &Problem, values: &[Interval]) -> Result<bool, Empty> {
+        // Only functions count at the small end, since the sum in every equation is held at zero.
+        let mut nodes = problem.model.nodes().iter().zip(values);
+        if !nodes.any(|(node, x)| x.mig() > 1e300 || (x.mag() < 1e-300 && matches!(node, Node::Apply(Exp | Pow, ..)))) {
+            return Ok(false);
+        }
+        let centre: Vec<Interval> =
+            values[..problem.variables.len()].iter().map(|&x| Interval::point(inner_point(x))).collect();
+        let mut is_extreme = false;
+        for constraint in problem.constraints.iter().filter(|constraint| constraint.demand(values) == Some(true)) {
+            let (value, _) = self.narrower.evaluator.evaluate(&constraint.tape, &centre, &mut self.effort);
+            if !value.contains(0.0) || value.is_point() || (1e-280..f64::INFINITY).contains(&value.mag()) {
+                continue;
+            }
+            is_extreme = true;
+            self.effort.spend(100 * constraint.tape.steps().len());
+            if constraint.is_refuted_by_magnitudes(values) {
+                return Err(Empty);
+            }
+        }
+        Ok(is_extreme)
     }
 
     /// The integer with the fewest values among those that are listed or have a constraint still open.
@@ -226,8 +257,21 @@ leaves.push(leaf);
     }
 
     /// Tries the proofs that suit the box, and makes it a leaf if one succeeds.
-    fn settle(&mut self, problem: &Problem, domains: &mut [Interval], depth: u32) -> Result<Option<Visit>, Empty> {
+    fn settle(
+        &mut self,
+        problem: &Problem,
+        domains: &mut [Interval],
+        depth: u32,
+        patience: &Patience,
+    ) -> Result<Option<Visit>, Empty> {
         let piece = if self.shape.is_paved { Kind::Tile } else { Kind::Piece };
+        if self.shape.is_outlined && depth >= OUTLINE_DEPTH {
+            if self.prover(problem).witness(domains) == Some(true) {
+                return Ok(Some(leaf(domains, Status::Exists, piece)));
+            } else if patience.undecided > OUTLINE_LEAVES {
+                return Ok(Some(leaf(domains, Status::Unknown, piece)));
+            }
+        }
         if self.shape.matching.is_empty() && !self.shape.is_determined() {
             let mut prover = self.prover(problem);
             if prover.others_hold(&[], domains)? || (prover.shape.has_parameters && prover.is_blurred(domains)) {
@@ -285,9 +329,9 @@ leaves.push(leaf);
 
     /// A leaf for a box with no proof of uniqueness, after a last narrowing and a search for a witness.
     fn undecided(&mut self, problem: &Problem, domains: &mut [Interval], kind: Kind) -> Result<Visit, Empty> {
-        self.narrower.narrow(problem, domains, |_| true, &mut self.effort)?;
+        self.narrower.narrow_hull(problem, domains, &mut self.effort)?;
         let mut prover = self.prover(problem);
-        if kind == Kind::Blur && prover.shape.is_determined() {
+        if matches!(kind, Kind::Blur | Kind::Haze) && prover.shape.is_determined() {
             return Ok(leaf(domains, Status::Unknown, kind));
         }
         Ok(match prover.witness(domains) {
@@ -298,18 +342,20 @@ leaves.push(leaf);
     }
 
     /// Makes a leaf of a box that is to be split no further.
-    fn give_up(&mut self, problem: &Problem, domains: &mut [Interval]) -> Result<Visit, Empty> { if let Some(visit) = self.try_newton(problem, domains)? {
+    fn give_up(&mut self, problem: &Problem, domains: &mut [Interval], is_futile: bool) -> Result<Visit, Empty> {
+        if let Some(visit) = self.try_newton(problem, domains)? {
             return Ok(visit);
         }
         let kind = match () {
             _ if self.shape.is_paved => Kind::Tile,
+            _ if is_futile => Kind::Haze,
             _ if self.shape.is_determined() => Kind::Blur,
             _ => Kind::Piece,
         };
         self.undecided(problem, domains, kind)
     }
 
-    fn real_to_split(&mut self, problem: &Problem, cell: &Cell) -> Option<(usize, [Interval; 2])> {
+    fn real_to_split(&mut self, problem: &Problem, cell: &Cell, is_extreme: bool) -> Option<(usize, [Interval; 2])> {
         let (roles, count) = (&self.shape.roles, problem.variables.len());
         let parts = |variable: usize| {
             let x = cell.values[variable];
@@ -330,7 +376,7 @@ leaves.push(leaf);
             let next = cell.split.map_or(0, |last| last + 1);
             return (next..count).chain(0..next).find_map(parts);
         }
-        let guided = self.plain && self.shape.is_determined();
+        let guided = !is_extreme && self.plain && self.shape.is_determined();
         let impacts = if guided { self.pruner.impacts(&problem.model, &cell.values, &mut self.effort) } else { &[] };
         let score = |variable: usize| {
             let x = cell.values[variable];
@@ -349,4 +395,3 @@ leaves.push(leaf);
             .max_by(|a, b| score(a.0).partial_cmp(&score(b.0)).unwrap_or(std::cmp::Ordering::Equal))
     }
 }
-

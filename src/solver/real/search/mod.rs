@@ -19,8 +19,9 @@ use crate::solver::expr::Comparison;
 use answers::Answers;
 use explore::{Cell, Explorer, Task};
 use problem::{Problem, connected_parts};
+use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use tasks::Tasks;
 
 const THREAD_LIMIT: usize = 256;
@@ -48,6 +49,8 @@ pub struct System {
 pub struct Options {
     /// The significant digits to which a continuum is divided. Isolated solutions get all that can be had.
     pub digits: u32,
+    /// Whether a continuum in several variables is reported box by box, rather than as one answer.
+    pub divides_continua: bool,
     pub threads: usize,
     pub consistency: Consistency,
     pub interrupt: Arc<AtomicBool>,
@@ -55,7 +58,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { digits: 8, threads: 1, consistency: Consistency::Auto, interrupt: Arc::default() }
+        Self {
+            digits: 8,
+            divides_continua: true,
+            threads: 1,
+            consistency: Consistency::Auto,
+            interrupt: Arc::default(),
+        }
     }
 }
 
@@ -74,8 +83,8 @@ pub enum Status {
 pub struct Answer {
     pub domains: Vec<Interval>,
     pub status: Status,
-/// Whether it is proved to hold at most one solution.
-pub is_isolated: bool,
+    /// Whether it is proved to hold at most one solution.
+    pub is_isolated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,9 +131,11 @@ impl Part {
         Self { places, problem, tasks, pending, answers: Answers::default(), taken: Vec::new(), current: 0 }
     }
 
-    fn is_on_last(&self) -> bool { self.current + 1 == self.taken.len() && self.pending.is_empty() && self.answers.ready.is_empty() }
+    fn is_on_last(&self) -> bool {
+        self.current + 1 == self.taken.len() && self.pending.is_empty() && self.answers.ready.is_empty()
+    }
 
-/// Adds the next answer to `taken`, and returns false if there is none.
+    /// Adds the next answer to `taken`, and returns false if there is none.
     fn take(&mut self, counters: &mut Counters, report: &mut dyn FnMut(Progress)) -> Result<bool, Interrupted> {
         while self.answers.ready.is_empty() {
             let Some(outcome) = self.tasks.next(&self.problem)? else { return Ok(false) };
@@ -150,6 +161,9 @@ impl Part {
 pub struct Search {
     /// Parts that share no variable are searched once each, and their answers are combined.
     parts: Vec<Part>,
+    /// The parts that are not compiled yet, which takes time and so must wait for a call that may be interrupted.
+    waiting: VecDeque<(Vec<usize>, System)>,
+    options: Options,
     variables: usize,
     counters: Counters,
     started: bool,
@@ -158,8 +172,8 @@ pub struct Search {
 impl Search {
     pub fn new(system: System, options: Options) -> Self {
         let variables = system.variables.len();
-        let parts = connected_parts(system).into_iter().map(|part| Part::new(part, &options)).collect();
-        Self { parts, variables, counters: Counters::default(), started: false }
+        let waiting = connected_parts(system).into();
+        Self { parts: Vec::new(), waiting, options, variables, counters: Counters::default(), started: false }
     }
 
     pub fn counters(&self) -> Counters {
@@ -167,9 +181,11 @@ impl Search {
     }
 
     /// Whether it is already known that the last answer has been given.
-pub fn is_exhausted(&self) -> bool { self.parts.iter().all(Part::is_on_last) }
+    pub fn is_exhausted(&self) -> bool {
+        self.parts.iter().all(Part::is_on_last)
+    }
 
-/// The next answer, or `None` if every solution lies in an earlier one. `report` is called every so often.
+    /// The next answer, or `None` if every solution lies in an earlier one. `report` is called every so often.
     pub fn next_answer(&mut self, report: &mut dyn FnMut(Progress)) -> Result<Option<Answer>, Interrupted> {
         let found = if self.started { self.advance(report)? } else { self.start(report)? };
         self.started = true;
@@ -177,17 +193,26 @@ pub fn is_exhausted(&self) -> bool { self.parts.iter().all(Part::is_on_last) }
             self.parts.clear();
             return Ok(None);
         }
-        let mut whole = Answer { domains: vec![Interval::EMPTY; self.variables], status: Status::Unique, is_isolated: true };
+        let mut whole =
+            Answer { domains: vec![Interval::EMPTY; self.variables], status: Status::Unique, is_isolated: true };
         for part in &self.parts {
             let answer = &part.taken[part.current];
             part.places.iter().zip(&answer.domains).for_each(|(&place, &domain)| whole.domains[place] = domain);
             whole.status = whole.status.max(answer.status);
-whole.is_isolated &= answer.is_isolated;
+            whole.is_isolated &= answer.is_isolated;
         }
         Ok(Some(whole))
     }
 
     fn start(&mut self, report: &mut dyn FnMut(Progress)) -> Result<bool, Interrupted> {
+        while let Some(system) = self.waiting.front() {
+            let part = Part::new(system.clone(), &self.options);
+            if self.options.interrupt.load(Ordering::Relaxed) {
+                return Err(Interrupted);
+            }
+            self.waiting.pop_front();
+            self.parts.push(part);
+        }
         for part in self.parts.iter_mut().filter(|part| part.taken.is_empty()) {
             if !part.take(&mut self.counters, report)? {
                 return Ok(false);

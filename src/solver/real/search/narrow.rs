@@ -4,7 +4,7 @@ use super::problem::{Constraint, Problem, satisfying};
 use crate::interval::Interval;
 use crate::solver::expr::Relation;
 use crate::solver::real::Consistency;
-use crate::solver::real::contract::Empty;
+use crate::solver::real::contract::{Empty, matters};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::newton::Evaluator;
 use crate::solver::real::slices::cut_slices;
@@ -19,12 +19,6 @@ pub struct Narrower {
     queue: VecDeque<usize>,
     queued: Vec<bool>,
     before: Vec<Interval>,
-}
-
-/// Whether a narrowing is worth passing on.
-fn matters(old: Interval, new: Interval) -> bool {
-    new.width() < 0.9 * old.width()
-        || (old != new && !new.is_bounded() && (old == Interval::ENTIRE || new.mig() > 2.0 * old.mig()))
 }
 
 fn restrict(domain: &mut Interval, to: Interval) -> Result<(), Empty> {
@@ -47,6 +41,16 @@ impl Narrower {
         }
         let all = (0..problem.constraints.len()).filter(|&index| wanted(&problem.constraints[index]));
         self.propagate(problem, domains, all, &wanted, problem.consistency != Consistency::Hull, effort)
+    }
+
+    /// Like `narrow` by all the constraints, with hull consistency only.
+    pub fn narrow_hull(
+        &mut self,
+        problem: &Problem,
+        domains: &mut [Interval],
+        effort: &mut Effort,
+    ) -> Result<(), Empty> {
+        self.propagate(problem, domains, 0..problem.constraints.len(), &|_| true, false, effort)
     }
 
     fn propagate(

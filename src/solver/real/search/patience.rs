@@ -1,6 +1,6 @@
-//! When to stop splitting around a singular solution, where no proof ends the search and the boxes are countless.
+//! When to stop splitting where no proof ends the search and the boxes are countless, as around a singular solution.
 //!
-//! Giving up on a box loses nothing: it becomes part of an answer that is `Unknown`.
+//! Giving up on a box loses nothing: it becomes part of an answer.
 
 use super::explore::{Kind, Leaf, scale};
 use super::problem::Problem;
@@ -11,6 +11,8 @@ use crate::interval::Interval;
 const RUN_STEP: u32 = 8;
 /// So many splits of fine boxes, with no root isolated and few coarse splits between, show that it is futile.
 const FINE_SPLITS: u32 = 4000;
+/// The boxes beyond the range of floats that are split before the rest are left as they are.
+const EXTREME_SPLITS: u32 = 20_000;
 
 #[derive(Clone, Default)]
 pub struct Patience {
@@ -18,37 +20,51 @@ pub struct Patience {
     run: Vec<Interval>,
     run_length: u32,
     fine_splits: u32,
+    extreme_splits: u32,
+    /// All the leaves so far that are no isolated root.
+    pub undecided: u32,
+}
+
+fn split_variables(shape: &Shape) -> impl Iterator<Item = usize> {
+    (0..shape.roles.len()).filter(|&variable| matches!(shape.roles[variable], Role::Determined | Role::Axis))
 }
 
 impl Patience {
-    /// Whether the box should become a leaf, rather than be split.
-    pub fn is_exhausted(&mut self, problem: &Problem, shape: &Shape, domains: &[Interval]) -> bool {
-        let mut split = (0..domains.len()).filter(|&at| matches!(shape.roles[at], Role::Determined | Role::Axis));
+    /// Counts a split that is about to be made, and says whether such splits have proved futile.
+    pub fn is_futile(&mut self, problem: &Problem, shape: &Shape, domains: &[Interval], is_extreme: bool) -> bool {
         let is_fine = |variable: usize| {
             let size = domains[variable].mig().max(problem.variables[variable].domain.mag().min(1.0));
             domains[variable].width() <= (100.0 * problem.precision).min(1e-6) * size
         };
-        if shape.is_paved || !split.clone().all(is_fine) {
-            self.fine_splits = self.fine_splits.saturating_sub(1);
-        } else if self.fine_splits < FINE_SPLITS {
-            self.fine_splits += 1;
-        } else {
-            // Credit for the coarse splits that lead to the next fine box.
-            self.fine_splits = 2 * FINE_SPLITS;
-            return true;
+        self.fine_splits = match self.fine_splits {
+            count if shape.is_paved || !split_variables(shape).all(is_fine) => count.saturating_sub(1),
+            count @ ..FINE_SPLITS => count + 1,
+            _ => {
+                // Credit for the coarse splits that lead to the next fine box.
+                self.fine_splits = 2 * FINE_SPLITS;
+                return true;
+            }
+        };
+        self.extreme_splits = self.extreme_splits.saturating_add(is_extreme.into());
+        is_extreme && self.extreme_splits > EXTREME_SPLITS
+    }
+
+    /// Whether the box continues a run of undecided leaves. The longer the run, the wider such a box may be.
+    pub fn extends_run(&self, problem: &Problem, shape: &Shape, domains: &[Interval]) -> bool {
+        self.run_length >= RUN_STEP && self.touches_run(problem, domains) && {
+            let tolerance = self.tolerance(problem);
+            split_variables(shape).all(|variable| domains[variable].width() <= tolerance * scale(domains[variable]))
         }
-        if self.run_length < RUN_STEP {
-            return false;
-        }
-        let tolerance = self.tolerance(problem);
-        split.all(|variable| domains[variable].width() <= tolerance * scale(domains[variable]))
-            && self.touches_run(problem, domains)
     }
 
     pub fn note_leaf(&mut self, problem: &Problem, Leaf { answer, kind }: &Leaf) {
+        self.undecided = self.undecided.saturating_add((*kind != Kind::Root).into());
         match kind {
             Kind::Root => self.fine_splits = 0,
             Kind::Tile => {}
+            // Such a piece is as wide as its solutions, which says nothing of rounding.
+            Kind::Piece
+                if answer.domains.iter().any(|x| x.width() > 1e-6 * scale(*x)) && self.run_length < RUN_STEP => {}
             _ if self.touches_run(problem, &answer.domains) => {
                 self.run.iter_mut().zip(&answer.domains).for_each(|(run, &x)| *run = run.hull(x));
                 self.run_length += 1;

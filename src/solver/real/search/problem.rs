@@ -3,8 +3,11 @@
 use super::{Options, System, Unknown};
 use crate::interval::Interval;
 use crate::solver::expr::{Comparison, Expr, Node, Relation, VarId};
+use crate::solver::real::effort::Effort;
 use crate::solver::real::model::Model;
+use crate::solver::real::tape::Magnitudes;
 use crate::solver::real::{Consistency, Tape};
+use std::cmp::Ordering;
 
 pub struct Constraint {
     pub tape: Tape,
@@ -43,6 +46,17 @@ impl Constraint {
         if never { Some(false) } else { ((always || self.implied) && defined).then_some(true) }
     }
 
+    /// Whether its magnitudes show that it is nowhere true in the box.
+    pub fn is_refuted_by_magnitudes(&self, domains: &[Interval]) -> bool {
+        let Magnitudes { positive, negative, zero } = self.tape.magnitudes(domains);
+        let signs = [
+            (Ordering::Less, !negative.is_empty()),
+            (Ordering::Equal, zero),
+            (Ordering::Greater, !positive.is_empty()),
+        ];
+        !signs.into_iter().any(|(sign, is_possible)| is_possible && self.relation.holds(sign))
+    }
+
     /// Whether it now demands that the tape be zero, or else undefined.
     pub fn is_equation(&self, domains: &[Interval]) -> bool {
         !self.implied
@@ -63,6 +77,8 @@ pub struct Problem {
     pub consistency: Consistency,
     /// The relative width that the user asked for.
     pub precision: f64,
+    /// As in `Options`.
+    pub divides_continua: bool,
 }
 
 impl Problem {
@@ -72,7 +88,7 @@ impl Problem {
             (variable.integer, variable.domain) = (true, variable.domain.intersect(Interval::new(0.0, 1.0)));
         }
         let domains: Vec<Interval> = variables.iter().map(|variable| variable.domain).collect();
-        let model = Model::new(&domains, &comparisons);
+        let model = Model::new(&domains, &comparisons, &Effort::new(options.interrupt.clone()));
         let mut occurrences = vec![Vec::new(); variables.len()];
         let compile = |(index, comparison): (usize, &Comparison)| {
             let tape = Tape::new(&comparison.expr);
@@ -92,7 +108,16 @@ impl Problem {
         let constraints = comparisons.iter().enumerate().map(compile).collect();
         let integers = (0..variables.len()).filter(|&variable| variables[variable].integer).collect();
         let precision = 0.1f64.powi(options.digits.min(16) as i32);
-        Self { variables, constraints, occurrences, integers, model, consistency: options.consistency, precision }
+        Self {
+            variables,
+            constraints,
+            occurrences,
+            integers,
+            model,
+            consistency: options.consistency,
+            precision,
+            divides_continua: options.divides_continua,
+        }
     }
 }
 

@@ -150,20 +150,18 @@ impl Prover<'_> {
     /// centre, by rounding or by the parameters.
     pub fn is_blurred(&mut self, domains: &[Interval]) -> bool {
         let is_split = |variable: usize| {
-self.shape.roles[variable] != Role::Parameter && domains[variable].width() > 16.0 * f64::EPSILON * domains[variable].mig()
-};
-let fixed = |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
-let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
+            self.shape.roles[variable] != Role::Parameter
+                && domains[variable].width() > 16.0 * f64::EPSILON * domains[variable].mig()
+        };
+        let fixed =
+            |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
+        let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
         let share = if self.shape.has_parameters { 0.125 } else { 1.0 };
         self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
             let blur = self.evaluator.evaluate(&constraint.tape, &centre, self.effort).0.width();
             let variation = self.evaluator.gradient(&constraint.tape, domains, self.effort).map(|slopes| {
-                let split = constraint
-                    .tape
-                    .variables()
-                    .iter()
-                    .zip(slopes)
-                    .filter(|(variable, _)| is_split(variable.index()));
+                let split =
+                    constraint.tape.variables().iter().zip(slopes).filter(|(variable, _)| is_split(variable.index()));
                 split
                     .map(|(variable, &slope)| (slope * (domains[variable.index()] - centre[variable.index()])).width())
                     .sum::<f64>()

@@ -30,6 +30,8 @@ pub struct Shape {
     pub has_parameters: bool,
     /// Whether the solutions are reported box by box, rather than one answer for each connected set.
     pub is_paved: bool,
+    /// Whether the connected sets have too many dimensions to follow their edges, and are told apart only coarsely.
+    pub is_outlined: bool,
 }
 
 impl Shape {
@@ -69,7 +71,9 @@ impl Shape {
             blocks.fill(0);
         }
         let (has_axes, has_parameters) = (roles.contains(&Role::Axis), roles.contains(&Role::Parameter));
-        Self { equations, matching, roles, blocks, has_axes, has_parameters, is_paved: has_axes && listed.len() > 1 }
+        let is_spread = has_axes && listed.len() > 1;
+        let (is_paved, is_outlined) = (is_spread && problem.divides_continua, is_spread && !problem.divides_continua);
+        Self { equations, matching, roles, blocks, has_axes, has_parameters, is_paved, is_outlined }
     }
 
     /// Whether the solutions are isolated, unless they are singular.

@@ -1,7 +1,6 @@
 //! Where to cut an interval in two.
 
 use crate::interval::Interval;
-use crate::solver::real::knob;
 
 /// Two parts that cover the interval, the lower first, unless it has no float to cut at.
 pub fn halves(x: Interval, integer: bool) -> Option<[Interval; 2]> {
@@ -21,14 +20,10 @@ fn cut_point(x: Interval) -> f64 {
     if hi == f64::INFINITY {
         return if lo < 0.0 { 0.0 } else { (16.0 * near * near).min(f64::MAX) };
     }
-    if lo < 0.0 && -lo > knob(14, 2.0) * hi {
-        return 0.0;
-    }
     // Across many orders of magnitude, halve their number.
-    if hi > knob(12, 1e3) * near {
+    if hi > 1e3 * near {
         return near.sqrt() * hi.sqrt();
     }
     // Just off the middle, since roots are often round numbers and one on the cut is found twice.
-    let f = knob(15, 0.49);
-    (1.0 - f) * lo + f * hi
+    0.51 * lo + 0.49 * hi
 }

@@ -1,9 +1,12 @@
 //! One expression as a flat tape: a forward sweep evaluates it, and a backward sweep narrows or differentiates.
 
 mod build;
+mod magnitude;
 mod quasi_zero;
 #[cfg(test)]
 mod tests;
+
+pub use magnitude::Magnitudes;
 
 use super::operator::Operator;
 use crate::interval::Interval;
@@ -75,7 +78,8 @@ impl Tape {
     /// Whether `narrow_hull` would find nothing more on its own result, if the expression is defined all over that.
     /// Each operand then takes every value between its bounds, whatever the others do (van Emden and Moa's 5.3).
     pub fn is_continuous_tree(&self) -> bool {
-        self.repeated.is_empty() && self.steps.iter().all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow))
+        self.repeated.is_empty()
+            && self.steps.iter().all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow))
     }
 
     fn first_step(&self) -> usize {

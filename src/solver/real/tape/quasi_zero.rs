@@ -12,8 +12,8 @@ const WORK_LIMIT: u64 = 2_000_000;
 
 impl Tape {
     /// Like `narrow_hull`, and box consistent too. Hull narrowing already is, for a variable that occurs once.
-/// A bound may stop short of its quasi-zero by `slack` times the width.
-pub fn narrow_box(&self, domains: &mut [Interval], target: Interval, slack: f64, scratch: &mut Scratch) -> bool {
+    /// A bound may stop short of its quasi-zero by `slack` times the width.
+    pub fn narrow_box(&self, domains: &mut [Interval], target: Interval, slack: f64, scratch: &mut Scratch) -> bool {
         let deadline = scratch.operations + WORK_LIMIT;
         if !self.narrow_hull(domains, target, scratch) {
             return false;
@@ -111,7 +111,7 @@ impl<'a> Projection<'a> {
     ///
     /// A slice at the bound is cut by evaluation or, failing that, by a Newton step from the bound. The next slice
     /// is longer after a cut, and otherwise ends where the least slope would reach the target, which makes
-/// convergence quadratic.
+    /// convergence quadratic.
     fn shrink(&mut self, domain: Interval, slack: f64, mirrored: bool) -> Interval {
         let oriented = |x: Interval| if mirrored { -x } else { x };
         let (mut lo, hi) = (domain.lo(), domain.hi());
@@ -136,13 +136,13 @@ impl<'a> Projection<'a> {
             let end = (lo + length).min(if lo < -16.0 { lo / 8.0 } else { f64::MAX }).max(lo.next_up()).min(hi);
             let slice = Interval::new(lo, end);
             let mut reach = slice.width();
-let left = if !self.value(oriented(slice)).overlaps(self.target) {
+            let left = if !self.value(oriented(slice)).overlaps(self.target) {
                 Interval::EMPTY
             } else if let Some(slope) = self.slope() {
                 let origin = Interval::point(lo);
                 let (needed, slope) = (self.target - start, oriented(slope));
-reach = needed.mig() / slope.mig();
-slice.intersect(origin + (slice - origin).mul_rev(needed, slope))
+                reach = needed.mig() / slope.mig();
+                slice.intersect(origin + (slice - origin).mul_rev(needed, slope))
             } else {
                 slice
             };
@@ -159,8 +159,10 @@ slice.intersect(origin + (slice - origin).mul_rev(needed, slope))
                 break;
             }
             length = (lo + reach - left.lo()).min(0.5 * slice.width());
-lo = left.lo();
-if length < slack * (hi - lo).min(lo.abs().max(1.0)) { break; }
+            lo = left.lo();
+            if length < slack * (hi - lo).min(lo.abs().max(1.0)) {
+                break;
+            }
         }
         Interval::new(lo, hi)
     }

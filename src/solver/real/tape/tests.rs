@@ -42,6 +42,25 @@ fn evaluation_applies_each_operator_once() {
     assert_eq!([0, 1, 2].map(|position| tape.repeats(position)), [true, true, false]);
 }
 
+/// Theorem 4.2 of van Emden and Moa, and theorem 4.1: the result is that of interval arithmetic.
+#[test]
+fn propagation_evaluates_any_expression_with_each_operator_applied_once() {
+    let mut rng = Rng::with_seed(11);
+    for _ in 0..5_000 {
+        let (tape, _, _, mut domains) = planted(&mut rng);
+        let (before, mut scratch) = (domains.clone(), Scratch::default());
+        let (value, is_defined) = tape.evaluate(&domains, &mut Scratch::default());
+        assert!(tape.narrow_hull(&mut domains, value, &mut scratch));
+        let steps = tape.steps().len() as u64;
+        // Where an operator is partial, its domain also narrows, in one sweep back.
+        assert!(if is_defined {
+            scratch.operations == steps && domains == before
+        } else {
+            scratch.operations <= 2 * steps
+        });
+    }
+}
+
 #[test]
 fn exact_results_stay_points() {
     let number = Formula::from;
@@ -102,6 +121,19 @@ fn gradients_satisfy_the_mean_value_theorem() {
             let predicted = (0..point.len()).fold(value, |sum, i| sum + gradient[i] * (other[i] - point[i]));
             assert!(predicted.overlaps(tape.evaluate(&other, &mut scratch).0), "{tape:?} on {domains:?}");
         }
+    }
+}
+
+#[test]
+fn magnitudes_hold_the_value_at_a_planted_point() {
+    let mut rng = Rng::with_seed(10);
+    for _ in 0..30_000 {
+        let (tape, _, value, domains) = planted(&mut rng);
+        let mut all = [Interval::ZERO; 3];
+        tape.variables().iter().zip(domains).for_each(|(variable, domain)| all[variable.index()] = domain);
+        let found = tape.magnitudes(&all);
+        let holds = found.positive.overlaps(value.log()) || found.negative.overlaps((-value).log());
+        assert!(holds || (found.zero && value.contains(0.0)), "{tape:?} on {all:?}: {found:?} lacks {value:?}");
     }
 }
 
