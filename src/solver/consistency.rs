@@ -8,7 +8,7 @@ pub enum Consistency {
     Box,
     /// A slice of a bound is cut when propagation refutes it.
     Relational,
-    /// Hull everywhere, and box where a variable occurs more than once.
+    /// Hull everywhere, and box where a real variable occurs more than once.
     #[default]
     Auto,
 }

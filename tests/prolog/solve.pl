@@ -25,6 +25,12 @@ test(roots_on_kinks, N == 4) :-
 test(the_edge_of_a_domain, Ss == [unique,unique]) :- X::real, {sqrt(X) == X}, statuses(X, Ss).
 test(a_step) :- X::real(-5, 5), {sig(X) == X*X}, roots(X, [0, 1], 0).
 test(odd_roots) :- X::real, {X**(1/3) == X}, roots(X, [-1, 0, 1], 1.0e-14).
+test(an_exponent_may_become_an_odd_root, Y == -2) :- {Y == X**E}, E = 1r3, X = -8.
+test(a_negative_base_waits_for_its_exponent, Y == 4) :- X::real(-9, -1), E::real(0.6, 0.7), {Y == X**E}, X = -8, E = 2r3.
+test(search_keeps_odd_roots) :- E::real(0.1, 0.9), {(-8)**E == -2}, roots(E, [0.3333333333333333], 1.0e-9).
+test(a_constant_irrational_exponent, fail) :- X::real(-9, -1), {_ == X**sqrt(2)}.
+test(an_exact_value_leaves_no_doubt, Ss == [unique,unique]) :-
+    {Y == min(sqrt(pi), X)}, X = 1, Y = 1, {Z*Z == 2}, statuses(Z, Ss).
 test(a_decimal_root_on_a_bound, Ss == [unique]) :- X::real(0.1, 1), {X*X + X == 0.11}, statuses(X, Ss).
 test(a_decimal_root_on_an_open_bound) :- \+ ( {X*X + X == 0.11, X > 0.1}, solve(X, [status(S)]), S \== unknown ).
 test(strict_inequalities, Ss == []) :- X::real, ( {X*X == X, X > 0, X < 1} -> statuses(X, Ss) ; Ss = [] ).

@@ -142,7 +142,7 @@ impl Series {
                 let power = self.power(x, exponent.unsigned_abs());
                 if exponent < 0 { self.with_constant(1.0, Div, power) } else { power }
             }
-            Pow => {
+            Pow | VariablePow => {
                 let logarithm = self.unary(Log, x);
                 let product = self.apply(Mul, y, logarithm);
                 self.unary(Exp, product)

@@ -64,9 +64,9 @@ impl Function {
             Powi(exponent) if exponent < 0 && x.contains(0.0) => return None,
             Powi(exponent) => exponent % 2 == 0 || sign(x)?,
             Root(_) if x.lo() >= 0.0 => false,
-            Pow if is_thin(y) && x.lo() >= 0.0 && (y.lo() > 1.0 || y.hi() < 0.0) => true,
-            Pow if is_thin(y) && x.lo() >= 0.0 && y.lo() > 0.0 && y.hi() < 1.0 => false,
-            Pow if is_thin(x) && x.lo() > 0.0 => return Some(Curve { convex: true, along_left: false }),
+            Pow | VariablePow if is_thin(y) && x.lo() >= 0.0 && (y.lo() > 1.0 || y.hi() < 0.0) => true,
+            Pow | VariablePow if is_thin(y) && x.lo() >= 0.0 && y.lo() > 0.0 && y.hi() < 1.0 => false,
+            Pow | VariablePow if is_thin(x) && x.lo() > 0.0 => return Some(Curve { convex: true, along_left: false }),
             Div if is_thin(x) && !y.contains(0.0) => {
                 return Some(Curve { convex: sign(x)? == sign(y)?, along_left: false });
             }

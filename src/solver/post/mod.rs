@@ -55,7 +55,7 @@ impl Solver {
     }
 
     fn add_real_comparison(&mut self, comparison: Comparison) {
-        let propagator = RealComparison::new(comparison, self.consistency, self.scratch.clone());
+        let propagator = RealComparison::new(comparison, self.consistency, &self.store, self.scratch.clone());
         let events: Vec<Event> = propagator.variables().map(Event::Changed).collect();
         self.add_propagator(propagator, events);
     }

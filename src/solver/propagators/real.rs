@@ -41,9 +41,10 @@ fn hash(domains: &[Interval]) -> u64 {
 }
 
 impl RealComparison {
-    pub fn new(comparison: Comparison, consistency: Consistency, scratch: Rc<RefCell<Scratch>>) -> Self {
+    pub fn new(comparison: Comparison, consistency: Consistency, store: &Store, scratch: Rc<RefCell<Scratch>>) -> Self {
         let tape = Tape::new(&comparison.expr);
-        let repeats = (0..tape.variables().len()).any(|position| tape.repeats(position));
+        let counts = |var: VarId| consistency != Consistency::Auto || !store.is_integer(var);
+        let repeats = tape.variables().iter().enumerate().any(|(position, &var)| tape.repeats(position) && counts(var));
         let (uses_box, is_continuous_tree) = (repeats && consistency != Consistency::Hull, tape.is_continuous_tree());
         Self {
             comparison,
@@ -99,7 +100,7 @@ impl RealComparison {
         if is_equation && !was_ground && self.stable_on.get() == hash(&domains) {
             return Ok(Status::Active);
         }
-        if !is_equation {
+        if !is_equation || was_ground {
             let value;
             (value, defined_everywhere) = self.tape.evaluate(&domains, scratch);
             let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };

@@ -10,6 +10,8 @@ pub enum Operator {
     Mul,
     Div,
     Pow,
+    /// A power whose exponent has a variable, which may yet become a fraction with an odd denominator.
+    VariablePow,
     Min,
     Max,
     Quotient,
@@ -39,7 +41,7 @@ impl Operator {
     #[inline]
     pub fn is_binary(self) -> bool {
         use Operator::*;
-        matches!(self, Add | Sub | Mul | Div | Pow | Min | Max | Quotient | FloorDiv | Mod | Rem)
+        matches!(self, Add | Sub | Mul | Div | Pow | VariablePow | Min | Max | Quotient | FloorDiv | Mod | Rem)
     }
 
     /// Encloses the value wherever it is defined.
@@ -60,6 +62,10 @@ impl Operator {
             Self::Add | Self::Sub | Self::Mul | Self::Neg | Self::Sqr => unreachable!("applied inline"),
             Self::Div => x / y,
             Self::Pow => x.pow(y),
+            Self::VariablePow => {
+                let size = odd_root_sizes(x, y).pow(y);
+                x.pow(y).hull(size).hull(-size)
+            }
             Self::Min => x.min(y),
             Self::Max => x.max(y),
             Self::Quotient => x.quotient(y),
@@ -88,7 +94,7 @@ impl Operator {
         let is_whole = |x: Interval| x.is_point() && !x.whole().is_empty();
         match self {
             Self::Div => !y.contains(0.0),
-            Self::Pow => {
+            Self::Pow | Self::VariablePow => {
                 x.lo() > 0.0 || (x.lo() == 0.0 && y.lo() >= 0.0) || (is_whole(y) && (y.lo() >= 0.0 || x.hi() < 0.0))
             }
             Self::Quotient | Self::FloorDiv | Self::Mod | Self::Rem => {
@@ -109,7 +115,7 @@ impl Operator {
     pub fn is_continuous(self, x: Interval, y: Interval, value: Interval) -> bool {
         match self {
             Self::Sign => value.is_point(),
-            Self::Pow if x.contains(0.0) && y.contains(0.0) => y.is_point(),
+            Self::Pow | Self::VariablePow if x.contains(0.0) && y.contains(0.0) => y.is_point(),
             _ => self.is_defined(x, y, value),
         }
     }
@@ -139,6 +145,15 @@ impl Operator {
             Self::Pow => {
                 let x = x.pow_rev_base(value, y);
                 return (x, if y.is_point() { y } else { y.pow_rev_exponent(value, x) });
+            }
+            Self::VariablePow => {
+                let (base, exponent) = Self::Pow.reverse_other(x, y, value);
+                let sizes = odd_root_sizes(x, y);
+                if sizes.is_empty() {
+                    return (base, exponent);
+                }
+                let (sizes, odd) = Self::Pow.reverse_other(sizes, y, value.abs());
+                return (base.hull(-sizes), exponent.hull(odd));
             }
             Self::Min => return (-(-x).max_rev(-value, -y), -(-y).max_rev(-value, -x)),
             Self::Max => return (x.max_rev(value, y), y.max_rev(value, x)),
@@ -185,8 +200,8 @@ impl Operator {
             Self::Neg => return (-ONE, ZERO),
             Self::Sqr => return (x + x, ZERO),
             Self::Div => (ONE / y, -value / y),
-            Self::Pow if y == ZERO => (ZERO, x.log()),
-            Self::Pow => (y * x.pow(y - ONE), value * x.log()),
+            Self::Pow | Self::VariablePow if y == ZERO => (ZERO, x.log()),
+            Self::Pow | Self::VariablePow => (y * x.pow(y - ONE), value * x.log()),
             Self::Min => chosen(-x, -y),
             Self::Max => chosen(x, y),
             Self::Abs if x.contains(0.0) => (UNIT, ZERO),
@@ -207,6 +222,12 @@ impl Operator {
         let or_entire = |slope: Interval| if slope.is_empty() { Interval::ENTIRE } else { slope };
         (or_entire(along_x), or_entire(along_y))
     }
+}
+
+/// The sizes of the negative bases that may have an odd root taken. Fractions with odd denominators are dense, but
+/// no float is one.
+fn odd_root_sizes(base: Interval, exponent: Interval) -> Interval {
+    if exponent.is_point() || base.lo() >= 0.0 { Interval::EMPTY } else { (-base).intersect(Interval::NON_NEGATIVE) }
 }
 
 /// Narrows by `x = quotient * y + rest` on whole numbers.

@@ -26,7 +26,7 @@ pub fn apply(operator: Operator, x: f64, y: f64) -> f64 {
         Operator::Neg => -x,
         Operator::Sqr => x * x,
         Operator::Abs => x.abs(),
-        Operator::Pow => x.powf(y),
+        Operator::Pow | Operator::VariablePow => x.powf(y),
         Operator::Powi(exponent) => x.powi(exponent),
         Operator::Root(2) => x.sqrt(),
         Operator::Root(degree) if degree % 2 == 1 => x.abs().powf(1.0 / f64::from(degree)).copysign(x),
@@ -47,7 +47,9 @@ pub fn slopes(operator: Operator, x: f64, y: f64, value: f64) -> (f64, f64) {
         Operator::Sub => return (1.0, -1.0),
         Operator::Mul => return (y, x),
         Operator::Div => return (1.0 / y, -value / y),
-        Operator::Pow => return ((y * x.powf(y - 1.0)).min(STEEPEST), if x > 0.0 { value * x.ln() } else { 0.0 }),
+        Operator::Pow | Operator::VariablePow => {
+            return ((y * x.powf(y - 1.0)).min(STEEPEST), if x > 0.0 { value * x.ln() } else { 0.0 });
+        }
         Operator::Min | Operator::Max => return if value == x { (1.0, 0.0) } else { (0.0, 1.0) },
         Operator::Neg => -1.0,
         Operator::Sqr => x + x,

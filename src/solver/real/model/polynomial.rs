@@ -2,7 +2,7 @@
 
 use crate::solver::expr::{Binary, Expr, Node, NodeId, Unary};
 use crate::solver::real::operator::Operator;
-use crate::solver::real::translate::{Emit, binary_operator, unary_operator};
+use crate::solver::real::translate::{Emit, binary_operator, unary_operator, varying_nodes};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
 use indexmap::IndexSet;
@@ -162,7 +162,12 @@ impl Atoms {
     /// The expression with sums flattened, constant factors drawn out and like terms gathered. It equals the
     /// expression wherever that is defined.
     pub fn read(&mut self, expr: &Expr) -> Polynomial {
-        let mut reader = Reader { nodes: expr.nodes(), uses: vec![0; expr.nodes().len()], terms: Vec::new() };
+        let mut reader = Reader {
+            nodes: expr.nodes(),
+            varies: varying_nodes(expr.nodes()).into_vec(),
+            uses: vec![0; expr.nodes().len()],
+            terms: Vec::new(),
+        };
         reader.uses[expr.root().index()] = 1;
         for (position, node) in expr.nodes().iter().enumerate().rev() {
             let operands = match *node {
@@ -216,7 +221,7 @@ impl Atoms {
                     None if operator == Binary::Pow && reader.nodes[x.index()] == Node::E => {
                         self.unary(Operator::Exp, right)
                     }
-                    None => self.binary(binary_operator(operator), left, right),
+                    None => self.binary(binary_operator(operator, reader.varies[y.index()]), left, right),
                 }
             }
         };
@@ -226,6 +231,7 @@ impl Atoms {
 
 struct Reader<'a> {
     nodes: &'a [Node],
+    varies: Vec<bool>,
     uses: Vec<u32>,
     /// The value of each node so far, except the linear ones with a single use, which their user flattens.
     terms: Vec<Option<Term>>,

@@ -13,7 +13,7 @@ use crate::solver::real::contract::{Empty, Policy, Pruner};
 use crate::solver::real::effort::Effort;
 use crate::solver::real::model::Node;
 use crate::solver::real::newton::inner_point;
-use crate::solver::real::operator::Operator::{Exp, Pow};
+use crate::solver::real::operator::Operator::{Exp, Pow, VariablePow};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -221,7 +221,9 @@ impl Explorer {
     fn check_extremes(&mut self, problem: &Problem, values: &[Interval]) -> Result<bool, Empty> {
         // Only functions count at the small end, since the sum in every equation is held at zero.
         let mut nodes = problem.model.nodes().iter().zip(values);
-        if !nodes.any(|(node, x)| x.mig() > 1e300 || (x.mag() < 1e-300 && matches!(node, Node::Apply(Exp | Pow, ..)))) {
+        if !nodes.any(|(node, x)| {
+            x.mig() > 1e300 || (x.mag() < 1e-300 && matches!(node, Node::Apply(Exp | Pow | VariablePow, ..)))
+        }) {
             return Ok(false);
         }
         let centre: Vec<Interval> =

@@ -81,7 +81,7 @@ impl Magnitudes {
             Operator::Root(degree) => x.raised(Interval::ONE / Interval::point(degree.into())),
             Operator::Exp => exp(x.values()),
             Operator::Log => Self::of(x.positive),
-            Operator::Pow if x.negative.is_empty() && !x.zero => exp(x.positive * y.values()),
+            Operator::Pow | Operator::VariablePow if x.negative.is_empty() && !x.zero => exp(x.positive * y.values()),
             _ => Self::of(operator.apply(x.values(), y.values())),
         }
     }

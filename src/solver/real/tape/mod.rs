@@ -79,7 +79,10 @@ impl Tape {
     /// Each operand then takes every value between its bounds, whatever the others do (van Emden and Moa's 5.3).
     pub fn is_continuous_tree(&self) -> bool {
         self.repeated.is_empty()
-            && self.steps.iter().all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow))
+            && self
+                .steps
+                .iter()
+                .all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow | Operator::VariablePow))
     }
 
     fn first_step(&self) -> usize {
