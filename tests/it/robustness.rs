@@ -30,6 +30,11 @@ fn no_argument_crashes_a_text_predicate() {
 }
 
 #[test]
+fn no_source_text_crashes_the_loader() {
+    fuzz("sources", "loading", 2000);
+}
+
+#[test]
 fn long_and_deep_terms_work() {
     let nested = |before: &str, core: &str, after: &str| [&before.repeat(DEPTH), core, &after.repeat(DEPTH)].concat();
     for (body, output) in [
