@@ -33,12 +33,15 @@ pub fn converse(session: &mut Session, is_quiet: bool) -> Result<()> {
         put_text(&mut session.m, StreamId::STDOUT, BANNER)?;
     }
     loop {
+        // A late Ctrl-C must not stop the next query.
+        session.m.interrupt_flag().store(false, Ordering::SeqCst);
         let mut predicates: Vec<_> = known_predicates(&mut session.m).into_iter().map(|(name, _)| name).collect();
         predicates.dedup();
         editor.set_helper(Some(Assistant { predicates, brackets: MatchingBracketHighlighter::new() }));
         start_line(&mut session.m, StreamId::STDOUT)?;
         flush_all(&mut session.m)?;
-        let Some(text) = read_queries(&mut editor).map_err(unusable)? else { return Ok(()) };
+        let prompt = if session.m.call_pred("tracing", &[])? { "[trace] ?- " } else { "?- " };
+        let Some(text) = read_queries(&mut editor, prompt).map_err(unusable)? else { return Ok(()) };
         _ = editor.add_history_entry(text.trim());
         _ = history.as_ref().map(|file| editor.append_history(file));
         let mut rest = text.as_str();
@@ -71,10 +74,10 @@ fn history_file() -> Option<PathBuf> {
 }
 
 /// Reads lines until they end with a whole query. Ctrl-C starts again, and Ctrl-D gives `None`.
-fn read_queries(editor: &mut Editor) -> rustyline::Result<Option<String>> {
+fn read_queries(editor: &mut Editor, prompt: &str) -> rustyline::Result<Option<String>> {
     let mut text = String::new();
     loop {
-        match editor.readline(if text.is_empty() { "?- " } else { "|    " }) {
+        match editor.readline(if text.is_empty() { prompt } else { "|    " }) {
             Ok(line) => text += &(line + "\n"),
             Err(ReadlineError::Eof) if text.is_empty() => return Ok(None),
             Err(ReadlineError::Interrupted | ReadlineError::Eof) => text.clear(),

@@ -20,5 +20,5 @@ pub fn install(m: &mut Machine) {
 }
 
 fn spinner() -> ProgressBar {
-    ProgressBar::new_spinner().with_style(ProgressStyle::with_template("% {wide_msg}").expect("the template is valid"))
+    ProgressBar::new_spinner().with_style(ProgressStyle::with_template("% {msg}").expect("the template is valid"))
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::answer::Answer;
 use super::arguments::Arguments;
 use super::{json, progress};
-use crate::builtins::io::{self, Place, StreamId, flush_all, put_text, read_key, start_line};
+use crate::builtins::io::{self, Place, StreamId, flush_all, put_text, read_key, start_line, with_callers};
 use crate::builtins::{load, new_machine};
 use crate::clp::dialect::translate_query;
 use crate::clp::next_answer;
@@ -74,7 +74,10 @@ impl Session {
 
     /// Runs the goal of `initialization(Goal, main)`, if there is one. It halts when it is done.
     pub fn run_main(&mut self) -> Result<Outcome> {
-        self.guarded(|session| session.m.call_pred("$run_main", &[]).map(|_| Outcome::Succeeded))
+        self.guarded(|session| {
+            let outcome = session.m.call_pred("$run_main", &[]);
+            with_callers(&mut session.m, outcome).map(|_| Outcome::Succeeded)
+        })
     }
 
     pub fn run_goal(&mut self, text: &str) -> Result<Outcome> {
@@ -82,7 +85,8 @@ impl Session {
             let Some(sentence) = session.read(text, "-g", 1)? else { return Ok(Outcome::Erred) };
             let m = &mut session.m;
             let goal = translate_query(m, sentence.term, &sentence.variables)?;
-            if m.once(goal)? {
+            let outcome = m.once(goal);
+            if with_callers(m, outcome)? {
                 return Ok(Outcome::Succeeded);
             }
             let args = [m.heap.string("goal failed: ~s"), m.heap.string(text.trim())];
@@ -189,7 +193,11 @@ impl Session {
 
     fn print_answers(&mut self, query: &mut Query, variables: &[Variable]) -> Result<Outcome> {
         let mut outcome = Outcome::Failed;
-        while next_answer(&mut self.m, query)? {
+        loop {
+            let found = next_answer(&mut self.m, query);
+            if !with_callers(&mut self.m, found)? {
+                break;
+            }
             outcome = Outcome::Succeeded;
             let is_last = query.is_last(&self.m);
             let answer = Answer::new(&mut self.m, variables)?;

@@ -182,6 +182,15 @@ fn an_unknown_name_is_shown_where_the_program_uses_it() {
 }
 
 #[test]
+fn an_error_names_the_predicates_that_were_running() {
+    let program = "main :- half(_, _), nl.\n\nhalf(X, Y) :- Y is X/2.\n";
+    let note = "within half/2 (program.pl:3), main/0 (program.pl:1)";
+    assert_says(&run_program(program, "main"), &[note]);
+    assert_says(&run_program(format!("{program}:- initialization(main).\n"), "true"), &["program.pl:4:1", note]);
+    assert!(!run_program(program, "catch(main, _, true), consult(nothing)").stderr.contains("within"));
+}
+
+#[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let text = "% Größe\nname('é').\nmain :-\u{a0}name(N), X is 1e-8, print(N-X).";
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));

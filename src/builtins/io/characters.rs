@@ -157,9 +157,14 @@ fn tab(m: &mut Machine, a: &[Term]) -> Result {
     let id = output_stream(m, stream, Content::Text)?;
     let count = m.eval(a[0])?;
     let count = m.heap.number(&count);
-    let count = usize::try_from(m.get_int(count)?).unwrap_or(0);
-    m.reserve(count / 4)?;
-    put_text(m, id, &" ".repeat(count)).map(|()| true)
+    let mut left = usize::try_from(m.get_int(count)?).unwrap_or(0);
+    while left > 0 {
+        const INSTALMENT: usize = 1 << 16;
+        put_text(m, id, &" ".repeat(left.min(INSTALMENT)))?;
+        left = left.saturating_sub(INSTALMENT);
+        m.poll()?;
+    }
+    Ok(true)
 }
 
 fn prompt(m: &mut Machine, a: &[Term]) -> Result {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::stderr;
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
@@ -11,8 +12,8 @@ use super::sources::{Use, find_word, first_use};
 use super::streams::{StreamId, put_text, start_line, streams};
 use super::terminal::wants_colour;
 use crate::builtins::text::unify_text;
-use crate::machine::{Builtin, Flag, Machine, Result};
-use crate::syntax::{Quotes, Span, SyntaxError};
+use crate::machine::{Builtin, Flag, Machine, Predicate, Result};
+use crate::syntax::{Quotes, Span, SyntaxError, atom_text};
 use crate::term::{Functor, Term, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -76,13 +77,18 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
     if kind == "silent" && !has_hook {
         return Ok(());
     }
-    let message = describe(m, term)?;
+    let callers = std::mem::take(&mut m.state::<Callers>().0);
+    let mut message = describe(m, term)?;
     if has_hook && is_intercepted(m, kind, term, &message)? {
         return Ok(());
     }
+    message.origin = message.origin.filter(|_| place.is_none());
     let whole = Span { start: 0, end: culprit.len() };
     let unknown = message.unknown.filter(|unknown| find_word(culprit, whole, m.name(unknown.name())).is_none());
     let used = unknown.and_then(|unknown| first_use(m, unknown));
+    if used.is_none() && !callers.is_empty() {
+        message.origin.get_or_insert_with(|| format!("within {}", callers.join(", ")));
+    }
     let (place, id) = (used.as_ref().map(Use::place).or(place), streams(m).aliases["user_error"]);
     if let (Some(errors), "error") = (&mut m.state::<CollectedErrors>().0, kind) {
         *errors += &render(Level::ERROR, &message, place, StreamId::STDOUT);
@@ -103,6 +109,29 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
 /// While this holds a text, errors are added to it and not printed.
 #[derive(Default)]
 pub struct CollectedErrors(pub Option<String>);
+
+/// The program's predicates that were running when the error that is about to be printed arose.
+#[derive(Default)]
+struct Callers(Vec<String>);
+
+/// Passes on the outcome of running a goal. If it is an error, the next message says where in the program it arose.
+pub fn with_callers(m: &mut Machine, outcome: Result) -> Result {
+    const LISTED: usize = 3;
+    if outcome.is_err() {
+        let described = m.error_callers().into_iter().filter_map(|pred| {
+            let Predicate { functor, file, line, .. } = *m.predicate(pred);
+            let name = atom_text(m.name(functor.name()));
+            Some(format!("{name}/{} ({}:{line})", functor.arity(), short_path(m.name(file?))))
+        });
+        m.state::<Callers>().0 = described.take(LISTED).collect();
+    }
+    outcome
+}
+
+/// A path from the working directory, if the file is within it.
+fn short_path(file: &str) -> &str {
+    std::env::current_dir().ok().and_then(|here| Path::new(file).strip_prefix(here).ok()?.to_str()).unwrap_or(file)
+}
 
 /// The kinds of message that have been printed.
 #[derive(Default)]
@@ -140,7 +169,7 @@ fn render(level: Level, message: &Message, place: Option<Place>, id: StreamId) -
     let is_styled = id == StreamId::STDERR && wants_colour(&stderr());
     let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
     let title = Group::with_title(level.secondary_title(&message.text));
-    let origin = message.origin.iter().filter(|_| place.is_none()).map(|origin| (Level::NOTE, origin));
+    let origin = message.origin.iter().map(|origin| (Level::NOTE, origin));
     let notes = origin.chain(message.hints.iter().map(|hint| (Level::HELP, hint)));
     let Some(place) = place else {
         let notes = notes.map(|(level, text)| Group::with_title(level.secondary_title(text)));
@@ -154,10 +183,8 @@ fn excerpt(Place { file, text, first_line, span }: Place) -> Snippet<annotate_sn
     let start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
     let end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
     let marked = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
-    let path =
-        std::env::current_dir().ok().and_then(|here| std::path::Path::new(file).strip_prefix(here).ok()?.to_str());
     Snippet::source(&text[start..end])
         .line_start(first_line - 1 + span.line_and_column(text).0)
-        .path(path.unwrap_or(file))
+        .path(short_path(file))
         .annotation(marked)
 }

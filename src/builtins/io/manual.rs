@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::streams::{Content, output_stream, put_text};
-use super::suggestions::{needs_loading, similar};
+use super::suggestions::{needs_loading, public_files, similar};
 use super::write::text_with;
 use crate::builtins::constraints;
 use crate::builtins::library::{FILES, LibraryFile};
@@ -174,7 +174,7 @@ fn entries_of(file: &'static LibraryFile) -> Vec<Entry> {
 
 fn entries(m: &Machine) -> Vec<Entry> {
     let builtins = m.builtins().filter(|builtin| !builtin.name.starts_with('$')).map(Entry::of_builtin);
-    let mut entries: Vec<_> = builtins.chain(FILES.iter().flat_map(entries_of)).collect();
+    let mut entries: Vec<_> = builtins.chain(public_files().flat_map(entries_of)).collect();
     entries.sort_by(|one, other| one.heads.cmp(&other.heads));
     entries
 }
@@ -251,7 +251,7 @@ fn apropos(m: &mut Machine, a: &[Term]) -> Result {
 
 fn undocumented(m: &mut Machine, a: &[Term]) -> Result {
     let entries = entries(m);
-    let exports = FILES.iter().flat_map(|file| file.exports).filter(|(name, _)| !name.starts_with('$'));
+    let exports = public_files().flat_map(|file| file.exports).filter(|(name, _)| !name.starts_with('$'));
     let missing = exports.filter(|(name, arity)| !entries.iter().any(|entry| entry.describes(name, Some(*arity))));
     let missing: Vec<_> = missing.map(|(name, arity)| m.atom(&format!("{name}/{arity}"))).collect();
     m.unify_list(a[0], &missing)

@@ -138,7 +138,9 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
     let is_unknown_predicate = (&*name, words.first()) == ("existence_error", Some(&"procedure"));
     let caller = indicated(m, place);
     if let Some(caller) = caller.filter(|caller| !m.name(caller.name()).starts_with('$') && !is_unknown_predicate) {
-        message.text = format!("{}/{}: {}", m.name(caller.name()), caller.arity(), message.text);
+        let name = m.name(caller.name());
+        let (open, close) = if name.ends_with('/') { ("(", ")") } else { ("", "") };
+        message.text = format!("{open}{name}{close}/{}: {}", caller.arity(), message.text);
     }
     if let Some(detail) = detail.filter(|detail| !detail.starts_with("No such file")) {
         _ = write!(message.text, " ({detail})");

@@ -19,7 +19,7 @@ mod suggestions;
 mod terminal;
 mod write;
 
-pub use diagnostic::{CollectedErrors, Place, has_printed, report, report_in_query, report_syntax_error};
+pub use diagnostic::{CollectedErrors, Place, has_printed, report, report_in_query, report_syntax_error, with_callers};
 pub use messages::describe;
 pub use read::{read_options, syntax_error};
 pub use sources::check_inclusions;

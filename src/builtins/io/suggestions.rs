@@ -15,7 +15,7 @@ const USE_BRACES: &str = "a constraint is written in braces, as in {X <> Y}, unl
 /// The name and arity of every predicate that a program can call without qualifying it.
 pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
     let mut known: BTreeSet<_> = m.builtins().map(|builtin| (builtin.name.to_owned(), builtin.arity)).collect();
-    known.extend(FILES.iter().flat_map(|file| file.exports).map(|&(name, arity)| (name.to_owned(), arity)));
+    known.extend(public_files().flat_map(|file| file.exports).map(|&(name, arity)| (name.to_owned(), arity)));
     let defined = m
         .predicate_indicators()
         .into_iter()
@@ -56,6 +56,11 @@ pub(super) fn similar(
 
 pub(super) fn needs_loading(file: &LibraryFile) -> bool {
     file.text.contains("\n:- autoload(false).")
+}
+
+/// The embedded files, but for those that only serve the prelude.
+pub(super) fn public_files() -> impl Iterator<Item = &'static LibraryFile> {
+    FILES.iter().filter(|file| library_name(file).is_some() || !needs_loading(file))
 }
 
 fn library_name(file: &LibraryFile) -> Option<&str> {

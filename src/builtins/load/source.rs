@@ -2,7 +2,7 @@
 
 use super::Loader;
 use crate::builtins::database::{Parts, definable, erase_clauses};
-use crate::builtins::io::{Place, check_inclusions, read_options, report, report_syntax_error};
+use crate::builtins::io::{Place, check_inclusions, read_options, report, report_syntax_error, with_callers};
 use crate::clp::dialect::FileDialect;
 use crate::machine::{Clause, Error, Machine, PredId, Record, Result};
 use crate::syntax::{ReadOptions, Reader, Sentence, Span};
@@ -270,7 +270,8 @@ impl<'a> Reading<'a> {
     }
 
     fn run(&self, m: &mut Machine, goal: Term) -> Result<()> {
-        if m.once(goal)? {
+        let outcome = m.once(goal);
+        if with_callers(m, outcome)? {
             return Ok(());
         }
         let message = m.compound("goal_failed", &[m.strip_module(goal).1]);

@@ -111,7 +111,7 @@ fn join_or_split(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn unify_parts<'a>(m: &mut Machine, target: Term, form: Quotes, parts: impl Iterator<Item = &'a str>) -> Result {
-    let parts = parts.map(|part| text_term(m, form, part)).collect::<Result<Vec<_>>>()?;
+    let parts = parts.map(|part| m.poll().and_then(|()| text_term(m, form, part))).collect::<Result<Vec<_>>>()?;
     m.unify_list(target, &parts)
 }
 
