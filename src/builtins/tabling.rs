@@ -3,6 +3,9 @@
 //! A call runs its clauses again and again until a round finds no new answer. A recursive call takes the answers found
 //! so far, and any that arrive while it is taking them. Calls that depend on one another complete together, when the
 //! oldest of them, their leader, has had a round in which none of them grew.
+//!
+//! While no derivation of a call uses two incomplete tables, an answer that it took in one round can give it nothing new,
+//! so the next round skips that answer.
 
 use super::database::{definable, erase_clauses};
 use super::declarations::declared_items;
@@ -38,12 +41,16 @@ enum Status {
     Complete,
 }
 
+type Positions = FxHashMap<usize, usize>;
+
 struct Table {
     /// The bindings of the call's variables, each with the values of the moded arguments, if there are any.
     answers: RefCell<IndexMap<Record, Option<Rc<Record>>, FxBuildHasher>>,
     status: Cell<Status>,
     /// A recursive call has run out of answers, so it has missed any that come later.
     was_drained: Cell<bool>,
+    /// For each table, how many of its answers this one's last round took. `None` if no answer may be skipped.
+    taken: RefCell<Option<Positions>>,
     bytes: Cell<usize>,
 }
 
@@ -59,6 +66,10 @@ struct Evaluation {
     is_unsettled: bool,
     /// The tables that complete with it.
     followers: Vec<usize>,
+    /// For each incomplete table, the fewest answers that a call of it has taken in this round.
+    taken: Positions,
+    /// The calls of incomplete tables that have not run out of answers.
+    open_calls: usize,
 }
 
 #[derive(Default)]
@@ -81,6 +92,25 @@ impl Tables {
     fn depend_on(&mut self, depth: usize) {
         if let Some(current) = self.stack.last_mut() {
             current.oldest = current.oldest.min(depth);
+        }
+    }
+
+    /// Notes that the running evaluation calls an incomplete table, and gives the number of answers to skip.
+    fn open_call(&mut self, id: usize) -> usize {
+        let Some(current) = self.stack.last_mut() else { return 0 };
+        current.open_calls += 1;
+        let Some(caller) = self.tables.get(&current.table) else { return 0 };
+        if current.open_calls > 1 {
+            caller.taken.take();
+        }
+        caller.taken.borrow().as_ref().and_then(|taken| taken.get(&id).copied()).unwrap_or(0)
+    }
+
+    /// That call has run out of answers, and a later one may skip so many.
+    fn close_call(&mut self, id: usize, count: usize) {
+        if let Some(current) = self.stack.last_mut() {
+            current.open_calls = current.open_calls.saturating_sub(1);
+            current.taken.entry(id).and_modify(|fewest| *fewest = count.min(*fewest)).or_insert(count);
         }
     }
 
@@ -163,6 +193,7 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
             answers: RefCell::default(),
             status: Cell::new(fresh),
             was_drained: Cell::new(false),
+            taken: RefCell::new(Some(Positions::default())),
             bytes: Cell::new(0),
         })
     };
@@ -184,6 +215,8 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
             oldest: usize::MAX,
             is_unsettled: false,
             followers: Vec::new(),
+            taken: Positions::default(),
+            open_calls: 0,
         });
     }
     if id == round as usize {
@@ -222,6 +255,9 @@ fn settled(m: &mut Machine, a: &[Term]) -> Result {
     let state = m.state::<Tables>();
     let Some(mut done) = state.stack.pop() else { return Ok(true) };
     let depth = state.stack.len();
+    // A call that is still open was cut.
+    let (taken, was_cut) = (std::mem::take(&mut done.taken), std::mem::take(&mut done.open_calls) > 0);
+    table.taken.replace_with(|old| (old.is_some() && !was_cut).then_some(taken));
     if let Some(caller) = state.stack.last_mut().filter(|_| done.oldest < depth) {
         // Its leader will go round again if need be.
         table.status.set(Status::Waiting { depth: done.oldest, round: done.round });
@@ -263,17 +299,22 @@ fn abandon(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn answer(m: &mut Machine, a: &[Term]) -> Result {
-    let (table, mut position) = (table_of(m, a[0])?, 0);
+    let (table, id, is_moded) = (table_of(m, a[0])?, m.get_natural(a[0])?, a[2] != Term::NIL);
+    let is_growing = table.status.get() != Status::Complete;
+    let mut position = if is_growing { m.state::<Tables>().open_call(id) } else { 0 };
     m.choices(&a[1..], move |m, terms| {
         let answers = table.answers.borrow();
         let Some((key, values)) = answers.get_index(position) else {
             table.was_drained.set(true);
+            if is_growing {
+                // A moded answer may yet change in its place.
+                m.state::<Tables>().close_call(id, if is_moded { 0 } else { position });
+            }
             return Ok(Step::Last(false));
         };
         position += 1;
         let (key, values) = (m.instantiate(key), values.as_ref().map_or(Term::NIL, |values| m.instantiate(values)));
-        let may_grow = table.status.get() != Status::Complete;
-        Ok(Step::new(m.unifies(terms[0], key) && m.unifies(terms[1], values), may_grow || position < answers.len()))
+        Ok(Step::new(m.unifies(terms[0], key) && m.unifies(terms[1], values), is_growing || position < answers.len()))
     })
 }
 

@@ -10,13 +10,17 @@ use rustc_hash::FxBuildHasher;
 
 /// Bounds the depth to which switches look.
 const MAX_ADDED_COLUMNS: usize = 32;
+/// A clause with a variable is in every branch, so a tree could otherwise grow exponentially.
+const PIECES_PER_CLAUSE: usize = 16;
 
 pub fn compile_selection(m: &mut Machine, selection: &Selection) -> Result<Program> {
     let arity = m.predicate(selection.pred).functor.arity();
     let columns = &selection.columns;
     // The parts of a bound argument are more likely to be bound than the next argument is.
     let mut candidates = (arity..columns.len()).chain(0..arity).filter(|&column| !columns[column].is_settled);
-    let may_switch = selection.clauses.len() > 1 && columns.len() <= arity + MAX_ADDED_COLUMNS;
+    let predicate = m.predicate(selection.pred);
+    let may_grow = predicate.piece_count() < PIECES_PER_CLAUSE * (predicate.clause_count() + 8);
+    let may_switch = selection.clauses.len() > 1 && columns.len() <= arity + MAX_ADDED_COLUMNS && may_grow;
     if may_switch && let Some(column) = candidates.find(|&column| is_worth_switching(selection, column)) {
         return Ok(switch(selection, column));
     }

@@ -4,7 +4,7 @@ use super::exec::Pc;
 use super::frames::Frame;
 use super::query::Uncaught;
 use super::{Error, Machine, PredId, Record, Result, Step};
-use crate::term::{Atom, Term, atom};
+use crate::term::{Atom, Tag, Term, atom};
 
 /// What backtracking restores. The arguments need no saving, because they stay in the protected frame.
 #[derive(Clone, Copy)]
@@ -39,11 +39,6 @@ impl Machine {
     #[inline]
     pub(super) fn newest_choice(&self) -> &Choice {
         &self.choices[self.choices.len() - 1]
-    }
-
-    /// The number of choice points.
-    pub fn choice_height(&self) -> usize {
-        self.choices.len()
     }
 
     /// Pushes a choice point for the current frame, which ends at `end`.
@@ -103,8 +98,13 @@ impl Machine {
 
     fn clean_up(&mut self, frame: Frame, reason: Term) -> Result<()> {
         let (catcher, goal) = (frame.get(0), frame.get(1));
-        if self.try_unify(catcher, reason) {
-            self.once(goal)?;
+        if !self.try_unify(catcher, reason) {
+            return Ok(());
+        }
+        // `Ended = true`, the usual test for determinism, needs no query.
+        match self.heap.matches(self.strip_module_in(atom::USER, goal).1, atom::EQUAL) {
+            Some([var, value]) if var.tag() == Tag::Ref && value.is_atomic() => self.bind(var, value),
+            _ => _ = self.once(goal)?,
         }
         Ok(())
     }
@@ -245,8 +245,7 @@ impl Machine {
             self.pop_resource(level);
             self.truncate_choices(level);
             self.frame_end = self.frame.end(0);
-            let reason = self.atom("exit");
-            self.clean_up(self.frame, reason)?;
+            self.clean_up(self.frame, atom::EXIT.into())?;
         }
         Ok(true)
     }

@@ -26,6 +26,8 @@ pub(super) struct Memory {
     /// The calls that will have been made when the fuel runs out.
     inferences: u64,
     inference_limit: u64,
+    /// The stacks have overflowed and are still large, so handlers get some room beyond the limit.
+    is_recovering: bool,
     collections: u64,
     collected_bytes: u64,
     collection_time: Duration,
@@ -40,6 +42,7 @@ impl Default for Memory {
             sweep_at: MIN_CODE_COUNT,
             inferences: FUEL as u64,
             inference_limit: u64::MAX,
+            is_recovering: false,
             collections: 0,
             collected_bytes: 0,
             collection_time: Duration::ZERO,
@@ -155,7 +158,11 @@ impl Machine {
             }
             self.refuel();
             self.poll()?;
-            collect |= self.trail.len() > self.memory.trail_limit || self.statistics().total > self.flags.stack_limit;
+            let total = self.statistics().total;
+            if self.memory.is_recovering && total < self.flags.stack_limit / 2 {
+                (self.memory.is_recovering, collect) = (false, true);
+            }
+            collect |= self.trail.len() > self.memory.trail_limit || total > self.effective_limit();
         }
         if collect {
             self.collect_within_limit(callee, arity)?;
@@ -237,7 +244,7 @@ impl Machine {
         self.memory.collection_time += started.elapsed();
 
         // Waiting in proportion to the work keeps the total cost of collection linear.
-        let (top, limit) = (self.heap.top(), self.flags.stack_limit);
+        let (top, limit) = (self.heap.top(), self.effective_limit());
         self.memory.collect_at =
             (top + (2 * work).max((8 * work).min(GENEROUS_CELLS))).min(limit / 8).max(top + NURSERY_CELLS);
         self.memory.trail_limit = 2 * self.trail.len() + MIN_TRAIL_ENTRIES + work;
@@ -247,12 +254,16 @@ impl Machine {
         if self.statistics().total <= limit - limit / 8 {
             return Ok(());
         }
+        self.memory.is_recovering = true;
         let Some(runaway) = self.likely_runaway(callee) else { return Err(self.overflow("")) };
         let functor = self.predicate(runaway).functor;
         self.current = Some(runaway);
-        self.memory.collect_at = 0;
         let name = self.name(functor.name());
         Err(self.overflow(&format!(", probably by runaway recursion in {name}/{}", functor.arity())))
+    }
+
+    fn effective_limit(&self) -> usize {
+        self.flags.stack_limit + if self.memory.is_recovering { self.flags.stack_limit / 4 } else { 0 }
     }
 
     fn release_spare_memory(&mut self) {

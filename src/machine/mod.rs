@@ -23,10 +23,9 @@ mod terms;
 mod trail;
 
 pub use builtin::{Builtin, Step};
-pub use database::{Clause, Definition, Key, Module, PredId, Predicate, is_control};
+pub use database::{Clause, Definition, Key, PredId, Predicate, is_control};
 pub use error::{Error, Result};
 pub use flags::{Flag, Flags};
-pub use memory::Statistics;
 pub use query::Query;
 pub use terms::{Record, Revisits};
 

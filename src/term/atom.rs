@@ -1,7 +1,7 @@
 //! The atom table, and constants for the atoms that Rust code matches on.
 
-use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 /// An interned name. Its ordering is that of interning, not of the alphabet.
@@ -26,24 +26,34 @@ macro_rules! well_known {
 
 well_known! {
     NIL "[]" DOT "." CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NOT "\\+" CUT "!"
-    NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" COLON ":" DOUBLE_COLON "::" EMPTY ""
+    NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" COLON ":" DOUBLE_COLON "::" EXIT "exit"
     TRUE "true" FALSE "false" FAIL "fail" CALL "call" ERROR "error" CONTEXT "context" END_OF_FILE "end_of_file"
     USER "user" SYSTEM "system" CLPBNR "clpBNR" DOLLAR "$" DOLLAR_VAR "$VAR" ATT "att"
     EQUAL "=" NOT_EQUAL "\\=" IDENTICAL "==" NOT_IDENTICAL "\\==" IS "is"
     LESS "<" GREATER ">" LESS_EQUAL "=<" GREATER_EQUAL ">=" ARITH_EQUAL "=:=" ARITH_NOT_EQUAL "=\\="
     TERM_LESS "@<" TERM_GREATER "@>" TERM_LESS_EQUAL "@=<" TERM_GREATER_EQUAL "@>="
     PLUS "+" MINUS "-" STAR "*" SLASH "/" DOUBLE_SLASH "//" POWER "**" CARET "^" MOD "mod" REM "rem" DIV "div"
-    MIN "min" MAX "max" ABS "abs" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
+    MIN "min" MAX "max" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
     VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
     TERM_EXPANSION "term_expansion" GOAL_EXPANSION "goal_expansion"
     FINDALL "findall" FORALL "forall" IGNORE "ignore" OPEN_BAG "$open_bag" ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag"
     CLAUSE_REFERENCE "$clause" ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all"
-    FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" STRING "string" RATIONAL "rational" INF "inf"
+    FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
 }
+
+#[derive(Clone, Copy)]
+struct Place {
+    hash: u32,
+    atom: Atom,
+}
+
+const VACANT: Place = Place { hash: 0, atom: Atom(u32::MAX) };
 
 /// One engine's atoms.
 pub struct Atoms {
-    names: IndexSet<Rc<str>, FxBuildHasher>,
+    names: Vec<Rc<str>>,
+    /// A hash table, at most half full. Each place holds part of its hash, so that a search reads memory in one spot.
+    places: Vec<Place>,
     ascii: [Option<Atom>; 128],
 }
 
@@ -56,19 +66,51 @@ impl Default for Atoms {
 impl Atoms {
     /// A table that holds the well-known atoms.
     pub fn new() -> Self {
-        let mut names = IndexSet::with_capacity_and_hasher(448, FxBuildHasher);
-        names.extend(WELL_KNOWN.iter().map(|&name| Rc::from(name)));
-        Atoms { names, ascii: [None; 128] }
+        let mut atoms = Atoms { names: Vec::with_capacity(512), places: vec![VACANT; 1024], ascii: [None; 128] };
+        WELL_KNOWN.iter().for_each(|name| _ = atoms.intern(name));
+        atoms
     }
 
     /// The atom with this name: one hash look-up.
     pub fn intern(&mut self, name: &str) -> Atom {
-        self.find(name).unwrap_or_else(|| Atom(self.names.insert_full(Rc::from(name)).0 as u32))
+        let (hash, position) = self.search(name);
+        if self.places[position].atom != VACANT.atom {
+            return self.places[position].atom;
+        }
+        let atom = Atom(self.names.len() as u32);
+        self.names.push(Rc::from(name));
+        self.places[position] = Place { hash, atom };
+        if 2 * self.names.len() > self.places.len() {
+            let doubled = vec![VACANT; 2 * self.places.len()];
+            let old = std::mem::replace(&mut self.places, doubled);
+            for place in old.into_iter().filter(|place| place.atom != VACANT.atom) {
+                let position = self.probe(place.hash, |_| false);
+                self.places[position] = place;
+            }
+        }
+        atom
     }
 
     /// The atom with this name, if there is one already.
     pub fn find(&self, name: &str) -> Option<Atom> {
-        self.names.get_index_of(name).map(|index| Atom(index as u32))
+        Some(self.places[self.search(name).1].atom).filter(|&atom| atom != VACANT.atom)
+    }
+
+    /// The hash of a name, and the place that holds it or should.
+    #[inline]
+    fn search(&self, name: &str) -> (u32, usize) {
+        let hash = FxBuildHasher.hash_one(name) as u32;
+        (hash, self.probe(hash, |place| place.hash == hash && self.name(place.atom) == name))
+    }
+
+    #[inline]
+    fn probe(&self, hash: u32, is_wanted: impl Fn(Place) -> bool) -> usize {
+        let mask = self.places.len() - 1;
+        let mut position = hash as usize & mask;
+        while self.places[position].atom != VACANT.atom && !is_wanted(self.places[position]) {
+            position = (position + 1) & mask;
+        }
+        position
     }
 
     /// The atom of one character.

@@ -107,11 +107,6 @@ impl Term {
         self.0 & 6 == 2
     }
 
-    /// Whether this dereferenced term is an atom or compound.
-    pub const fn is_callable(self) -> bool {
-        self.is_compound() || self.0 & 7 == Tag::Atom as u64
-    }
-
     /// Whether this dereferenced term is neither a variable nor compound.
     pub const fn is_atomic(self) -> bool {
         self.0 & 4 != 0

@@ -51,9 +51,10 @@ fn a_runaway_is_a_resource_error_that_names_it() {
         constraints(X) :- Y::real, {Y >= X}, constraints(Y).
         :- table answers/1.
         answers(X) :- X = 0 ; answers(Y), X is Y+1.
+        handlers(X) :- catch(handlers(f(X)), Ball, throw(Ball)).
         place(Goal, Place) :- catch(Goal, error(resource_error(_), context(Place, _)), true).";
     let goal = "forall(member(G, [frames(0), terms(0), choices(0), constraints(0)]), (place(G, P), print(P), nl)),
-        forall(member(G, [findall(X, between(1, inf, X), _), length(_, 100000000), answers(_)]), place(G, _)),
+        forall(member(G, [findall(X, between(1, inf, X), _), length(_, 100000000), answers(_), handlers(0)]), place(G, _)),
         numlist(1, 100000, L), length(L, N), print(N)";
     assert_eq!(in_small_stacks(program, goal), "frames/1\nterms/1\nchoices/1\nconstraints/1\n100000");
 }

@@ -35,6 +35,7 @@ steps(N, Model0, Model) :- once(step(Model0, Model1)), M is N-1, steps(M, Model1
 warm(Goal) :- forall(between(1, 20000, _), ignore(Goal)).
 
 :- table left/2, right/2, double/2, even/2, odd/2, distance(_, _, min), reaches/2, wins/1, repeated/1.
+:- table ping/1, pong/1.
 
 left(X, Y) :- left(X, Z), edge(Z, Y).
 left(X, Y) :- edge(X, Y).
@@ -50,6 +51,8 @@ distance(X, Y, 1) :- edge(X, Y).
 distance(X, Y, D) :- edge(X, Z), distance(Z, Y, E), D is E+1.
 reaches(X, Y) :- link(X, Y) ; reaches(X, Z), link(Z, Y).
 wins(X) :- member(X-Y, [a-b, b-c, p-q, q-p]), tnot(wins(Y)).
+ping(N) :- N = 0 ; pong(M), M < 30000, N is M+1.
+pong(N) :- ping(M), N is M+1.
 repeated(List) :- length(List, 500), maplist(=(f(x)), List).
 repeated(List) :- findall(f(x), between(1, 500, _), List).
 
@@ -107,6 +110,7 @@ test(large_set, Counts == [1, 2, 0, 0]) :-
 test(cyclic_clause, error(representation_error(_))) :- X = f(X), assertz(user:seen(X)).
 
 test(random_graphs, forall(between(1, 60, Seed))) :- random_graph(Seed), forall(between(1, 8, X), tables_are_right(X)).
+test(a_round_for_each_answer, Count == 15001) :- aggregate_all(count, ping(_), Count).
 test(incremental, Before-After == [b]-[b, c]) :-
     assertz(user:link(a, b)),
     findall(Y, reaches(a, Y), Before),

@@ -8,13 +8,15 @@ mod table;
 pub use rounding::Rounding;
 
 use super::{Error, Machine, Result, Revisits};
-use crate::term::{Atom, Functor, Number, Term, View, atom};
+use crate::term::{Atom, Functor, Number, Tag, Term, View, atom};
 use std::cmp::Ordering;
 
 /// The largest arity of an evaluable function.
 pub const MAX_ARITY: usize = 3;
 /// Expressions are evaluated by recursion to this depth, and below it with an explicit stack.
 const MAX_RECURSION: usize = 24;
+/// This also bounds the recursion of `small_value`, whose frames are small.
+const MAX_SMALL_NODES: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Function {
@@ -139,7 +141,28 @@ impl Machine {
     /// The value of an arithmetic expression.
     #[inline]
     pub fn eval(&mut self, term: Term) -> Result<Number> {
-        self.eval_within(term, MAX_RECURSION)
+        match self.small_value(term, &mut { MAX_SMALL_NODES }) {
+            Some(value) => Ok(Number::Int(value)),
+            None => self.eval_within(term, MAX_RECURSION),
+        }
+    }
+
+    /// The value of a sum or product of machine integers, if it has no more nodes than the budget.
+    fn small_value(&self, term: Term, budget: &mut usize) -> Option<i64> {
+        let term = self.deref(term);
+        if term.tag() != Tag::Struct {
+            return term.as_int();
+        }
+        *budget = budget.checked_sub(1)?;
+        let (name @ (atom::PLUS | atom::MINUS | atom::STAR), &[left, right]) = self.heap.as_compound(term)? else {
+            return None;
+        };
+        let (left, right) = (self.small_value(left, budget)?, self.small_value(right, budget)?);
+        match name {
+            atom::PLUS => left.checked_add(right),
+            atom::MINUS => left.checked_sub(right),
+            _ => left.checked_mul(right),
+        }
     }
 
     /// Evaluates two expressions and compares them.
@@ -216,8 +239,9 @@ impl Machine {
             self.poll()?;
             let arity = self.heap.args(term).len();
             if let Some(function) = function {
-                let mut args = values.split_off(values.len() - arity).into_iter();
-                values.push(self.call_function(function, |_, _| args.next().ok_or_else(Error::instantiation))?);
+                let mut args = values.drain(values.len() - arity..);
+                let value = self.call_function(function, move |_, _| args.next().ok_or_else(Error::instantiation))?;
+                values.push(value);
                 continue;
             }
             if !known_acyclic && arity > 0 && revisits.again(self.deref(term)) {

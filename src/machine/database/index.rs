@@ -105,7 +105,7 @@ fn hash_deeply(cells: &[Term], term: Term, hasher: &mut FxHasher) -> Option<()> 
     Some(())
 }
 
-/// Spreads keys over a table, but keeps runs of neighbouring integers together, for the sake of the cache.
+/// Spreads keys over a table, but keeps runs of neighbouring integers or atoms together, for the sake of the cache.
 #[derive(Default)]
 struct NeighbourHasher(u64);
 
@@ -116,6 +116,8 @@ impl Hasher for NeighbourHasher {
 
     #[inline]
     fn write_u64(&mut self, key: u64) {
+        // An atom's number is in its upper half.
+        let key = if key & 7 == Tag::Atom as u64 { key.rotate_right(29) } else { key };
         // The table takes the place from the low bits, and a tag from the top seven.
         let within_run = key >> 3 & 7;
         self.0 = FxBuildHasher.hash_one(key & !0o70).wrapping_add(within_run | within_run << 57);

@@ -60,6 +60,11 @@ impl Predicate {
         self.clauses.len()
     }
 
+    /// The number of pieces of code that have been compiled from its present clauses.
+    pub fn piece_count(&self) -> usize {
+        self.code.len()
+    }
+
     /// The present clauses, in order.
     pub fn clauses(&self) -> Vec<Rc<Clause>> {
         self.clauses.to_vec()
