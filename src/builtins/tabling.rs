@@ -336,7 +336,7 @@ fn table(m: &mut Machine, a: &[Term]) -> Result {
         if m.predicate(pred).tabled_as.is_none() {
             for clause in m.predicate(pred).clauses() {
                 let [head, body] = m.instantiate_roots(&clause.record);
-                let head = m.heap.compound(name, &m.heap.args(head).to_vec());
+                let head = m.heap.renamed(head, name);
                 m.add_clause(worker, [head, body], false, clause.source);
             }
         }

@@ -74,6 +74,12 @@ impl Heap {
         }
     }
 
+    /// A term with the arguments of another, under this name.
+    pub fn renamed(&mut self, term: Term, name: Atom) -> Term {
+        let args = self.args(term).to_vec();
+        self.compound(name, &args)
+    }
+
     /// A term with this functor and fresh variables for arguments.
     pub fn skeleton(&mut self, functor: Functor) -> Term {
         if functor.arity() == 0 {

@@ -282,7 +282,7 @@ impl<'a> Reading<'a> {
         let Parts { module, functor, mut head, body, .. } = Parts::for_storing(m, module, clause)?;
         let mut pred = m.find_pred(module, functor).map_or_else(|| definable(m, module, functor), Ok)?;
         if let Some(name) = m.predicate(pred).tabled_as {
-            head = m.heap.compound(name, &m.heap.args(head).to_vec());
+            head = m.heap.renamed(head, name);
             pred = m.pred_id(module, Functor::new(name, functor.arity()));
         }
         if active(m).previous != Some(pred) {

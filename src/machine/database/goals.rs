@@ -31,10 +31,8 @@ impl Machine {
         while let Some(part) = waiting.pop() {
             let (_, part) = self.strip_module_in(atom::USER, part);
             match self.heap.functor(part) {
-                Some(functor) if is_control(functor) && functor.name() != atom::NOT => {
-                    if !revisits.again(part) {
-                        waiting.extend_from_slice(self.heap.args(part));
-                    }
+                Some(functor) if is_control(functor) && functor.name() != atom::NOT && !revisits.again(part) => {
+                    waiting.extend_from_slice(self.heap.args(part));
                 }
                 None if !part.is_var() => return false,
                 _ => {}
