@@ -116,6 +116,7 @@ pub struct Solver {
     watches: Watches,
     rows: rows::Rows,
     propagators: Vec<Slot>,
+    propagator_bytes: usize,
     groups: groups::Groups,
     /// Waiting propagators, the cheap ones first.
     queues: [VecDeque<PropagatorId>; 2],
@@ -152,6 +153,7 @@ impl Solver {
             watches: Watches::default(),
             rows: rows::Rows::default(),
             propagators: Vec::new(),
+            propagator_bytes: 0,
             groups: groups::Groups::default(),
             queues: Default::default(),
             ran_relational: Vec::new(),
@@ -209,7 +211,7 @@ impl Solver {
         self.store.memory()
             + self.watches.memory()
             + self.rows.memory()
-            + self.propagators.len() * propagators::TYPICAL_BYTES
+            + self.propagator_bytes
             + self.groups.memory()
             + size_of_val(&self.levels[..])
             + size_of_val(&self.trail[..])
@@ -262,7 +264,8 @@ impl Solver {
                 Undo::Growth(sizes, grown_at) => {
                     self.watches.truncate(sizes.watches);
                     self.rows.truncate(sizes.rows);
-                    self.propagators.truncate(sizes.propagators as usize);
+                    let dropped = self.propagators.drain(sizes.propagators as usize..);
+                    self.propagator_bytes -= dropped.map(|slot| slot.bytes as usize).sum::<usize>();
                     self.groups.truncate(sizes.groups);
                     self.grown_at = grown_at;
                 }

@@ -26,8 +26,8 @@ use super::store::{Empty, Store, View};
 use super::watch::{Event, Watch};
 use super::{Consistency, Solver, Undo};
 
-/// What a propagator is taken to cost, in bytes, against the memory limit.
-pub const TYPICAL_BYTES: usize = 160;
+/// What a propagator is taken to hold for each variable that it watches, against the memory limit.
+const BYTES_PER_EVENT: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -56,6 +56,11 @@ pub trait Propagator {
 
     /// What it enforces.
     fn constraint(&self) -> Constraint;
+
+    /// Roughly the bytes that it owns, besides itself and a list of its variables.
+    fn extra_bytes(&self) -> usize {
+        0
+    }
 
     /// Whether other propagators enforce the same constraint, and report it.
     fn is_redundant(&self) -> bool {
@@ -93,6 +98,7 @@ pub struct Slot {
     pub is_costly: bool,
     /// Whether it was posted under relational consistency.
     pub is_relational: bool,
+    pub bytes: u32,
 }
 
 impl Slot {
@@ -119,12 +125,16 @@ impl Solver {
         self.before_growth();
         let id = PropagatorId(self.propagators.len() as u32);
         let (is_costly, is_relational) = (propagator.is_costly(), self.consistency == Consistency::Relational);
-        let mut slot = Slot { is_costly, is_relational, propagator: Box::new(propagator), state: State::Idle };
-        slot.wake(id, &mut self.queues);
-        self.propagators.push(slot);
+        let mut bytes = size_of::<Slot>() + size_of_val(&propagator) + propagator.extra_bytes();
         for event in events {
             self.watch(event, Watch::Wake(id));
+            bytes += BYTES_PER_EVENT;
         }
+        let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
+        self.propagator_bytes += bytes as usize;
+        let mut slot = Slot { is_costly, is_relational, bytes, propagator: Box::new(propagator), state: State::Idle };
+        slot.wake(id, &mut self.queues);
+        self.propagators.push(slot);
     }
 
     /// Adds a propagator that wakes when a bound of one of these integers moves.
