@@ -113,7 +113,7 @@ impl Walk {
         let mut steps = 0u32;
         while let Some(task) = self.tasks.pop() {
             steps = steps.wrapping_add(1);
-            if steps % STEPS_PER_CHECK == 0 {
+            if steps.is_multiple_of(STEPS_PER_CHECK) {
                 self.check(m, first, steps == STEPS_PER_CHECK)?;
             }
             match task {
@@ -200,7 +200,7 @@ impl Walk {
                     } else {
                         self.tasks.push(Task::PushBoolean(next));
                     }
-                    if (pending.len() + self.tasks.len()) % STEPS_PER_CHECK as usize == 0 {
+                    if (pending.len() + self.tasks.len()).is_multiple_of(STEPS_PER_CHECK as usize) {
                         self.check(m, Task::Push(term), self.tasks.len() <= STEPS_PER_CHECK as usize)?;
                     }
                 }

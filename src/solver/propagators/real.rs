@@ -153,6 +153,11 @@ impl Propagator for RealComparison {
         self.narrow(store, if unknowns > 1 { THRIFTY_SLACK } else { 0.0 })
     }
 
+    fn extra_bytes(&self) -> usize {
+        // The tape and the allocator's own books take about as much again as the expression.
+        2 * size_of_val(self.comparison.expr.nodes())
+    }
+
     fn constraint(&self) -> Constraint {
         Constraint::Nonlinear(self.comparison.clone())
     }

@@ -88,7 +88,7 @@ impl Store {
         let cell = &mut self.cells[var.index()];
         cell.bounds = [bits(bounds.lo), bits(bounds.hi)];
         cell.flags &= !(Flag::LOWER_OPEN.0 | Flag::UPPER_OPEN.0);
-        cell.flags |= u8::from(bounds.lo_open) * Flag::LOWER_OPEN.0 | u8::from(bounds.hi_open) * Flag::UPPER_OPEN.0;
+        cell.flags |= (u8::from(bounds.lo_open) * Flag::LOWER_OPEN.0) | (u8::from(bounds.hi_open) * Flag::UPPER_OPEN.0);
     }
 
     #[inline]

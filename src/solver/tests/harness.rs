@@ -47,7 +47,7 @@ impl Case<'_> {
                 Ok(()) => answers(
                     &mut solver,
                     &vars,
-                    if how.len() % 2 == 0 { Order::AsListed } else { Order::SmallestDomain },
+                    if how.len().is_multiple_of(2) { Order::AsListed } else { Order::SmallestDomain },
                 ),
                 Err(_) => Vec::new(),
             };
