@@ -41,13 +41,15 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     ( var(Z) -> Value = Z ; number(Z) -> true ; throw(error(type_error(interval, Z), context(Caller, _))) ),
     (   ( nb_current('$narrowers', true) ; current_predicate(clpBNR:_/4) ),
         '$depends_on_narrower'(Expr-Value)
-    ->  '$optimum_by_splitting'(Expr, Value, Sense, Keep, Digits, Seconds, Status)
-    ;   '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status)
+    ->  '$optimum_by_splitting'(Expr, Value, Sense, Keep, Digits, Seconds, Status),
+        ( Keep-Status == one-unknown -> Doubt = guessed ; Doubt = Status )
+    ;   '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status),
+        Doubt = Status
     ),
     Value = Z,
     (   memberchk(status(Wanted), Options)
     ->  Wanted = Status
-    ;   caveat(Status, Z, Text)
+    ;   caveat(Doubt, Z, Text)
     ->  print_message(warning, format("~w: ~w", [Caller, Text]))
     ;   true
     ).
@@ -57,5 +59,6 @@ caveat(feasible, Z, Text) :-
     ->  Text = 'the optimum is enclosed, but to fewer digits than were asked'
     ;   Text = 'no bound was found, so the objective may be unbounded'
     ).
+caveat(guessed, _, 'this is the best box that could not be refuted; if it holds no solution, the optimum is worse').
 caveat(unbounded, _, 'the objective is unbounded').
 caveat(unknown, _, 'no solution is proved to exist; if there is one, the optimum is enclosed').

@@ -56,6 +56,9 @@ impl Interval {
         if let (true, Ok(whole)) = (value.is_int(), i64::try_from(value.numerator())) {
             return Self::from_i64(whole);
         }
+        if let (Ok(top), Ok(bottom)) = (i32::try_from(value.numerator()), u32::try_from(value.denominator())) {
+            return Self::point(top.into()) / Self::point(bottom.into());
+        }
         match value.to_f64() {
             Approximation::Exact(near) => Self::point(near),
             Approximation::Inexact(near, Sign::Positive) => Self::new(near.next_down(), near),
