@@ -30,7 +30,7 @@ fn note_uses(uses: &mut [Use], expr: &Expr) {
 }
 
 /// Gives the objective over the variables that are left, and which are removed. Those keep their places.
-pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr) -> (Expr, Vec<bool>) {
+pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr, effort: &Effort) -> (Expr, Vec<bool>) {
     let count = system.variables.len();
     // A limit that is dropped as implied must hold wherever a solution may be claimed.
     let surroundings: Vec<Interval> = (system.variables.iter())
@@ -48,7 +48,7 @@ pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr) 
     note_uses(&mut uses, objective);
     let mut comparisons: Vec<Option<Comparison>> = system.comparisons.drain(..).map(Some).collect();
     let (mut definitions, mut removed, mut waiting) = (Vec::new(), vec![false; count], Vec::from_iter(0..count));
-    while let Some(variable) = waiting.pop() {
+    while let Some(variable) = waiting.pop().filter(|_| !effort.is_interrupted()) {
         let unknown = system.variables[variable];
         let (1, Some(&index)) = (homes[variable].len(), homes[variable].iter().next()) else { continue };
         let equation = comparisons[index].as_ref().filter(|_| !unknown.integer && uses[variable] != Use::Nonlinear);

@@ -25,12 +25,13 @@ pub use network::Reached;
 pub use pave::{PavingError, pave};
 
 use super::expr::Expr;
-use super::real::Interrupted;
 use super::real::effort::Effort;
+use super::real::{Interrupted, System};
 use crate::interval::Interval;
-use network::Scope;
+use network::{Limits, Network, Scope};
 use program::Program;
 use search::Search;
+use separate::Part;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -89,81 +90,110 @@ impl Minimum {
 /// The minimum of the objective over the solutions at which it is defined, or `None` if there is none. Now and then
 /// `report` gets the enclosure so far, and the number of boxes visited.
 pub fn minimize(
-    Scope { mut system, limits, mut network }: Scope,
+    Scope { system, limits, mut network }: Scope,
     objective: &Expr,
     options: &Options,
     report: &mut dyn FnMut(Interval, u64),
 ) -> Result<Option<Minimum>, Interrupted> {
     let count = system.variables.len();
-    let parts = if network.is_some() {
-        vec![separate::Part { places: (0..count).collect(), system, objective: objective.clone() }]
-    } else {
-        let (objective, removed) = define::remove_defined(&mut system, &limits, objective);
-        let mut parts = separate::independent_parts(system, &objective);
-        parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
-        // A large part must not use up the time before the small ones have had their turn.
-        parts.sort_by_key(|part| part.places.len());
-        parts
-    };
-    let compile = |separate::Part { places, system, objective }| {
-        let limits = places.iter().map(|&place| limits[place].clone()).collect();
-        let is_wanted = !options.interrupt.load(Ordering::Relaxed);
-        is_wanted.then(|| (places, Program::new(system, limits, objective))).ok_or(Interrupted)
-    };
-    let (places, programs): (Vec<_>, Vec<_>) = parts.into_iter().map(compile).collect::<Result<_, _>>()?;
     let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
     let effort = Effort::new(Arc::clone(&stop));
-    let threads = if network.is_some() { 1 } else { options.threads };
-    let mut searches: Vec<Search> = programs
-        .iter()
-        .map(|program| Search::new(program, threads, options.memory / programs.len(), &effort))
-        .collect();
-    let precision = 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32);
-    let tolerance = |value: Interval| precision * value.mig().max(1.0);
-    let total = |searches: &[Search]| searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure());
-    let nodes = |searches: &[Search]| searches.iter().map(Search::nodes).sum();
-    let mut region = vec![Interval::ENTIRE; count];
+    let check = || if options.interrupt.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) };
     with_alarm(options, &stop, || {
-        loop {
-            let value = total(&searches);
-            if value.is_empty() || searches.iter().all(Search::is_finished) {
-                break;
-            }
-            report(value, nodes(&searches));
-            let share = 0.9 * tolerance(value) / searches.len() as f64;
-            searches.iter_mut().for_each(|search| search.advance(share, &mut network));
-            if effort.is_interrupted() {
-                break;
-            }
+        let (mut places, mut programs) = (Vec::new(), Vec::new());
+        for part in parts(system, &limits, objective, network.is_none(), &effort) {
+            check()?;
+            let limits = part.places.iter().map(|&place| limits[place].clone()).collect();
+            programs.push(Program::new(part.system, limits, part.objective));
+            places.push(part.places);
         }
-        // One part may exceed its own minimum by as much as the whole gap.
-        let value = total(&searches);
-        let gap = Interval::point(value.hi()) - Interval::point(value.lo());
-        for (search, places) in searches.iter_mut().zip(&places).filter(|_| value.is_bounded()) {
-            let ceiling = (Interval::point(search.enclosure().lo()) + gap).hi();
-            places.iter().zip(search.region(ceiling, &mut network)).for_each(|(&place, x)| region[place] = x);
+        let (threads, memory) = (if network.is_some() { 1 } else { options.threads }, options.memory / programs.len());
+        let start = |program| check().map(|()| Search::new(program, threads, memory, &effort));
+        let mut sum = Sum {
+            searches: programs.iter().map(start).collect::<Result<_, _>>()?,
+            places,
+            count,
+            precision: 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32),
+        };
+        while !sum.is_finished() && !effort.is_interrupted() {
+            report(sum.enclosure(), sum.nodes());
+            sum.advance(&mut network);
         }
-    });
-    if options.interrupt.load(Ordering::Relaxed) {
-        return Err(Interrupted);
+        let minimum = sum.conclude(&mut network, &effort);
+        check().map(|()| minimum)
+    })
+}
+
+/// The problem in parts whose minima add up, the smallest first, so that a large one cannot use up all the time.
+fn parts(mut system: System, limits: &[Limits], objective: &Expr, may_divide: bool, effort: &Effort) -> Vec<Part> {
+    if !may_divide {
+        return vec![Part { places: (0..system.variables.len()).collect(), system, objective: objective.clone() }];
     }
-    let value = total(&searches);
-    let witness =
-        searches.iter().zip(&places).try_fold(vec![Interval::ENTIRE; count], |mut whole, (search, places)| {
+    let (objective, removed) = define::remove_defined(&mut system, limits, objective, effort);
+    let mut parts = separate::independent_parts(system, &objective);
+    parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
+    parts.sort_by_key(|part| part.places.len());
+    parts
+}
+
+/// The searches of independent parts.
+struct Sum<'a> {
+    searches: Vec<Search<'a>>,
+    /// The places of each part's variables among the `count` of the whole.
+    places: Vec<Vec<usize>>,
+    count: usize,
+    precision: f64,
+}
+
+impl Sum<'_> {
+    fn enclosure(&self) -> Interval {
+        self.searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure())
+    }
+
+    fn nodes(&self) -> u64 {
+        self.searches.iter().map(Search::nodes).sum()
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.precision * self.enclosure().mig().max(1.0)
+    }
+
+    fn is_finished(&self) -> bool {
+        self.enclosure().is_empty() || self.searches.iter().all(Search::is_finished)
+    }
+
+    fn advance(&mut self, network: &mut Option<Network>) {
+        let share = 0.9 * self.tolerance() / self.searches.len() as f64;
+        self.searches.iter_mut().for_each(|search| search.advance(share, network));
+    }
+
+    fn conclude(mut self, network: &mut Option<Network>, effort: &Effort) -> Option<Minimum> {
+        let (mut region, value) = (vec![Interval::ENTIRE; self.count], self.enclosure());
+        // One part may exceed its own minimum by as much as the whole gap.
+        let gap = Interval::point(value.hi()) - Interval::point(value.lo());
+        let parts = self.searches.iter_mut().zip(&self.places);
+        for (search, places) in parts.take_while(|_| value.is_bounded() && !effort.is_interrupted()) {
+            let ceiling = (Interval::point(search.enclosure().lo()) + gap).hi();
+            places.iter().zip(search.region(ceiling, network)).for_each(|(&place, x)| region[place] = x);
+        }
+        let mut parts = self.searches.iter().zip(&self.places);
+        let witness = parts.try_fold(vec![Interval::ENTIRE; self.count], |mut whole, (search, places)| {
             places.iter().zip(search.witness()?).for_each(|(&place, &x)| whole[place] = x);
             Some(whole)
         });
-    let status = match witness {
-        None => Status::Unknown,
-        Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
-        Some(_) if value.width() <= tolerance(value) => Status::Optimal,
-        Some(_) => Status::Feasible,
-    };
-    Ok((!value.is_empty()).then_some(Minimum { value, status, witness, region, nodes: nodes(&searches) }))
+        let value = self.enclosure();
+        let status = match witness {
+            None => Status::Unknown,
+            Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
+            Some(_) if value.width() <= self.tolerance() => Status::Optimal,
+            Some(_) => Status::Feasible,
+        };
+        (!value.is_empty()).then_some(Minimum { value, status, witness, region, nodes: self.nodes() })
+    }
 }
 
 /// Does the work. If there is a time limit, sets `stop` once that passes or the interrupt comes.
-fn with_alarm(options: &Options, stop: &AtomicBool, work: impl FnOnce()) {
+fn with_alarm<T>(options: &Options, stop: &AtomicBool, work: impl FnOnce() -> T) -> T {
     let Some(limit) = options.time_limit else { return work() };
     let start = Instant::now();
     std::thread::scope(|scope| {
@@ -177,6 +207,6 @@ fn with_alarm(options: &Options, stop: &AtomicBool, work: impl FnOnce()) {
                 }
             }
         });
-        work();
-    });
+        work()
+    })
 }

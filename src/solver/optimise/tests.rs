@@ -160,6 +160,27 @@ fn pavings_cover_every_sample_and_inner_boxes_hold_only_solutions() {
 }
 
 #[test]
+fn projections_cover_every_sample_and_no_point_of_an_inner_box_is_refuted() {
+    let mut inner_boxes = 0;
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut system = random_system(rng);
+        system.variables[1..].iter_mut().for_each(|variable| variable.listed = false);
+        let paving = pave(scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
+        let judge = Judge::new(&system);
+        for point in grid(&system).iter().filter(|point| judge.verdict(point) == Some(true)) {
+            assert!(paving.inner.iter().chain(&paving.edge).any(|it| holds(it, point)), "{seed}: {point:?} is lost");
+        }
+        for end in paving.inner.iter().flat_map(|sides| [sides[0].lo(), sides[0].hi()]) {
+            system.variables[0].domain = Interval::point(end);
+            assert!(minimum(&system, &ratio(0, 1).0, &options(Some(5))).is_some(), "{seed}: no solution at {end}");
+        }
+        inner_boxes += paving.inner.len();
+    }
+    assert!(inner_boxes > 100, "{inner_boxes}");
+}
+
+#[test]
 fn threads_and_scant_memory_give_the_same_minimum_on_every_run() {
     let wave = |x: usize| (var(x) * var((x + 1) % 4) * 3).unary(Unary::Sin) + var(x).pow(2) / 8;
     let system = System { variables: vec![unknown(-3, 3, false); 4], comparisons: Vec::new() };
