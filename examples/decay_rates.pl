@@ -24,8 +24,8 @@ main :-
     rates(A, B),
     pave([A,B], 0.002, Inner, Edge),
     maplist(area, [Inner,Edge], [Proved,Undecided]),
-    Most is Proved + Undecided,
-    format("The rates that fit cover an area between ~3f and ~3f.~n", [Proved, Most]),
+    format("The rates that fit cover an area between ~4f and ~4f.~n",
+           [floor(Proved*1.0e4)/1.0e4, ceiling((Proved + Undecided)*1.0e4)/1.0e4]),
     forall(member(Name-Rate, ['A'-A, 'B'-B]), show_extremes(Name, Rate)).
 
 area(Boxes, Area) :-
@@ -35,7 +35,7 @@ area(Boxes, Area) :-
 show_extremes(Name, Rate) :-
     findall(Low, ( global_minimum(Rate, Least), range(Least, [Low,_]) ), [Lowest]),
     findall(High, ( global_maximum(Rate, Most), range(Most, [_,High]) ), [Highest]),
-    format("  ~w is from ~4f to ~4f per hour~n", [Name, Lowest, Highest]).
+    format("  ~w is from ~4f to ~4f per hour~n", [Name, floor(Lowest*1.0e4)/1.0e4, ceiling(Highest*1.0e4)/1.0e4]).
 
 plot(File) :-
     rates(A, B),

@@ -7,7 +7,8 @@ main :-
     vessel(ShellGauge, HeadGauge, Radius, Length, Cost),
     global_minimize(Cost, Least, [precision(8), status(Status)]),
     range(Least, [Low,High]),
-    format("The least cost is between ~4f and ~4f (~w).~n", [Low, High, Status]),
+    format("The least cost is between ~4f and ~4f (~w).~n",
+           [floor(Low*1.0e4)/1.0e4, ceiling(High*1.0e4)/1.0e4, Status]),
     format("  shell: ~d/16 in~n  heads: ~d/16 in~n", [ShellGauge, HeadGauge]),
     maplist(midpoint, [Radius,Length], Sizes),
     format("  radius: ~3f in~n  length: ~3f in~n", Sizes).

@@ -7,7 +7,8 @@ main :-
     spring(Wire, Coil, Turns, Weight),
     global_minimize(Weight, Least, [precision(9), status(Status)]),
     range(Least, [Low,High]),
-    format("The least weight is between ~9f and ~9f (~w).~n", [Low, High, Status]),
+    format("The least weight is between ~9f and ~9f (~w).~n",
+           [floor(Low*1.0e9)/1.0e9, ceiling(High*1.0e9)/1.0e9, Status]),
     forall(member(Name-X, ['wire diameter'-Wire, 'coil diameter'-Coil, 'active turns'-Turns]),
            ( midpoint(X, Value), format("  ~w: ~4f~n", [Name, Value]) )).
 
@@ -17,7 +18,8 @@ spring(Wire, Coil, Turns, Weight) :-
     Coil::real(0.25, 1.3),
     Turns::real(2, 15),
     { Weight == (Turns + 2) * Coil * Wire**2,
-      Coil**3 * Turns >= 71785 * Wire**4, % deflection
-      (4*Coil - Wire) * Coil / (12566 * (Coil - Wire) * Wire**3) + 1 / (5108 * Wire**2) =< 1, % shear stress
-      140.45 * Wire >= Coil**2 * Turns, % surge frequency
-      Coil + Wire =< 1.5 }. % outer diameter
+      % Deflection, shear stress, surge frequency and outer diameter.
+      Coil**3 * Turns >= 71785 * Wire**4,
+      (4*Coil - Wire) * Coil / (12566 * (Coil - Wire) * Wire**3) + 1 / (5108 * Wire**2) =< 1,
+      140.45 * Wire >= Coil**2 * Turns,
+      Coil + Wire =< 1.5 }.

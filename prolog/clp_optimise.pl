@@ -33,7 +33,8 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     (   integer(Given), Given >= 0
     ->  Options = [precision(Given)]
     ;   ( number(Given) -> Options = [precision(Given)] ; Options = Given ),
-        '$check_options'(Options, [precision(nonneg), threads(positive_integer), time_limit(number), status(any)], Caller)
+        Known = [precision(nonneg), threads(positive_integer), time_limit(number), status(any)],
+        '$check_options'(Options, Known, Caller)
     ),
     ( memberchk(precision(Digits), Options) -> true ; current_prolog_flag(clpBNR_default_precision, Digits) ),
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),

@@ -16,17 +16,22 @@ fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
     assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_near), "{found:?}");
 }
 
+#[track_caller]
+fn assert_encloses(bounds: &[f64], value: f64, width: f64) {
+    assert!((bounds[0]..bounds[1]).contains(&value) && bounds[1] - bounds[0] <= width, "{bounds:?}");
+}
+
 #[test]
 fn the_spring_has_the_published_least_weight() {
     let found = decimals("spring", "(optimal)");
-    assert_near(&found[..2], &[0.012_665_233; 2], 2e-7);
+    assert_encloses(&found[..2], 0.012_665_232_79, 3.1e-9);
     assert_near(&found[2..], &[0.05169, 0.35672, 11.289], 1e-3);
 }
 
 #[test]
 fn the_vessel_has_the_published_least_cost() {
     let found = decimals("pressure_vessel", "(optimal).\n  shell: 13/16 in\n  heads: 7/16 in\n");
-    assert_near(&found[..2], &[6_059.714_335; 2], 3e-8);
+    assert_encloses(&found[..2], 6_059.714_335, 2.1e-4);
     assert_near(&found[2..], &[42.0984, 176.6366], 2e-5);
 }
 
@@ -40,7 +45,7 @@ fn the_decay_rates_agree_with_dense_sampling() {
     let grid = (0..1_000_000).map(|cell| [cell / 1000, cell % 1000].map(|steps| f64::from(steps) * STEP));
     let samples: Vec<[f64; 2]> = grid.filter(fits).collect();
     let found = decimals("decay_rates", "area between");
-    assert!((found[0]..found[1]).contains(&(samples.len() as f64 * STEP * STEP)), "{found:?}");
+    assert_encloses(&found[..2], samples.len() as f64 * STEP * STEP, 0.004);
     let rates = |side: usize| samples.iter().map(move |sample| sample[side]);
     let extremes = [0, 1].map(|side| [rates(side).fold(2.0, f64::min), rates(side).fold(0.0, f64::max)]);
     assert_near(&found[2..], extremes.as_flattened(), 0.03);

@@ -25,7 +25,10 @@ pub struct Term {
 
 impl Term {
     pub fn all(model: &Model) -> Vec<Self> {
-        let is_log_of = |node: usize, x: usize| matches!(model.nodes()[node], Node::Apply(Operator::Log, inner, _) if inner.index() == x);
+        let is_log_of = |node: usize, x: usize| match model.nodes()[node] {
+            Node::Apply(Operator::Log, inner, _) => inner.index() == x,
+            _ => false,
+        };
         let term = |(node, kind): (usize, &Node)| {
             let &Node::Apply(operator, x, y) = kind else { return None };
             let (x, y) = (x.index(), y.index());
