@@ -8,6 +8,9 @@ holds(X, Value) :- range(X, [L,H]), L =< Value, Value =< H.
 near(X, Value, Width) :- holds(X, Value), delta(X, Delta), Delta =< Width.
 covered(Goal, Xs, Point) :- \+ \+ ( Goal, maplist(holds, Xs, Point) ).
 
+sagging([A,B]) :- !, {2*B - A == 1}.
+sagging([A,B,C|Rest]) :- {2*B - A - C == 1}, sagging([B,C|Rest]).
+
 % One answer for each of the ascending values.
 roots(X, Values, Width) :- findall(X, solve(X), Xs), maplist(near_within(Width), Xs, Values).
 near_within(Width, X, Value) :- near(X, Value, Width).
@@ -51,6 +54,8 @@ test(close_roots_stay_apart, Ss == [unique,unique]) :- X::real, {(X-1)*(X-1.0000
 
 :- begin_tests(shapes).
 
+test(a_long_linear_chain, Ss-Splits == [unique]-0) :-
+    length(Xs, 60), Xs::real, sagging([0|Xs]), reset_solver_counters, statuses(Xs, Ss), solver_counter(splits, Splits).
 test(more_equations, Ss == [unique]) :- [X,Y]::real, {X+Y == 0.3, X-Y == 0.1, X*Y == 0.02}, statuses([X,Y], Ss).
 test(more_equations_that_disagree, fail) :- [X,Y]::real, {X+Y == 3, X-Y == 1, X*Y == 2.0000001}, solve([X,Y]).
 test(a_dependent_equation, Ss == [unique,unique]) :-

@@ -131,6 +131,10 @@ impl Model {
         &self.nodes
     }
 
+    pub fn is_linear(&self) -> bool {
+        !self.nodes.iter().any(|node| matches!(node, Node::Apply(..)))
+    }
+
     pub fn rows(&self) -> &[NodeIndex] {
         &self.rows
     }

@@ -191,6 +191,15 @@ impl Explorer {
         let count = problem.variables.len();
         self.widths.clear();
         self.widths.extend(cell.values[..count].iter().map(|x| x.width()));
+        // One Newton step solves a linear system, where pruning would creep.
+        if cell.depth == 0
+            && self.plain
+            && self.shape.is_determined()
+            && problem.model.is_linear()
+            && let Some(visit) = self.try_newton(problem, &mut cell.values[..count])?
+        {
+            return Ok(visit);
+        }
         self.prune(problem, cell, &mut memory.policy)?;
         let domains = &mut cell.values[..count];
         let integer = self.open_integer(problem, domains);

@@ -150,7 +150,9 @@ impl Part {
             }
             self.answers.release(self.pending.iter().rev().map(|cell| &cell.values[..self.places.len()]));
             let left: f64 = self.pending.iter().map(|cell| 0.5f64.powi(cell.depth as i32)).sum();
-            report(Progress { counters: *counters, fraction: 1.0 - left });
+            if !self.places.is_empty() {
+                report(Progress { counters: *counters, fraction: 1.0 - left });
+            }
         }
         self.taken.extend(self.answers.ready.pop_front());
         Ok(true)
