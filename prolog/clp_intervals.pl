@@ -27,7 +27,10 @@ take_near(X, Limit, Inward) :-
     atom_number(Digits, Rounded),
     Slice is 1.0e-13*abs(Limit),
     (   {X == Rounded}
-    ;   Fraction is rationalize(float(Limit)), is_plain(Fraction), X = Fraction
+    ;   between(0, 8, Steps),           % each operation may have rounded the bound by a step
+        Fraction is rationalize(float(Limit + Steps*(nexttoward(Limit, Inward*inf) - Limit))),
+        denominator(Fraction) < 1<<20,
+        X = Fraction
     ;   between(0, 8, Doublings),
         X is Limit + 2**Doublings*(nexttoward(Limit, Inward*inf) - Limit)
     ;   {Inward*(X-Limit) =< Slice}
