@@ -47,7 +47,8 @@ fn with_known_roots(rng: &mut Rng, size: usize) -> (Vec<Comparison>, Vec<Vec<f64
         values.truncate(rng.usize(1..4));
         equations.push(values.iter().fold(Formula::from(1), |product, &value| product * (inner.clone() - value)));
         let extended = |root: &Vec<f64>, value: f64| {
-            let shift = root.get(earlier).map_or(0.0, |x| x * f64::from(slope) + root[0].powi(2) * f64::from(bend) / 4.0);
+            let shift =
+                root.get(earlier).map_or(0.0, |x| x * f64::from(slope) + root[0].powi(2) * f64::from(bend) / 4.0);
             [&root[..], &[value - shift]].concat()
         };
         roots = roots.iter().flat_map(|root| values.iter().map(|&value| extended(root, value))).collect();
