@@ -138,7 +138,6 @@ pub struct Solver {
     progress: progress::Progress,
     cycle_credit: usize,
     scratch: Rc<RefCell<real::Scratch>>,
-    pub interrupt: Arc<AtomicBool>,
     /// Applies to the constraints posted from now on.
     pub consistency: Consistency,
     pub counters: Counters,
@@ -149,7 +148,7 @@ pub struct Solver {
 impl Solver {
     pub fn new(interrupt: Arc<AtomicBool>) -> Self {
         Self {
-            store: Store::default(),
+            store: Store::new(interrupt),
             watches: Watches::default(),
             rows: rows::Rows::default(),
             propagators: Vec::new(),
@@ -170,7 +169,6 @@ impl Solver {
             progress: Default::default(),
             cycle_credit: cycles::FIRST_CREDIT,
             scratch: Default::default(),
-            interrupt,
             consistency: Default::default(),
             counters: Counters::default(),
             posted: 0,

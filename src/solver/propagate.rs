@@ -1,7 +1,6 @@
 //! The propagation loop: changed variables first, then rows, then cheap propagators, then costly ones.
 
 use std::hint::select_unpredictable;
-use std::sync::atomic::Ordering;
 
 use super::expr::VarId;
 use super::progress::Verdict;
@@ -74,7 +73,7 @@ impl Solver {
 
     #[inline]
     pub(super) fn check_interrupt(&self) -> Solved {
-        if self.interrupt.load(Ordering::Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+        if self.store.is_interrupted() { Err(Stop::Interrupted) } else { Ok(()) }
     }
 
     #[inline]

@@ -10,6 +10,9 @@ use crate::solver::constraint::{Constraint, GlobalKind};
 use crate::solver::expr::VarId;
 use crate::solver::store::{Empty, Store};
 
+/// A larger graph would take too long to be interrupted in, so the filter waits until the domains have shrunk.
+const MOST_VALUES: u64 = 1 << 21;
+
 pub struct AllDistinct {
     pub vars: Vec<VarId>,
 }
@@ -93,6 +96,9 @@ impl Propagator for AllDistinct {
         open.retain(|&var| store.is_integer(var));
         let (tight, loose): (Vec<VarId>, Vec<VarId>) =
             open.iter().partition(|&&var| store.size(var) < open.len() as u64);
+        if tight.iter().map(|&var| store.size(var)).sum::<u64>() > MOST_VALUES {
+            return Ok(Status::Active);
+        }
         let domains: Vec<Vec<i64>> = tight.iter().map(|&var| store.values(var).collect()).collect();
         let matching = Matching::find(&domains).ok_or(Empty)?;
         // An edge leads from a variable to the holder of each of its values. One more node holds all the free values

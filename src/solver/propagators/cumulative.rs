@@ -50,7 +50,13 @@ impl Cumulative {
         let limit = store.interval(self.limit).hi();
         for (position, task) in tasks.iter().enumerate().filter(|(_, task)| task.duration > 0.0) {
             let (amount, mut start, mut most) = (uses[position], task.earliest_start, limit);
-            for segment in &segments {
+            if store.is_interrupted() {
+                break;
+            }
+            for segment in &segments[segments.partition_point(|segment| segment.end <= start)..] {
+                if segment.start > add_up(start, task.duration) {
+                    break;
+                }
                 if task.latest_start <= segment.start && segment.end <= task.earliest_end() {
                     most = most.min(add_up(limit, add_up(amount, -segment.height)));
                 } else if start < segment.end
@@ -79,7 +85,10 @@ impl Cumulative {
             .filter(|(start, end, _)| start.is_finite() && end.is_finite())
             .collect();
         by_start.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for &(_, deadline, _) in &by_start {
+        let mut deadlines: Vec<f64> = by_start.iter().map(|task| task.1).collect();
+        deadlines.sort_by(f64::total_cmp);
+        deadlines.dedup();
+        for deadline in deadlines.into_iter().take_while(|_| !store.is_interrupted()) {
             let mut energy = 0.0;
             for &(start, _, work) in by_start.iter().filter(|task| task.1 <= deadline) {
                 energy = add_down(energy, work);

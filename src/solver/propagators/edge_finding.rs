@@ -18,6 +18,9 @@ fn push_starts(store: &mut Store, mut tasks: Vec<Task>) -> Narrowed {
     // For the tasks from each position on that are due by the deadline: their work, and their earliest end.
     let mut suffixes = vec![(0.0, f64::NEG_INFINITY); tasks.len()];
     for &deadline in deadlines.iter().filter(|deadline| deadline.is_finite()) {
+        if store.is_interrupted() {
+            break;
+        }
         let (mut work, mut end) = (0.0, f64::NEG_INFINITY);
         for (position, task) in tasks.iter().enumerate().rev() {
             if deadlines[position] <= deadline {

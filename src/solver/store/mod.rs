@@ -4,6 +4,9 @@ mod holes;
 mod integer;
 mod real;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use dashu_ratio::RBig;
 
 pub use integer::{UNBOUNDED, View};
@@ -134,9 +137,20 @@ pub struct Store {
     level: u32,
     changes: Stack<Change>,
     next_change: usize,
+    interrupt: Arc<AtomicBool>,
 }
 
 impl Store {
+    pub fn new(interrupt: Arc<AtomicBool>) -> Self {
+        Self { interrupt, ..Self::default() }
+    }
+
+    /// A propagator with a long loop stops narrowing once this holds. The propagation then ends as interrupted.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
     pub fn variable_count(&self) -> usize {
         self.cells.len()
     }
@@ -178,14 +192,8 @@ impl Store {
     /// The cell, trailed, and queued if one of `events` is of interest.
     #[inline(always)]
     fn touched(&mut self, var: VarId, events: u8) -> &mut Cell {
+        self.trailed(var);
         let cell = &mut self.cells[var.index()];
-        if cell.level != self.level {
-            self.cell_trail.fill_if(true, |entry| {
-                entry.0 = var;
-                entry.1 = *cell;
-            });
-            cell.level = self.level;
-        }
         let is_news = (events & cell.interest != 0) & (cell.flags & Flag::QUEUED.0 == 0);
         self.changes.fill_if(is_news, |change| {
             change.var = var;
