@@ -58,7 +58,11 @@ clauses([Term|Terms], Module, [Clause|Clauses]) :-
     clauses(Terms, Module, Clauses).
 
 sentence(Term, _, Term) :- var(Term), !.
-sentence((Head --> Body), Module, Clause) :- !, dcg_translate_rule((Head --> Body), Rule), sentence(Rule, Module, Clause).
+sentence(Term, Module, Clause) :-
+    ( Term = (_ --> _) ; Term = (_ ==> _) ),
+    !,
+    dcg_translate_rule(Term, Rule),
+    sentence(Rule, Module, Clause).
 sentence((Head :- Body), Module, (Head :- Goal)) :- !, goal(Body, Module, [], Goal).
 sentence((Head => Body), Module, (Head => Goal)) :- !, goal(Body, Module, [], Goal).
 sentence((:- Body), Module, (:- Goal)) :- !, goal(Body, Module, [], Goal).

@@ -57,6 +57,10 @@ dcg_translate_rule(Rule, Clause) :- '$translate_grammar_rule'(Rule, Clause).
     ;   head(Left, Start, End, Head),
         body(Body, Start, End, Goal)
     ).
+'$translate_grammar_rule'((Left ==> Body), (Matched => Goal)) :-
+    (   nonvar(Left), Left = (Nonterminal, Guard) -> Matched = (Head, Guard) ; Nonterminal = Left, Matched = Head ),
+    head(Nonterminal, Start, End, Head),
+    body(Body, Start, End, Goal).
 
 head(Nonterminal, Start, End, Head) :-
     (   nonvar(Nonterminal),

@@ -33,7 +33,9 @@ body(Goal, Module, Hook, Hooked) :-
 body(Goal, Module, Hook, call(Hook, Module:Goal)).
 
 bodies([], _, _, []).
-bodies([Goal|Goals], Module, Hook, [Hooked|Rest]) :- body(Goal, Module, Hook, Hooked), bodies(Goals, Module, Hook, Rest).
+bodies([Goal|Goals], Module, Hook, [Hooked|Rest]) :-
+    body(Goal, Module, Hook, Hooked),
+    bodies(Goals, Module, Hook, Rest).
 
 is_control((_, _)).
 is_control((_ ; _)).

@@ -66,7 +66,8 @@ port(Port, Depth, Goal, Action) :-
 show(Port, Depth, Module:Goal) :-
     label(Port, Label),
     ( Module == user -> Shown = Goal ; Shown = Module:Goal ),
-    format(user_error, "   ~w: (~d) ~W", [Label, Depth, Shown, [quoted(true), portray(true), max_depth(10), spacing(next_argument)]]).
+    Options = [quoted(true), portray(true), max_depth(10), spacing(next_argument)],
+    format(user_error, "   ~w: (~d) ~W", [Label, Depth, Shown, Options]).
 
 label(call, 'Call').
 label(exit, 'Exit').

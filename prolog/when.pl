@@ -34,7 +34,10 @@ await(Condition, Goal) :-
 % The variables that a condition waits for. Fails if it holds.
 blockers(nonvar(X), [X|Rest], Rest) :- var(X).
 blockers(ground(Term), [X|Rest], Rest) :- nonground(Term, X).
-blockers(?=(A, B), Variables, Rest) :- unifiable(A, B, Unifier), Unifier \== [], term_variables(Unifier, Variables, Rest).
+blockers(?=(A, B), Variables, Rest) :-
+    unifiable(A, B, Unifier),
+    Unifier \== [],
+    term_variables(Unifier, Variables, Rest).
 blockers((A, B), Variables, Rest) :- ( blockers(A, Variables, Rest) -> true ; blockers(B, Variables, Rest) ).
 blockers((A ; B), Variables, Rest) :- blockers(A, Variables, Middle), blockers(B, Middle, Rest).
 

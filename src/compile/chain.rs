@@ -1,4 +1,4 @@
-//! Clauses that no switch tells apart. They are tried in turn, and comparisons that exclude one another leave no choice.
+//! Clauses that no switch tells apart. They are tried in turn, but comparisons that exclude each other leave no choice.
 
 use super::goal::{Kind, Parsed};
 use super::head::{Leaves, Position};

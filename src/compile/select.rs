@@ -73,7 +73,7 @@ fn pattern(selection: &Selection, clause: &Clause, column: usize) -> Option<Term
 }
 
 fn key(selection: &Selection, clause: &Clause, column: usize) -> Key {
-    pattern(selection, clause, column).map_or(Key::ANY, |term| Key::of(clause.record.cells(), term).coarse())
+    pattern(selection, clause, column).map_or(Key::ANY, |term| Key::of(clause.record.cells(), term))
 }
 
 fn is_worth_switching(selection: &Selection, column: usize) -> bool {

@@ -26,7 +26,7 @@ macro_rules! well_known {
 
 well_known! {
     NIL "[]" DOT "." CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NOT "\\+" CUT "!"
-    NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" COLON ":" DOUBLE_COLON "::" EXIT "exit"
+    NECK ":-" QUERY "?-" DCG_ARROW "-->" SSU_ARROW "=>" SSU_DCG_ARROW "==>" COLON ":" DOUBLE_COLON "::" EXIT "exit"
     TRUE "true" FALSE "false" FAIL "fail" CALL "call" ERROR "error" CONTEXT "context" END_OF_FILE "end_of_file"
     USER "user" SYSTEM "system" CLPBNR "clpBNR" DOLLAR "$" DOLLAR_VAR "$VAR" ATT "att"
     EQUAL "=" NOT_EQUAL "\\=" IDENTICAL "==" NOT_IDENTICAL "\\==" IS "is"
@@ -35,8 +35,8 @@ well_known! {
     PLUS "+" MINUS "-" STAR "*" SLASH "/" DOUBLE_SLASH "//" POWER "**" CARET "^" MOD "mod" REM "rem" DIV "div"
     MIN "min" MAX "max" SHIFT_LEFT "<<" SHIFT_RIGHT ">>" BIT_AND "/\\" BIT_OR "\\/" XOR "xor"
     VAR "var" NONVAR "nonvar" ATOM "atom" NUMBER "number" ATOMIC "atomic" COMPOUND "compound" INTEGER "integer"
-    TERM_EXPANSION "term_expansion" GOAL_EXPANSION "goal_expansion"
-    FINDALL "findall" FORALL "forall" IGNORE "ignore" OPEN_BAG "$open_bag" ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag"
+    TERM_EXPANSION "term_expansion" GOAL_EXPANSION "goal_expansion" FINDALL "findall" FORALL "forall" IGNORE "ignore"
+    OPEN_BAG "$open_bag" ADD_TO_BAG "$add_to_bag" CLOSE_BAG "$close_bag"
     CLAUSE_REFERENCE "$clause" ONCE "once" ATTR_UNIFY_HOOK "attr_unify_hook" CALL_ALL "$call_all"
     FLOAT "float" CALLABLE "callable" FUNCTOR "functor" ARG "arg" COMPARE "compare" INF "inf"
 }

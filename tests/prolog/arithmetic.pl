@@ -13,7 +13,8 @@ with_flags([Flag=Value|Flags], Goal) :-
 outcome(Goal, Value, Outcome) :- catch(( Goal -> Outcome = Value ; Outcome = failed ), error(Outcome, _), true).
 
 edge(Number) :-
-    member(Expression, [0, 1, -1, 2, -7, 59, 2**30, 2**53+1, 2**60-1, -(2**60), 2**60, 2**63-1, -(2**63), 0.0, -2.5, 1.0e308, 1r3]),
+    member(Expression, [0, 1, -1, 2, -7, 59, 2**30, 2**53+1, 2**60-1, -(2**60), 2**60, 2**63-1, -(2**63),
+                        0.0, -2.5, 1.0e308, 1r3]),
     Number is Expression.
 
 % The instruction for a goal gives what the evaluator does, with its last operand in a variable or in the code.
@@ -45,7 +46,8 @@ test(comparisons, forall(member(Name, [<, =<, >, >=, =:=, =\=]))) :-
     is_compiled_faithfully(true, Goal, [X, Y]).
 
 test(values, [forall(member(Expression-Expected,
-        [ -7//2-(-3), -7 mod 2-1, -7 rem 2-(-1), -7 div 2-(-4), 6/2-3, 7/2-3.5, 2** -1-0.5, 8**1r3-2, 10**400/10**399-10,
+        [ -7//2-(-3), -7 mod 2-1, -7 rem 2-(-1), -7 div 2-(-4), 6/2-3, 7/2-3.5, 2** -1-0.5, 8**1r3-2,
+          10**400/10**399-10,
           gcd(-4, 6)-2, integer(-2.5)-(-3), rationalize(0.1)-1r10, maxr(1, nan)-1, minr(1.0, 1)-1, cmpr(0.1, 1r10)-1,
           nexttoward(1, 2)-1.0000000000000002, roundtoward(1/3.0, to_positive)-0.33333333333333337,
           roundtoward(-1/3.0, to_zero)-(-0.3333333333333333), roundtoward(sqrt(2), to_negative)-1.414213562373095,
@@ -53,7 +55,8 @@ test(values, [forall(member(Expression-Expected,
         ])), Value == Expected]) :-
     Value is Expression.
 test(errors, [forall(member(Expression-Expected,
-        [ 1/0-evaluation_error(zero_divisor), sqrt(-1)-evaluation_error(undefined), exp(1000)-evaluation_error(float_overflow),
+        [ 1/0-evaluation_error(zero_divisor), sqrt(-1)-evaluation_error(undefined),
+          exp(1000)-evaluation_error(float_overflow),
           7**(7**30)-resource_error(memory), (1<<(1<<40))-resource_error(memory), 7.0 mod 2-type_error(integer, 7.0),
           foo-type_error(evaluable, foo/0), _-instantiation_error
         ])), Error == Expected]) :-

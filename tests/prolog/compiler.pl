@@ -12,7 +12,7 @@ term(Variables, Depth, Term) :-
     term(Kind, Variables, Deeper, Term).
 
 term(variable, Variables, _, Term) :- pick(Variables, Term).
-term(constant, _, _, Term) :- pick([a, b, [], 0, 1, 2, 0, 1, 1.5, "s"], Term).
+term(constant, _, _, Term) :- pick([a, b, [], 0, 1, 2, 0, 1, 1.5, "s", "t"], Term).
 term(f, Variables, Depth, f(A)) :- term(Variables, Depth, A).
 term(g, Variables, Depth, g(A, B)) :- term(Variables, Depth, A), term(Variables, Depth, B).
 term(list, Variables, Depth, [A|B]) :- term(Variables, Depth, A), term(Variables, Depth, B).

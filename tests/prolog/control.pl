@@ -9,6 +9,8 @@ output(Goal, Text) :- with_output_to(atom(Text), ignore(catch(Goal, _, true))).
 
 colour(red, 1).
 colour(green, 2).
+colour("blue", 3).
+colour(0.5, 4).
 token([plus|Rest], Rest, +).
 token([minus|Rest], Rest, -).
 word(noun) --> [dog].
@@ -25,6 +27,9 @@ bump(count(1)).
 
 size([], N) => N = 0.
 size([_|T], N) => size(T, M), N is M+1.
+
+numbers([N|Ns]), integer(N) ==> [N], numbers(Ns).
+numbers([]) ==> [].
 
 ring(X) :- X = f(X).
 same(X, X).
@@ -43,13 +48,18 @@ test(catch_ends_with_its_goal, throws(out)) :- catch(t(X), _, true), X > 1, thro
 test(catch_resumes_with_its_goal, Y == 2) :- catch((t(X), ( X > 1 -> throw(X) ; true )), Y, true), nonvar(Y).
 test(bags_survive_exceptions, L == [1, 2, 3]) :- findall(X, (t(X), catch(findall(_, throw(a), _), a, true)), L).
 test(matching_does_not_bind, error(existence_error(matching_rule, _))) :- size(_, _).
+test(matching_grammar_rules, L == [1, 2]) :- phrase(numbers([1, 2]), L).
 test(determinism_guard, error(determinism_error(_, det, nondet, _))) :- $(t(_)).
 
-test(cleanup_runs_once, [forall(member(Goal-Expected, [true-exit, fail-fail, t(_)-(!), throw(a)-'exception(a)'])), Text == Expected]) :-
+test(cleanup_runs_once,
+     [forall(member(Goal-Expected, [true-exit, fail-fail, t(_)-(!), throw(a)-'exception(a)'])), Text == Expected]) :-
     output((setup_call_catcher_cleanup(true, Goal, Reason, write(Reason)), !), Text).
 test(cleanup_after_a_later_exception, Text == c) :- output((call_cleanup(t(_), write(c)), throw(a)), Text).
 
-test(no_choice_is_left, forall(member(Goal, [colour(red, _), colour(_, 1), token([plus], _, _), word(_, [dog], _), sign(-1, _), down(3)]))) :-
+test(no_choice_is_left,
+     forall(member(Goal, [ colour(red, _), colour(_, 1), colour("blue", _), token([plus], _, _), word(_, [dog], _),
+                           sign(-1, _), down(3)
+                         ]))) :-
     is_det(Goal).
 test(later_clauses_see_a_lasting_change, N == 3) :- count_into(t(_), count(0), N), bump(count(0)).
 test(between_wakes_goals, all(X == [1, 3])) :- dif(X, 2), between(1, 3, X).
@@ -58,7 +68,9 @@ test(occurs_check, [setup(set_prolog_flag(occurs_check, true)), cleanup(set_prol
     \+ ring(_), \+ same(X, f(X)), same(Y, f(_)), nonvar(Y).
 test(occurs_check_between_parts, fail) :- unify_with_occurs_check(f(X, Y), f(Y, g(X))).
 
-test(time_limit, [forall(member(Goal, [(repeat, fail), (between(1, 1000000000000, _), fail), (G = call(G), G), _ is 7**(4*10**7)])), throws(time_limit_exceeded)]) :-
+test(time_limit,
+     [forall(member(Goal, [(repeat, fail), (between(1, 1000000000000, _), fail), (G = call(G), G), _ is 7**(4*10**7)])),
+      throws(time_limit_exceeded)]) :-
     call_with_time_limit(0.02, Goal).
 test(inference_limit, all(R == [inference_limit_exceeded])) :- call_with_inference_limit((repeat, fail), 100, R).
 test(within_inference_limit, all(R == [true, true, !])) :- call_with_inference_limit(t(_), 100, R).

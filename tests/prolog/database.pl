@@ -19,7 +19,10 @@ step(assertz, Model0, Model) :- random_fact(Fact), assertz(Fact), append(Model0,
 step(asserta, Model, [Fact|Model]) :- random_fact(Fact), asserta(Fact).
 step(retract, Model0, Model) :-
     pattern(Pattern),
-    (   select(Fact, Model0, Model), \+ Fact \= Pattern -> once(retract(Pattern)) ; \+ retract(Pattern), Model = Model0 ).
+    (   select(Fact, Model0, Model), \+ Fact \= Pattern
+    ->  once(retract(Pattern))
+    ;   \+ retract(Pattern), Model = Model0
+    ).
 step(call, Model, Model) :- pattern(Pattern), has_answers(Pattern, Pattern, Model).
 step(clause, Model, Model) :- pattern(Pattern), has_answers(clause(Pattern, true), Pattern, Model).
 

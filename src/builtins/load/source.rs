@@ -231,20 +231,18 @@ impl<'a> Reading<'a> {
     }
 
     /// Handles a term that needs no more expansion by hooks.
-    fn term(&self, m: &mut Machine, term: Term) -> Result<()> {
+    fn term(&self, m: &mut Machine, mut term: Term) -> Result<()> {
         let module = active(m).module;
-        let is_grammar_rule = m.heap.matches::<2>(term, atom::DCG_ARROW).is_some();
-        let term = if is_grammar_rule { term } else { self.in_dialect(m, term)? };
+        if let Some((atom::DCG_ARROW | atom::SSU_DCG_ARROW, [_, _])) = m.heap.as_compound(term) {
+            let rule = m.heap.var();
+            m.call_pred("$translate_grammar_rule", &[term, rule])?;
+            term = m.deref(rule);
+        }
+        let term = self.in_dialect(m, term)?;
         match m.view(term) {
             View::Compound(atom::NECK | atom::QUERY, &[goal]) => {
                 let goal = m.qualify(module, goal);
                 self.run(m, goal)
-            }
-            View::Compound(atom::DCG_ARROW, [_, _]) => {
-                let clause = m.heap.var();
-                m.call_pred("$translate_grammar_rule", &[term, clause])?;
-                let clause = self.in_dialect(m, clause)?;
-                self.add(m, module, clause).map(drop)
             }
             View::Compound(atom::SSU_ARROW, [_, _]) => {
                 let (clause, catch_all) = (m.heap.var(), m.heap.var());

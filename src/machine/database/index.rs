@@ -40,7 +40,7 @@ impl Key {
         }
     }
 
-    /// The key that compiled code tells terms apart by.
+    /// The key that a probe tells terms apart by.
     pub fn coarse(self) -> Key {
         if self.0 & 7 == Key::BOXED.0 { Key::BOXED } else { self }
     }

@@ -72,7 +72,9 @@ pub fn arith_handler(operation: Operation, is_const: bool) -> Handler {
             }
         };
     }
-    choose!(Add Subtract Multiply Divide Quotient Modulo Remainder FloorQuotient And Or Xor ShiftLeft ShiftRight Min Max)
+    choose! {
+        Add Subtract Multiply Divide Quotient Modulo Remainder FloorQuotient And Or Xor ShiftLeft ShiftRight Min Max
+    }
 }
 
 /// `arith to slot operand operation`

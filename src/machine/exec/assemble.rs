@@ -266,7 +266,7 @@ impl Assembler<'_> {
         default: Branch,
     ) -> &mut Self {
         let list = cases.iter().position(|&(key, _)| key == Key::LIST).map_or(default, |at| cases.remove(at).1);
-        let hashed = cases.len() > switches::MAX_LINEAR_KEYS;
+        let hashed = cases.len() > switches::MAX_LINEAR_KEYS || cases.iter().any(|(key, _)| key.coarse() == Key::BOXED);
         // An empty place ends every search.
         let size = if hashed { (2 * cases.len()).next_power_of_two() } else { cases.len() + 1 };
         let mut table = vec![(Key::ANY, default); size];

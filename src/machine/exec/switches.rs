@@ -10,7 +10,7 @@ use crate::term::{Functor, Tag, Term};
 /// The words of a switch before its table: the handler, the slot, the labels for a variable, for a list and for a
 /// missing key, the table's size, and the first slot for arguments. The table pairs keys with labels.
 const HEAD: usize = 7;
-/// A table with more keys than this is hashed.
+/// A table with more keys than this is hashed, and so is one with the key of a box.
 pub const MAX_LINEAR_KEYS: usize = 4;
 
 /// Where the search for a key starts, in a table whose size is a power of two.
@@ -77,18 +77,29 @@ pub fn switch<const HASHED: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
                 break;
             }
         }
-    } else if term.tag() == Tag::Boxed {
-        key = Key::BOXED;
+    } else if HASHED && term.tag() == Tag::Boxed {
+        return slowly(m, at, heap, switch_on_box);
     }
-    let size = at.pc.bits(5) as usize;
+    next(m, At { pc: look_up::<HASHED>(at.pc, key), ..at }, heap)
+}
+
+#[inline(never)]
+fn switch_on_box(m: &mut Machine, pc: Pc) -> Pc {
+    look_up::<true>(pc, Key::of(&m.heap.cells, m.frame.load(pc.bits(1))))
+}
+
+/// The label that a switch has for a key.
+#[inline(always)]
+fn look_up<const HASHED: bool>(pc: Pc, key: Key) -> Pc {
+    let size = pc.bits(5) as usize;
     let mut position = if HASHED { home(key, size) } else { 0 };
     loop {
-        let found = Key(at.pc.bits(HEAD + 2 * position));
+        let found = Key(pc.bits(HEAD + 2 * position));
         if found == key {
-            return next(m, at.follow(HEAD + 2 * position + 1), heap);
+            return pc.target(HEAD + 2 * position + 1);
         }
         if found == Key::ANY {
-            return next(m, at.follow(4), heap);
+            return pc.target(4);
         }
         position = if HASHED { (position + 1) & (size - 1) } else { position + 1 };
     }
