@@ -39,9 +39,18 @@ traced(Goal, Outer) :-
 
 run(creep, Goal) :- '$interpret'(Goal, '$trace':'$trace').
 run(skip, Goal) :-
-    ( notrace ; trace, fail ),
-    catch(call_cleanup(Goal, Ended = true), Ball, ( trace, throw(Ball) )),
-    ( Ended == true -> !, trace ; trace ; notrace, fail ).
+    State = tracing(true),
+    ( notrace ; resume(State), fail ),
+    catch(call_cleanup(Goal, Ended = true), Ball, ( resume(State), throw(Ball) )),
+    resume(State),
+    (   Ended == true
+    ->  !
+    ;   true
+    ;   ( tracing -> notrace ; nb_setarg(1, State, false) ),
+        fail
+    ).
+
+resume(tracing(WasOn)) :- ( WasOn == true -> trace ; true ).
 
 raised(Ball, Depth, Goal) :-
     ( Ball = unwind(_) -> true ; port(exception, Depth, Goal, _) ),
