@@ -2,7 +2,8 @@
     [ op(760, yfx, #<==>), op(750, xfy, #==>), op(750, yfx, #<==), op(740, yfx, #\/), op(730, yfx, #\),
       op(720, yfx, #/\), op(710, fy, #\), op(700, xfx, #>), op(700, xfx, #<), op(700, xfx, #>=), op(700, xfx, #=<),
       op(700, xfx, #=), op(700, xfx, #\=), op(700, xfx, in), op(700, xfx, ins), op(450, xfx, ..), op(150, fx, #),
-      (#=)/2, (#\=)/2, (#<)/2, (#>)/2, (#=<)/2, (#>=)/2, (#\)/1, (#\)/2, (#/\)/2, (#\/)/2, (#==>)/2, (#<==)/2, (#<==>)/2,
+      (#=)/2, (#\=)/2, (#<)/2, (#>)/2, (#=<)/2, (#>=)/2, (#\)/1, (#\)/2, (#/\)/2, (#\/)/2, (#==>)/2, (#<==)/2,
+      (#<==>)/2,
       (in)/2, (ins)/2, sum/3, scalar_product/4, global_cardinality/2, chain/2, lex_chain/1, circuit/1, serialized/2,
       cumulative/1, cumulative/2, zcompare/3, indomain/1, label/1, labeling/2, fd_var/1, fd_inf/2, fd_sup/2, fd_size/2,
       fd_dom/2, transpose/2
@@ -62,7 +63,8 @@ expression(X, Expression) :-
     ;   X =.. [Name|Arguments], functor(X, _, Arity), is_function(Name, Arity)
     ->  maplist(expression, Arguments, Parts), Expression =.. [Name|Parts]
     ;   X =.. [Name|Arguments], functor(X, _, Arity), is_bitwise(Name, Arity)
-    ->  maplist(#=, Values, Arguments), Call =.. [Name|Values], whole(Expression), when(ground(Values), Expression is Call)
+    ->  maplist(#=, Values, Arguments), Call =.. [Name|Values], whole(Expression),
+        when(ground(Values), Expression is Call)
     ;   domain_error(clpfd_expression, X)
     ).
 

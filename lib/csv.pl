@@ -22,7 +22,9 @@ csv_write_file(File, Rows, Options0) :-
     setup_call_cleanup(open(File, write, Stream, Options), format(Stream, "~s", [Codes]), close(Stream)).
 
 file_options(File, Given, Options) :-
-    (   atomic(File), file_name_extension(_, tsv, File) -> merge_options(Given, [separator(0'\t)], Options) ; Options = Given ).
+    (   atomic(File), file_name_extension(_, tsv, File) -> merge_options(Given, [separator(0'\t)], Options)
+    ;   Options = Given
+    ).
 
 %!  csv(?Rows)// is semidet.
 %!  csv(?Rows, +Options)// is semidet.
@@ -54,9 +56,13 @@ fields([Field|Fields], Separator, Options) -->
     ( [Separator] -> fields(Fields, Separator, Options) ; line_end, { Fields = [] } ).
 
 quoted(Codes) -->
-    ( "\"\"" -> { Codes = [0'"|Rest] }, quoted(Rest) ; "\"" -> { Codes = [] } ; [Code], { Codes = [Code|Rest] }, quoted(Rest) ).
+    (   "\"\"" -> { Codes = [0'"|Rest] }, quoted(Rest)
+    ;   "\"" -> { Codes = [] }
+    ;   [Code], { Codes = [Code|Rest] }, quoted(Rest)
+    ).
 
-plain(Separator, [Code|Codes]) --> [Code], { Code =\= Separator, Code =\= 0'\n, Code =\= 0'\r }, !, plain(Separator, Codes).
+plain(Separator, [Code|Codes]) -->
+    [Code], { Code =\= Separator, Code =\= 0'\n, Code =\= 0'\r }, !, plain(Separator, Codes).
 plain(_, []) --> [].
 
 line_end --> ( "\r\n" -> [] ; "\n" -> [] ; "\r" -> [] ; \+ [_] ).

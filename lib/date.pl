@@ -1,4 +1,4 @@
-:- module(date, [date_time_stamp/2, stamp_date_time/3, day_of_the_week/2, format_time/3]).
+:- module(date, [date_time_stamp/2, stamp_date_time/3, date_time_value/3, day_of_the_week/2, format_time/3]).
 /** Dates in the Gregorian calendar, where local time is UTC */
 
 %!  date_time_stamp(+Date, -Stamp) is det.
@@ -23,7 +23,9 @@ day_number(Year, Month, Day, Days) :-
 %!  stamp_date_time(+Stamp, -Date, ?Zone) is det.
 %   The date/9 at a time stamp. Zone is 'UTC', local or an offset.
 stamp_date_time(Stamp, date(Year, Month, Day, Hour, Minute, Second, Offset, Name, -), Zone) :-
-    (   integer(Zone) -> Offset = Zone, Name = (-) ; ( Zone = local ; must_be(oneof(['UTC']), Zone) ) -> Offset = 0, Name = 'UTC' ),
+    (   integer(Zone) -> Offset = Zone, Name = (-)
+    ;   ( Zone = local ; must_be(oneof(['UTC']), Zone) ) -> Offset = 0, Name = 'UTC'
+    ),
     Minutes is floor(Stamp-Offset) div 60,
     Second is float(Stamp-Offset-60*Minutes), Minute is Minutes mod 60, Hour is Minutes div 60 mod 24,
     Days is Minutes div 1440,
@@ -32,6 +34,15 @@ stamp_date_time(Stamp, date(Year, Month, Day, Hour, Minute, Second, Offset, Name
            day_number(Y, M, 1, First), First =< Days )),
     Year-Month = Y-M,
     Day is Days-First+1.
+
+%!  date_time_value(?Key, +Date, ?Value) is nondet.
+%   The year, month, day, hour, minute, second, utc_offset, time_zone, daylight_saving, date or time of a date/9.
+date_time_value(Key, date(Y, M, D, H, Min, S, Offset, Zone, Saving), Value) :-
+    Fields = [year-Y, month-M, day-D, hour-H, minute-Min, second-S, utc_offset-Offset, time_zone-Zone,
+              daylight_saving-Saving, date-date(Y, M, D), time-time(H, Min, S)],
+    (   nonvar(Key) -> memberchk(Key-Found, Fields) ; member(Key-Found, Fields) ),
+    Found \== (-),
+    Value = Found.
 
 %!  day_of_the_week(+Date, -Day) is det.
 %   The weekday of date(Y,M,D), from 1 for Monday.
@@ -65,7 +76,8 @@ field(Letter, Date) :-
     nth1(Position, [y, m, d, 'H', 'M', 'S'], Letter), arg(Position, Date, Value),
     format(atom(Digits), "~`0t~d~2|", [floor(Value) mod 100]), write(Digits).
 field(Letter, Date) :- name_of(Letter, Date, Name), write(Name).
-field(Letter, Date) :- upcase_atom(Letter, Capital), name_of(Capital, Date, Name), sub_atom(Name, 0, 3, _, Short), write(Short).
+field(Letter, Date) :-
+    upcase_atom(Letter, Capital), name_of(Capital, Date, Name), sub_atom(Name, 0, 3, _, Short), write(Short).
 
 weekday(date(Year, Month, Day, _, _, _, _, _, _), Weekday) :- day_of_the_week(date(Year, Month, Day), Weekday).
 

@@ -24,7 +24,9 @@ get_from_heap(heap(t(Key, Priority, Trees), Size0), Priority, Key, heap(Tree, Si
 
 in_pairs([], nil).
 in_pairs([First|Trees], Tree) :-
-    (   Trees = [Second|Rest] -> join(First, Second, Front), in_pairs(Rest, Back), join(Front, Back, Tree) ; Tree = First ).
+    (   Trees = [Second|Rest] -> join(First, Second, Front), in_pairs(Rest, Back), join(Front, Back, Tree)
+    ;   Tree = First
+    ).
 
 join(nil, Tree, Tree) :- !.
 join(Tree, nil, Tree) :- !.
@@ -64,6 +66,8 @@ merge_heaps(heap(Left, LeftSize), heap(Right, RightSize), heap(Tree, Size)) :-
 %   Converts from and to pairs Priority-Key, which come out in ascending order.
 list_to_heap(Pairs, Heap) :- empty_heap(Empty), foldl(add_pair, Pairs, Empty, Heap).
 heap_to_list(Heap, Pairs) :-
-    (   get_from_heap(Heap, Priority, Key, Rest) -> Pairs = [Priority-Key|Later], heap_to_list(Rest, Later) ; Pairs = [] ).
+    (   get_from_heap(Heap, Priority, Key, Rest) -> Pairs = [Priority-Key|Later], heap_to_list(Rest, Later)
+    ;   Pairs = []
+    ).
 
 add_pair(Priority-Key, Heap0, Heap) :- add_to_heap(Heap0, Priority, Key, Heap).

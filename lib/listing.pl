@@ -125,4 +125,5 @@ alternative(Goal, Indent, Names) :-
 new_line(Indent) :- nl, tab(Indent).
 
 term(Term, Priority, Names) :-
-    write_term(Term, [quoted(true), numbervars(true), spacing(next_argument), priority(Priority), variable_names(Names)]).
+    write_term(Term, [quoted(true), numbervars(true), spacing(next_argument), priority(Priority),
+        variable_names(Names)]).

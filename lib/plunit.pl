@@ -56,7 +56,8 @@ normal_option(Given, Option) :-
     ;   Given = error(Formal) -> Option = throws(error(Formal, _))
     ;   ( Given = error(_, _), Ball = Given ; Given = exception(Ball) ) -> Option = throws(Ball)
     ;   Given = fixme(Reason) -> Option = blocked(Reason)
-    ;   memberchk(Name/Arity, [true/1, fail/0, throws/1, all/1, set/1, nondet/0, forall/1, timeout/1, setup/1, cleanup/1,
+    ;   memberchk(Name/Arity, [true/1, fail/0, throws/1, all/1, set/1, nondet/0, forall/1, timeout/1, setup/1,
+            cleanup/1,
                                condition/1, blocked/1, sto/1, occurs_check/1])
     ->  Option = Given
     ;   domain_error(test_option, Given)
@@ -99,7 +100,8 @@ run_test(Label, Module, Options, Body) :-
 
 % Runs call(Action, Verdict) between the setup and the cleanup, and records the verdict.
 judge(Label, Module, Options, Action) :-
-    option(condition(Condition), Options, true), option(setup(Setup), Options, true), option(cleanup(Cleanup), Options, true),
+    option(condition(Condition), Options, true), option(setup(Setup), Options, true),
+    option(cleanup(Cleanup), Options, true),
     catch((   memberchk(blocked(_), Options) -> Verdict = blocked
           ;   \+ Module:Condition -> Verdict = done
           ;   setup_call_cleanup(Module:Setup, call(Action, Verdict), Module:Cleanup) -> true

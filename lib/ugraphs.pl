@@ -16,7 +16,9 @@ vertices_edges_to_ugraph(Vertices, Edges, Graph) :-
     foldl(entry, Set, Graph, Groups, []).
 
 entry(Vertex, Vertex-Neighbours, Groups, Rest) :-
-    (   Groups = [Source-Targets|Later], Source == Vertex -> Neighbours = Targets, Rest = Later ; Neighbours = [], Rest = Groups ).
+    (   Groups = [Source-Targets|Later], Source == Vertex -> Neighbours = Targets, Rest = Later
+    ;   Neighbours = [], Rest = Groups
+    ).
 
 %!  vertices(+Graph, -Vertices) is det.
 %!  edges(+Graph, -Edges) is det.
@@ -102,7 +104,8 @@ source(Vertex-[], Vertex).
 layers([], _, []) :- !.
 layers(Layer, Index, [Layer|Layers]) :- foldl(release(Index), Layer, Freed, []), layers(Freed, Index, Layers).
 
-release(Index, Vertex, Freed, Rest) :- get_assoc(Vertex, Index, node(_, Next)), foldl(count_down(Index), Next, Freed, Rest).
+release(Index, Vertex, Freed, Rest) :-
+    get_assoc(Vertex, Index, node(_, Next)), foldl(count_down(Index), Next, Freed, Rest).
 
 count_down(Index, Vertex, Freed, Rest) :-
     get_assoc(Vertex, Index, Node), arg(1, Node, Before), Waiting is Before-1, setarg(1, Node, Waiting),

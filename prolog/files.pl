@@ -102,18 +102,25 @@ split_path(Path, Directory, Name) :-
     reverse(Parts, Backwards),
     (   append(_, [Last|Before], Backwards), Last \== '' -> true ; Last = Path, Before = Backwards ),
     reverse(Before, Parents),
-    (   Parents == [] -> Found = '.' ; maplist(==(''), Parents) -> Found = (/) ; atomic_list_concat(Parents, /, Found) ),
+    (   Parents == [] -> Found = '.'
+    ;   maplist(==(''), Parents) -> Found = (/)
+    ;   atomic_list_concat(Parents, /, Found)
+    ),
     Directory-Name = Found-Last.
 
 %!  file_name_extension(?Stem, ?Extension, ?Name) is semidet.
 %   Name is Stem with this extension, which is not added twice.
 file_name_extension(Stem, Extension, Name) :- var(Name), !,
-    (   Extension == '' -> Suffix = '' ; sub_atom(Extension, 0, _, _, '.') -> Suffix = Extension ; atom_concat('.', Extension, Suffix) ),
+    (   Extension == '' -> Suffix = ''
+    ;   sub_atom(Extension, 0, _, _, '.') -> Suffix = Extension
+    ;   atom_concat('.', Extension, Suffix)
+    ),
     (   atom_concat(_, Suffix, Stem) -> atom_concat(Stem, '', Name) ; atom_concat(Stem, Suffix, Name) ).
 file_name_extension(Stem, Extension, Name) :-
     (   sub_atom(Name, Before, 1, After, '.'), sub_atom(Name, _, After, 0, Last),
         \+ sub_atom(Last, _, _, _, '.'), \+ sub_atom(Last, _, _, _, /)
-    ->  sub_atom(Name, 0, Before, _, Stem), ( atom(Extension), atom_concat('.', Last, Extension) -> true ; Extension = Last )
+    ->  sub_atom(Name, 0, Before, _, Stem), ( atom(Extension),
+            atom_concat('.', Last, Extension) -> true ; Extension = Last )
     ;   Extension = '', atom_concat(Name, '', Stem)
     ).
 

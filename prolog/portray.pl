@@ -26,7 +26,8 @@ items_portrayed(List, Shown) :-
 
 %!  print_message_lines(+Stream, +Prefix, +Lines) is det.
 %   Prints the parts of a message, such as Template-Arguments and nl, with Prefix at the start of each line.
-print_message_lines(Stream, Prefix0, Lines) :-
+print_message_lines(Stream, Prefix0, Lines0) :-
+    (   append(Lines, [nl], Lines0) -> true ; Lines = Lines0 ),
     (   Prefix0 = kind(Kind) -> format(string(Prefix), "~w: ", [Kind]) ; Prefix = Prefix0 ),
     with_output_to(string(Text), (format(Prefix), maplist(message_part(Prefix), Lines))),
     format(Stream, "~s~n", [Text]).

@@ -26,7 +26,9 @@ string_lines(String, Lines) :-
 %!  term_string(?Term, ?String, +Options) is det.
 %   As term_string/2, with the options of read_term/2 or write_term/2.
 term_string(Term, String, Options) :-
-    (   var(String) -> format(string(String), "~W", [Term, [quoted(true)|Options]]) ; read_term_from_atom(String, Term, Options) ).
+    (   var(String) -> format(string(String), "~W", [Term, [quoted(true)|Options]])
+    ;   read_term_from_atom(String, Term, Options)
+    ).
 
 %!  get_string_code(+Index, +Text, -Code) is det.
 %   As string_code/3, but an index outside the text is an error.

@@ -61,7 +61,10 @@ remainder(Codes, Codes, []).
 %!  alpha_to_lower(?Lower)// is semidet.
 %   A letter, given in lower case.
 alpha_to_lower(Lower) --> [Code],
-    { var(Code) -> Code = Lower ; code_type(Code, upper(Small)) -> Lower = Small ; code_type(Code, alpha), Lower = Code }.
+    {   var(Code) -> Code = Lower
+    ;   code_type(Code, upper(Small)) -> Lower = Small
+    ;   code_type(Code, alpha), Lower = Code
+    }.
 
 %!  csym(?Code)// is semidet.
 %!  csymf(?Code)// is semidet.
@@ -100,7 +103,8 @@ shift_in(Weight, N0, N) :- N is 16*N0+Weight.
 integer(N) --> { nonvar(N) }, !, { must_be(integer, N) }, written("~d", N).
 integer(N) --> signed_digits(Codes), { number_codes(N, Codes) }.
 
-signed_digits([Sign,First|Rest]) --> ( "-" -> { Sign = 0'- } ; ( "+" -> [] ; [] ), { Sign = 0'+ } ), digit(First), digits(Rest).
+signed_digits([Sign,First|Rest]) -->
+    ( "-" -> { Sign = 0'- } ; ( "+" -> [] ; [] ), { Sign = 0'+ } ), digit(First), digits(Rest).
 
 %!  number(?N)// is semidet.
 %   Reads or writes an integer, or a float with a fraction or an exponent.

@@ -49,9 +49,11 @@ hostile_term(Xs, Depth, Term) :-
                 ])
         )
     ;   (   maybe(0.3)
-        ->  random_member(Term, [-_, abs(_), sqrt(_), exp(_), log(_), sin(_), tan(_), acos(_), atan(_), sig(_), ~_, integer(_)])
+        ->  random_member(Term, [-_, abs(_), sqrt(_), exp(_), log(_), sin(_), tan(_), acos(_), atan(_), sig(_), ~_,
+                integer(_)])
         ;   random_member(Term,
-                [ _+_, _-_, _*_, _*_, _/_, _**_, _^_, _//_, _ div _, _ mod _, _ rem _, min(_, _), max(_, _), _ and _, _ or _,
+                [ _+_, _-_, _*_, _*_, _/_, _**_, _^_, _//_, _ div _, _ mod _, _ rem _, min(_, _), max(_, _), _ and _,
+                  _ or _,
                   _ xor _, (_ -> _), _ == _, _ < _, _ <> _
                 ])
         ),
@@ -79,7 +81,8 @@ true_constraint(Leaves, {Constraint}) :-
 expression(Leaves, Depth, Term, Value) :-
     (   ( Depth =:= 0 ; maybe(0.2) )
     ->  (   maybe(0.7) -> random_member(Term-Value, Leaves)
-        ;   random_member(Term-Value, [0-0, 1-1, 2-2, -3-(-3), 7-7, 0.1-1r10, -2.5-(-5r2), 1r3-1r3, 1.0e-9-1r1000000000])
+        ;   random_member(Term-Value, [0-0, 1-1, 2-2, -3-(-3), 7-7, 0.1-1r10, -2.5-(-5r2), 1r3-1r3,
+                1.0e-9-1r1000000000])
         )
     ;   Below is Depth-1,
         expression(Leaves, Below, A, X), expression(Leaves, Below, B, Y),

@@ -24,7 +24,8 @@ test(reified, all(X-B == [3-1, 2-0, 1-0, 0-1])) :- X in 0..3, B #<==> (X #> 2 #\
 test(by_cost, all(X-Y == [1-1, 0-0, 0-1, 1-0])) :- [X,Y] ins 0..1, labeling([max(X*Y), min(X)], [X,Y]).
 test(infinite_labeling, error(instantiation_error)) :- X #> 0, label([X]).
 test(sums, all(Xs == [[2,1]])) :- Xs = [_,_], Xs ins 0..3, sum(Xs, #=, 3), scalar_product([1,5], Xs, #=, 7), label(Xs).
-test(cardinality, all(Xs == [[1,1,3], [1,3,1], [3,1,1]])) :- length(Xs, 3), global_cardinality(Xs, [1-2, 3-_]), label(Xs).
+test(cardinality, all(Xs == [[1,1,3], [1,3,1], [3,1,1]])) :-
+    length(Xs, 3), global_cardinality(Xs, [1-2, 3-_]), label(Xs).
 test(circuits, N == 24) :- length(Xs, 5), circuit(Xs), aggregate_all(count, label(Xs), N).
 test(lexicographic, N == 10) :-
     Xs = [A,B,C,D], Xs ins 0..1, lex_chain([[A,B], [C,D]]), aggregate_all(count, label(Xs), N).
