@@ -3,10 +3,9 @@
       op(720, yfx, #/\), op(710, fy, #\), op(700, xfx, #>), op(700, xfx, #<), op(700, xfx, #>=), op(700, xfx, #=<),
       op(700, xfx, #=), op(700, xfx, #\=), op(700, xfx, in), op(700, xfx, ins), op(450, xfx, ..), op(150, fx, #),
       (#=)/2, (#\=)/2, (#<)/2, (#>)/2, (#=<)/2, (#>=)/2, (#\)/1, (#\)/2, (#/\)/2, (#\/)/2, (#==>)/2, (#<==)/2,
-      (#<==>)/2,
-      (in)/2, (ins)/2, sum/3, scalar_product/4, global_cardinality/2, chain/2, lex_chain/1, circuit/1, serialized/2,
-      cumulative/1, cumulative/2, zcompare/3, indomain/1, label/1, labeling/2, fd_var/1, fd_inf/2, fd_sup/2, fd_size/2,
-      fd_dom/2, transpose/2
+      (#<==>)/2, (in)/2, (ins)/2, sum/3, scalar_product/4, global_cardinality/2, chain/2, lex_chain/1, circuit/1,
+      serialized/2, cumulative/1, cumulative/2, zcompare/3, indomain/1, label/1, labeling/2, fd_var/1, fd_inf/2,
+      fd_sup/2, fd_size/2, fd_dom/2, transpose/2
     ]).
 /** Integer constraints in the notation of SWI-Prolog's library(clpfd), posted to the interval solver */
 

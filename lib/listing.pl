@@ -125,5 +125,5 @@ alternative(Goal, Indent, Names) :-
 new_line(Indent) :- nl, tab(Indent).
 
 term(Term, Priority, Names) :-
-    write_term(Term, [quoted(true), numbervars(true), spacing(next_argument), priority(Priority),
-        variable_names(Names)]).
+    Style = [quoted(true), numbervars(true), spacing(next_argument)],
+    write_term(Term, [priority(Priority), variable_names(Names)|Style]).

@@ -57,8 +57,7 @@ normal_option(Given, Option) :-
     ;   ( Given = error(_, _), Ball = Given ; Given = exception(Ball) ) -> Option = throws(Ball)
     ;   Given = fixme(Reason) -> Option = blocked(Reason)
     ;   memberchk(Name/Arity, [true/1, fail/0, throws/1, all/1, set/1, nondet/0, forall/1, timeout/1, setup/1,
-            cleanup/1,
-                               condition/1, blocked/1, sto/1, occurs_check/1])
+                               cleanup/1, condition/1, blocked/1, sto/1, occurs_check/1])
     ->  Option = Given
     ;   domain_error(test_option, Given)
     ).

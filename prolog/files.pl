@@ -119,8 +119,8 @@ file_name_extension(Stem, Extension, Name) :- var(Name), !,
 file_name_extension(Stem, Extension, Name) :-
     (   sub_atom(Name, Before, 1, After, '.'), sub_atom(Name, _, After, 0, Last),
         \+ sub_atom(Last, _, _, _, '.'), \+ sub_atom(Last, _, _, _, /)
-    ->  sub_atom(Name, 0, Before, _, Stem), ( atom(Extension),
-            atom_concat('.', Last, Extension) -> true ; Extension = Last )
+    ->  sub_atom(Name, 0, Before, _, Stem),
+        (   atom(Extension), atom_concat('.', Last, Extension) -> true ; Extension = Last )
     ;   Extension = '', atom_concat(Name, '', Stem)
     ).
 

@@ -12,9 +12,8 @@ try(Seed) :-
           atom_concat/3, string_concat/3, text_concat/3, atomic_list_concat/2, atomic_list_concat/3, split_string/4,
           sub_atom/5, sub_string/5, string_code/3, char_type/2, code_type/2, term_to_atom/2, atom_to_term/3,
           read_term_from_atom/3, format/2, format/2, format/2, format/2, write_term/2, print/1, write_canonical/1,
-          portray_clause/1, message_to_string/2, current_op/3, tab/1, put_char/1, help/1,
-          on(read_term)/2, on(read_string)/2, on(read_string)/4, on(peek_string)/2, on(get_char)/1,
-          on(stream_property)/1,
+          portray_clause/1, message_to_string/2, current_op/3, tab/1, put_char/1, help/1, on(read_term)/2,
+          on(read_string)/2, on(read_string)/4, on(peek_string)/2, on(get_char)/1, on(stream_property)/1,
           on(set_stream)/1, on(repositioned)/1
         ]),
     length(Arguments, Arity),
@@ -46,18 +45,14 @@ argument(Depth, Term) :-
     ;   Depth > 0, maybe(0.3)
     ->  random_member(Term,
             [ [_], [_,_], [_|_], _/_, _-_, - _, '$VAR'(_), max_depth(_), priority(_), variable_names(_), digit(_),
-              upper(_),
-              to_lower(_), alias(_), (_ :- _), error(_, _), context(_, _), type_error(_, _),
-              existence_error(procedure, _),
-              syntax_error(_), library(_)
+              upper(_), to_lower(_), alias(_), (_ :- _), error(_, _), context(_, _), type_error(_, _),
+              existence_error(procedure, _), syntax_error(_), library(_)
             ]),
         term_variables(Term, Arguments), Below is Depth-1, maplist(argument(Below), Arguments)
     ;   Cycle = [a|Cycle],
         random_member(Term,
             [ '', a, 'é', 'aéb', ' ', '1', '0''', '1e', 'f(', '- 1', "", "a,é", " 12", [], `é1`, [a,'é'], 0, 1, 2, 4,
-              -1, 97,
-              55296, 1114112, 9223372036854775807, 100000000000000000000, 1.5, -0.0, 1.0e300, 1.0Inf, 1.5NaN, 1r3,
-              alpha,
-              true, Cycle
+              -1, 97, 55296, 1114112, 9223372036854775807, 100000000000000000000, 1.5, -0.0, 1.0e300, 1.0Inf, 1.5NaN,
+              1r3, alpha, true, Cycle
             ])
     ).

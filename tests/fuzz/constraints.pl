@@ -53,8 +53,7 @@ hostile_term(Xs, Depth, Term) :-
                 integer(_)])
         ;   random_member(Term,
                 [ _+_, _-_, _*_, _*_, _/_, _**_, _^_, _//_, _ div _, _ mod _, _ rem _, min(_, _), max(_, _), _ and _,
-                  _ or _,
-                  _ xor _, (_ -> _), _ == _, _ < _, _ <> _
+                  _ or _, _ xor _, (_ -> _), _ == _, _ < _, _ <> _
                 ])
         ),
         Below is Depth-1,
