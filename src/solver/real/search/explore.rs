@@ -165,9 +165,12 @@ impl Explorer {
     /// Whether the box is proved to hold at most one solution.
     pub fn has_one_root(&mut self, problem: &Problem, mut domains: Vec<Interval>) -> bool {
         self.update_shape(problem, &domains);
-        self.shape.is_determined()
+        // An interrupt must not cut this short, or the root would be reported twice.
+        let mut effort = Effort::default();
+        let mut prover = Prover { effort: &mut effort, ..self.prover(problem) };
+        prover.shape.is_determined()
             && problem.integers.iter().all(|&integer| domains[integer].is_point())
-            && !matches!(self.prover(problem).isolate(&mut domains), Ok(None))
+            && !matches!(prover.isolate(&mut domains), Ok(None))
     }
 
     fn prune(&mut self, problem: &Problem, cell: &mut Cell, policy: &mut Policy) -> Result<(), Empty> {
