@@ -29,7 +29,7 @@ take_near(X, Limit, Inward) :-
     (   {X == Rounded}
     ;   between(0, 8, Steps),           % each operation may have rounded the bound by a step
         Fraction is rationalize(float(Limit + Steps*(nexttoward(Limit, Inward*inf) - Limit))),
-        denominator(Fraction) < 1<<20,
+        rational(Fraction, _, Denominator), Denominator < 1<<20,
         X = Fraction
     ;   between(0, 8, Doublings),
         X is Limit + 2**Doublings*(nexttoward(Limit, Inward*inf) - Limit)

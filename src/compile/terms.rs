@@ -87,7 +87,14 @@ impl Compiler<'_> {
             let value = self.m.record_plain(&[term]);
             self.emit(Instr::Literal { to, value });
         } else {
-            let args = self.operands(&self.args_of(term));
+            let args = self.args_of(term);
+            // `setarg/3` overwrites an argument's cell, so a variable must not live there.
+            for &arg in &args {
+                if term.tag() == Tag::Struct && self.slots.is_unset_variable(arg) {
+                    self.in_slot(arg);
+                }
+            }
+            let args = self.operands(&args);
             self.emit(Instr::Put { to, functor: self.functor_of(term), args });
         }
     }

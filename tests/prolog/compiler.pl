@@ -106,4 +106,8 @@ compiles_faithfully(Seed) :-
 
 test(random_programs) :- forall(between(1, 400, Seed), compiles_faithfully(Seed)).
 
+test(setarg_changes_one_term, U-N == c(0)-0) :- T = c(N), N = 0, U = c(N), setarg(1, T, 1).
+test(setarg_changes_no_earlier_copy, U == c(0)) :- T = c(N), U = c(N), once(N = 0), setarg(1, T, 1).
+test(counting_through_zero, Ns == [-2,-1,0,1]) :- findall(N, between(-2, 1, N), Ns).
+
 :- end_tests(compiler).

@@ -134,7 +134,7 @@ pub fn count(m: &mut Machine, at: At, heap: Cells) -> Pc {
         return slowly(m, at, heap, grow_trail);
     }
     if value != at.frame.get(2) {
-        at.frame.set(1, Term::from_bits(value.bits() + 8));
+        at.frame.set(1, Term::from_bits(value.bits().wrapping_add(8)));
         let (protected, trail, level) = (at.frame.end(3), m.trail.len(), m.choices.len());
         // SAFETY: this takes the place of the choice point that has just been dropped.
         unsafe {

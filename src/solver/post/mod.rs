@@ -9,7 +9,7 @@ use dashu_base::Abs;
 use super::coefficient::Coefficient;
 use super::constraint::Constraint;
 use super::exact::{decide, required};
-use super::expr::{Comparison, Node, NodeId, Relation, VarId};
+use super::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
 use super::formula::rebased;
 use super::linear_form::LinearForm;
 use super::propagators::real::RealComparison;
@@ -17,6 +17,20 @@ use super::propagators::real_linear::RealLinear;
 use super::store::Flag;
 use super::watch::Event;
 use super::{Limit, Solved, Solver};
+
+/// For `abs(form) - constant`, the two forms that are zero where it is. As disequalities they make holes, which bounds
+/// on the absolute value would not.
+fn distance_cases(nodes: &[Node]) -> Option<[LinearForm; 2]> {
+    let &Node::Binary(Binary::Sub, left, right) = nodes.last()? else { return None };
+    let ((&Node::Unary(Unary::Abs, operand), Node::Exact(distance))
+    | (Node::Exact(distance), &Node::Unary(Unary::Abs, operand))) = (&nodes[left.index()], &nodes[right.index()])
+    else {
+        return None;
+    };
+    let (form, distance) = (LinearForm::of_tree(nodes, operand, |_| None)?, Coefficient::from(distance));
+    let shifted = |shift: Coefficient| LinearForm { constant: &form.constant + &shift, ..form.clone() };
+    distance.sign().is_ge().then(|| [-&distance, distance.clone()].map(shifted))
+}
 
 impl Solver {
     /// Adds a constraint and propagates it.
@@ -45,6 +59,8 @@ impl Solver {
         let truth = truth.filter(|&truth| self.store.value(truth) != Some(1));
         if let Some(form) = LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None) {
             self.post_linear(form, relation, truth)?;
+        } else if let (Relation::NotEqual, None, Some(forms)) = (relation, truth, distance_cases(nodes)) {
+            forms.into_iter().try_for_each(|form| self.post_linear(form, relation, None))?;
         } else {
             let comparison = Comparison { expr: rebased(nodes, start), relation, truth };
             if !self.post_as_integer_terms(&comparison)? {

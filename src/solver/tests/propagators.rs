@@ -58,6 +58,10 @@ fn extremes_and_signs() {
     check_formula("min", 3, var(0).binary(Binary::Min, var(1)) - var(2), |p| Some(p[0].min(p[1]) - p[2]));
     check_formula("max", 3, var(0).binary(Binary::Max, var(1)) - var(2), |p| Some(p[0].max(p[1]) - p[2]));
     check_formula("abs", 3, (var(0) - var(1)).unary(Unary::Abs) - var(2), |p| Some((p[0] - p[1]).abs() - p[2]));
+    for gap in [-1, 0, 2] {
+        let distance = (var(0) - var(1)).unary(Unary::Abs) - gap;
+        check_formula("distance", 2, distance, |p| Some((p[0] - p[1]).abs() - i128::from(gap)));
+    }
     check_formula("sign", 2, var(0).unary(Unary::Sign) - var(1), |p| Some(p[0].signum() - p[1]));
 }
 
