@@ -14,6 +14,8 @@ test(strictness_forces_no_integers) :- X::real(0, 1), {X > 0, X < 1}, X = 0.5.
 test(a_real_disequality_waits) :- X::real(0, 1), {X <> 0.5}, \+ X = 0.5, X = 0.25.
 test(beyond_a_word, X =:= 3**50) :- X::integer(0, inf), {X*7 == 7*3**50}.
 test(powers_beyond_a_word, Y =:= 10**40) :- [X,Y]::integer(0, inf), {Y == X**4}, X = 10000000000.
+test(an_overflow_is_not_the_last_word, fail) :-
+    [X,Y]::integer(9223372036854775800, 9223372036854775806), {X*X == Y}, enumerate([X,Y]).
 test(odd_beyond_floats, Xs == [9007199254740993]) :-
     X::integer(9007199254740992, 9007199254740994), {X mod 2 == 1}, values(X, Xs).
 test(default_bounds) :- X::real, spans(X, -1.0e16, 1.0e16), N::integer, spans(N, -(2**56), 2**56-1).

@@ -9,7 +9,7 @@ use crate::solver::propagators::power::{Power, power};
 use crate::solver::propagators::power_sum::{Monomial, PowerSum};
 use crate::solver::propagators::product::Product;
 use crate::solver::propagators::remainder::Remainder;
-use crate::solver::store::{Flag, View};
+use crate::solver::store::{Flag, UNBOUNDED, View};
 use crate::solver::watch::Event;
 use crate::solver::{Solved, Solver, Stop};
 
@@ -79,7 +79,11 @@ impl Solver {
         self.propagate()?;
         // The primitives work in words. Where values may exceed them, the whole comparison must be checked too.
         let new = (first_new..self.store.variable_count() as u32).map(VarId);
-        Ok(expr.variables().chain(new).all(|var| self.store.is_finite_integer(var)))
+        // A bound that overflows is held as the last word, so that one counts as exceeding them.
+        let fits = |var: VarId| {
+            self.store.is_integer(var) && self.store.both_lowers(var).iter().all(|bound| bound.abs() < UNBOUNDED - 1)
+        };
+        Ok(expr.variables().chain(new).all(fits))
     }
 
     /// The comparison as a short sum of powers of different integers, if it is one and fits in words.
