@@ -113,17 +113,22 @@ impl Machine {
     #[inline]
     pub fn bind_fixed_integers(&mut self) -> Option<VarId> {
         let (fixed, store, cells) = (self.solver.unreported(), self.solver.store(), &mut self.heap.cells[..]);
+        // Locals stay in registers, where fields would be read again after every write to the heap.
+        let (mut trail, terms, barrier) = (std::mem::take(&mut self.trail), &self.solver_terms[..], self.barrier);
+        let mut waiting = if self.has_foreign_attributes { [].iter() } else { fixed.iter() };
         let mut count = 0;
-        for &var in if self.has_foreign_attributes { &[] } else { fixed } {
-            let (term, (lo, hi)) = (self.solver_terms[var.index()], store.range(var));
-            let is_small = store.is_integer(var) & (lo == hi) & i32::try_from(lo).is_ok();
-            let Some(cell) = cells.get_mut(term.index()).filter(|cell| is_small && **cell == term) else { break };
-            *cell = Term::int(lo);
-            if 8 * (term.index() as u64) < self.barrier {
-                self.trail.push(Entry::new(Place::Cell(term.index()), term));
+        while let Some(&var) = waiting.next()
+            && let Some(value) = store.short_value(var)
+            && let term = terms[var.index()]
+            && let Some(cell) = cells.get_mut(term.index()).filter(|cell| **cell == term)
+        {
+            *cell = Term::int(value.into());
+            if 8 * (term.index() as u64) < barrier {
+                trail.push(Entry::new(Place::Cell(term.index()), term));
             }
             count += 1;
         }
+        self.trail = trail;
         let next = fixed.get(count).copied();
         self.solver.count_as_reported(count + usize::from(next.is_some()));
         next

@@ -1,7 +1,7 @@
 //! Keeps the posting of a long chain linear.
 //!
 //! Each new link of `x1 < x2 < ... < xn` moves the upper bound of every earlier variable. Once posting has cost too much,
-//! such a wave is halted, and finished when the bounds are next wanted. Only one side's bounds ever wait. Among
+//! such a wave is halted, and finished when the bounds are next wanted. Only one side's bounds wait. Among
 //! differences the other side then still finds every failure, and no variable is narrower than the one where the wave
 //! stands, so none is fixed late. Other constraints may only be checked late, which is sound.
 
@@ -14,6 +14,9 @@ const MOST_CREDIT: u64 = 1 << 21;
 const CREDIT_PER_CONSTRAINT: u64 = 6;
 /// A variable with more watches than this is no mere link.
 const MOST_WATCHES: usize = 12;
+
+/// Along a band of equations over reals both bounds ripple to and fro. They wait too, after this many narrowings.
+const LONGEST_RIPPLE: u64 = 64;
 
 pub struct Postponed {
     /// The variables whose watchers have not seen their last change, oldest first.
@@ -56,16 +59,19 @@ impl Solver {
     }
 
     /// Notes a change for later, if it is a step of a wave, and says whether it did.
-    pub(super) fn postpones(&mut self, var: VarId, seen: [i64; 2]) -> bool {
+    pub(super) fn postpones(&mut self, var: VarId, seen: [i64; 2], overdraft: u64) -> bool {
         let now = self.store.both_lowers(var);
         let is_upper = now[0] == seen[0];
         let is_step =
-            is_upper != (now[1] == seen[1]) && !self.store.is_fixed(var) && self.watches.count(var) <= MOST_WATCHES;
-        if !is_step || !self.postponed.vars.is_empty() && self.postponed.is_upper != is_upper {
+            is_upper != (now[1] == seen[1]) && (self.postponed.vars.is_empty() || self.postponed.is_upper == is_upper);
+        let is_ripple = overdraft > LONGEST_RIPPLE && !self.store.is_integer(var);
+        if !(is_step || is_ripple) || self.store.is_fixed(var) || self.watches.count(var) > MOST_WATCHES {
             return false;
         }
         self.postponed.vars.push(var);
-        self.postponed.is_upper = is_upper;
+        if is_step {
+            self.postponed.is_upper = is_upper;
+        }
         self.trail.push(Undo::Postpone);
         self.store.set(var, Flag::MUTED, true);
         true

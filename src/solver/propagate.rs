@@ -103,7 +103,9 @@ impl Solver {
     fn notify_if_worthwhile(&mut self, var: VarId, lower: i64, upper: i64, narrowings: u64) -> Solved {
         self.check_interrupt()?;
         self.store.compact_changes();
-        if narrowings >= self.postponed.allowance && self.postpones(var, [lower, upper]) {
+        if narrowings >= self.postponed.allowance
+            && self.postpones(var, [lower, upper], narrowings - self.postponed.allowance)
+        {
             return Ok(self.notify::<false>(var, [lower, upper])?);
         }
         let verdict = self.progress.judge(&self.store, var);

@@ -102,6 +102,8 @@ test(matching_after_a_late_declaration, fail) :- all_distinct([X,Y,Z]), [X,Y,Z]:
 :- begin_tests(long_chains).
 
 chain(Domain, Count, Link, Xs) :- length(Xs, Count), Xs::Domain, Xs = [First|Rest], foldl(Link, Rest, First, _).
+band([_,_]) :- !.
+band([A,B,C|Xs]) :- {A + 3*B + C == 1}, band([B,C|Xs]).
 below(Y, X, Y) :- {X < Y}.
 above(Y, X, Y) :- {X > Y}.
 half_below(Y, X, Y) :- {Y == X+0.5}.
@@ -110,6 +112,10 @@ test(posting_is_linear) :-
     reset_solver_counters,
     chain(integer(0, 100000), 30000, below, [First|_]),
     spans(First, 0, 70001),
+    solver_counter(narrowings, Count), Count < 5000000.
+test(a_band_of_equations) :-
+    length(Xs, 1500), Xs::real, reset_solver_counters, band(Xs),
+    nth1(750, Xs, Middle), range(Middle, [Low,High]), Low =< 0.2, 0.2 =< High, High-Low < 1.0e-9,
     solver_counter(narrowings, Count), Count < 5000000.
 test(downward) :- chain(integer(0, 100000), 30000, above, [First|_]), spans(First, 29999, 100000).
 test(over_reals) :- chain(real(0, 100000), 10001, half_below, [First|_]), spans(First, 0, 95000).

@@ -55,7 +55,7 @@ pub fn fail(m: &mut Machine, at: At, mut heap: Cells) -> Pc {
         // SAFETY: the index is below the trail's length.
         let entry = unsafe { *m.trail.get_unchecked(length) };
         if entry.place & 7 != 0 {
-            // Undoing the entries above this one a second time does no harm.
+            m.trail.truncate(length + 1);
             return slowly(m, at, heap, backtrack);
         }
         heap.store(entry.place, entry.old);

@@ -115,6 +115,13 @@ impl Store {
         (lo == hi).then_some(lo)
     }
 
+    /// The value of a fixed variable, if it is an integer within 32 bits.
+    #[inline(always)]
+    pub fn short_value(&self, var: VarId) -> Option<i32> {
+        let cell = self.cell(var);
+        i32::try_from(cell.bounds[0]).ok().filter(|_| matches!(cell.form, Form::Range | Form::Small | Form::Holed))
+    }
+
     /// Whether this is an integer with both bounds.
     pub fn is_finite_integer(&self, var: VarId) -> bool {
         self.is_integer(var) && self.both_lowers(var).iter().all(|&bound| bound != -UNBOUNDED)

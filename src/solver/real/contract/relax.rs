@@ -6,7 +6,7 @@
 use super::agenda::Agenda;
 use super::linearize::Slab;
 use super::propagate::cost;
-use super::{Empty, Propagation};
+use super::{Contractor, Empty, Propagation};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
 
@@ -202,5 +202,20 @@ impl Relaxation {
             }
         }
         Ok(())
+    }
+}
+
+/// Bounds each of `focus` by linear programs, and propagates what they gain.
+pub struct RelaxationRound<'a> {
+    pub relaxation: &'a mut Relaxation,
+    pub propagation: &'a mut Propagation,
+    pub focus: &'a [usize],
+    pub is_flat: bool,
+}
+
+impl Contractor for RelaxationRound<'_> {
+    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+        self.relaxation.contract(model, values, self.focus, self.is_flat, self.propagation, effort)?;
+        self.propagation.resume(model, values, effort)
     }
 }

@@ -1,6 +1,7 @@
 //! Shaving: a slice at the bound of a variable is cut off when propagation refutes it.
 
-use super::{Empty, Propagation, is_settled};
+use super::impact::Impact;
+use super::{Contractor, Empty, Propagation, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
 
@@ -56,6 +57,33 @@ impl Shaving {
             survives(first + 1, last);
         }
         values.copy_from_slice(&self.kept);
+        Ok(())
+    }
+}
+
+/// Shaves those of `focus` that matter most, until about `allowance` is spent.
+pub struct ShavingRound<'a> {
+    pub shaving: &'a mut Shaving,
+    pub impact: &'a mut Impact,
+    pub propagation: &'a mut Propagation,
+    pub focus: &'a [usize],
+    /// Room for the variables in the order of their impact.
+    pub order: &'a mut Vec<usize>,
+    pub allowance: u64,
+}
+
+impl Contractor for ShavingRound<'_> {
+    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+        let deadline = effort.spent.saturating_add(self.allowance);
+        self.impact.smear(model, values, effort);
+        self.focus.clone_into(self.order);
+        self.order.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
+        for &variable in self.order.iter() {
+            self.shaving.shave(model, values, variable, self.propagation, effort)?;
+            if effort.spent > deadline || effort.is_interrupted() {
+                break;
+            }
+        }
         Ok(())
     }
 }

@@ -2,6 +2,8 @@
 
 use super::impact::Impact;
 use super::policy::{Policy, Tool};
+use super::relax::RelaxationRound;
+use super::shave::ShavingRound;
 use super::{Contractor, Empty, Propagation, Relaxation, Shaving, is_settled};
 use crate::interval::Interval;
 use crate::solver::real::effort::Effort;
@@ -89,10 +91,17 @@ impl Pruner {
                 break;
             }
             let start = effort.spent;
-            let result = match tool {
-                Tool::Shaving => self.shave(model, values, policy.allowance(tool, generous), effort),
-                _ => self.relax(model, values, tool == Tool::FlatRelaxation, effort),
+            let Self { propagation, shaving, impact, focus, order, .. } = self;
+            let contractor: &mut dyn Contractor = match (tool, &mut self.relaxation) {
+                (Tool::Shaving, _) | (_, None) => {
+                    let allowance = policy.allowance(tool, generous);
+                    &mut ShavingRound { shaving, impact, propagation, focus, order, allowance }
+                }
+                (_, Some(relaxation)) => {
+                    &mut RelaxationRound { relaxation, propagation, focus, is_flat: tool == Tool::FlatRelaxation }
+                }
             };
+            let result = contractor.contract(model, values, effort);
             let size = self.focus.len() as f64;
             // A tool is credited with the logarithm of the volume that it removes, and a refutation counts as much.
             let worth = result.map_or(size, |()| self.kept(values).map(|kept| (-kept.ln()).min(3.0)).sum());
@@ -123,33 +132,6 @@ impl Pruner {
     fn kept(&self, values: &[Interval]) -> impl Iterator<Item = f64> {
         let kept = self.focus.iter().zip(&self.widths).map(|(&variable, before)| values[variable].width() / before);
         kept.filter(|&kept| kept < 1.0)
-    }
-
-    /// Shaves the variables that matter most, for about so much effort.
-    fn shave(
-        &mut self,
-        model: &Model,
-        values: &mut [Interval],
-        allowance: u64,
-        effort: &mut Effort,
-    ) -> Result<(), Empty> {
-        let deadline = effort.spent.saturating_add(allowance);
-        self.impact.smear(model, values, effort);
-        self.order.clone_from(&self.focus);
-        self.order.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
-        for &variable in &self.order {
-            self.shaving.shave(model, values, variable, &mut self.propagation, effort)?;
-            if effort.spent > deadline || effort.is_interrupted() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn relax(&mut self, model: &Model, values: &mut [Interval], flat: bool, effort: &mut Effort) -> Result<(), Empty> {
-        let Some(relaxation) = &mut self.relaxation else { return Ok(()) };
-        relaxation.contract(model, values, &self.focus, flat, &mut self.propagation, effort)?;
-        self.propagation.resume(model, values, effort)
     }
 
     /// A score for each variable, after `prune`: the higher, the more a split of it should help.
