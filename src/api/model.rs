@@ -89,7 +89,7 @@ impl Model {
         self.engine.interrupter()
     }
 
-    /// Gives one answer for each solution, as `solve/1` does. A continuum is covered by many.
+    /// Gives one answer for each solution, as `solve/1` does. A connected continuum is one answer.
     ///
     /// ```
     /// let mut model = bnrlog::Model::new();
