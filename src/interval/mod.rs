@@ -12,6 +12,8 @@ mod reverse;
 mod rounding;
 #[cfg(test)]
 pub mod samples;
+// On inari's operations, what only our own need goes unused.
+#[cfg_attr(feature = "inari", allow(dead_code))]
 mod simd;
 mod sum;
 mod trigonometry;
