@@ -7,8 +7,8 @@ use dashu_ratio::RBig;
 use super::numbers::{EXACT_WHOLE_FLOATS, decimal, scaled};
 use super::variable_of;
 use crate::machine::Machine;
-use crate::solver::Limit;
 use crate::solver::expr::VarId;
+use crate::solver::{Domain, Limit};
 use crate::syntax::number_text;
 use crate::term::{Number, Term};
 
@@ -53,9 +53,12 @@ fn enclosing(limit: Option<&Limit>, outward: f64) -> Number {
 
 /// The bounds of a variable: exact for an integer, and for a real, floats unless they are whole.
 pub fn bounds(m: &Machine, var: VarId) -> [Number; 2] {
-    let domain = m.solver.domain(var);
-    [(domain.lower, f64::NEG_INFINITY), (domain.upper, f64::INFINITY)].map(|(limit, outward)| match limit {
-        Some(limit) if domain.integer => limit.value.into(),
+    bounds_of_domain(&m.solver.domain(var))
+}
+
+fn bounds_of_domain(domain: &Domain) -> [Number; 2] {
+    [(&domain.lower, f64::NEG_INFINITY), (&domain.upper, f64::INFINITY)].map(|(limit, outward)| match limit {
+        Some(limit) if domain.integer => limit.value.clone().into(),
         _ => enclosing(limit.as_ref(), outward),
     })
 }
@@ -63,7 +66,7 @@ pub fn bounds(m: &Machine, var: VarId) -> [Number; 2] {
 pub fn interval_of(m: &Machine, term: Term) -> Option<IntervalView> {
     let var = variable_of(m, term)?;
     let domain = m.solver.domain(var);
-    let mut shown = bounds(m, var);
+    let mut shown = bounds_of_domain(&domain);
     let mut open = [false; 2];
     for (end, limit) in [domain.lower, domain.upper].into_iter().enumerate() {
         let Some(Limit { value, strict }) = limit else { continue };

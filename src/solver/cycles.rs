@@ -76,13 +76,16 @@ impl Solver {
             constraints.into_iter().filter_map(equation).take(MOST_TERMS).collect()
         };
         for first in equations_on(creeping) {
+            if !first.may_be_zero_over_integers(&self.store) {
+                return Err(Stop::Failed);
+            }
             for (shared, coefficient) in &first.terms {
                 for mut second in equations_on(*shared) {
                     let Some((_, own)) = second.terms.iter().find(|term| term.0 == *shared) else { continue };
                     second.scale(&(&-(coefficient.exact() / own.exact())).into());
                     second.terms.extend(first.terms.iter().cloned());
                     second.constant = &second.constant + &first.constant;
-                    if !first.may_be_zero_over_integers(&self.store) || !second.may_be_zero_over_integers(&self.store) {
+                    if !second.may_be_zero_over_integers(&self.store) {
                         return Err(Stop::Failed);
                     }
                 }

@@ -150,7 +150,7 @@ impl Solver {
         Ok(())
     }
 
-    /// Propagates too: a watch that was added first would take the rise to 0 for a rise to 1.
+    /// Makes a variable 0 or 1, and propagates.
     pub fn make_boolean(&mut self, var: VarId) -> Solved {
         self.make_integer(var)?;
         self.store.set_range(var, 0, 1)?;

@@ -172,11 +172,12 @@ fn cut_point(m: &mut Machine, a: &[Term]) -> Result {
 
 fn narrow(m: &mut Machine, a: &[Term]) -> Result {
     let end = |term: Term| {
-        let number = m.get_number(term)?;
-        Ok::<_, Error>(if let Number::Float(float) = number {
-            [float; 2]
-        } else {
-            [enclosure(&number).lo(), enclosure(&number).hi()]
+        m.get_number(term).map(|number| match number {
+            Number::Float(float) => [float; 2],
+            _ => {
+                let around = enclosure(&number);
+                [around.lo(), around.hi()]
+            }
         })
     };
     let kind = m.atoms.shared_name(m.get_atom(a[3])?);
