@@ -95,13 +95,23 @@ take_least(Value) :-
     ;   least_slice(Value)
     ).
 
-% An end that is a short decimal, up to rounding, comes of the data and is attained. Any other may only be near.
+% An end that is a short decimal, up to rounding, comes of the data. It is taken if nothing lies below it.
 short_decimal_end(Value) :-
     range(Value, [Low,_]),
     format(atom(Text), "~9e", [Low]),
     atom_number(Text, Short),
     abs(Short-Low) =< 1.0e-14*abs(Low),
+    is_lower_bound(Short, Value),
     {Value == Short}.
+
+% Rounding may hide from propagation what the linear constraints show exactly.
+is_lower_bound(Bound, Value) :- \+ {Value < Bound}, !.
+is_lower_bound(Bound, Value) :-
+    '$linear_minimum'(Value, [], Point),
+    member(Variable-Least, Point),
+    Variable == Value,
+    !,
+    {Least >= Bound}.
 
 domain_goals([], []).
 domain_goals([X|Xs], [Here|Goals]) :-

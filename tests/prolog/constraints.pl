@@ -72,6 +72,10 @@ test(a_long_search_loses_nothing, Count == 65536) :-
     length(Bits, 16), Bits::boolean, aggregate_all(count, enumerate(Bits), Count).
 test(a_real_cost, X == 3) :- X::integer(0, 9), minimize(enumerate(X), abs(X-pi)).
 test(a_real_cost_with_short_data, End == 0.3) :- Start::real(0.1, 5), {End >= Start+0.2}, minimize(true, End).
+test(a_cost_just_below_a_short_decimal) :-
+    X::real(0, 5), {X >= 0.299999999999999}, minimize(true, X), {X == 0.299999999999999}.
+test(a_cost_that_rounding_cannot_tell_from_one) :-
+    Start::real(0.1, 5), {End >= Start + 0.2 - 1.0e-30}, minimize(true, End), {End == 0.3 - 1.0e-30}.
 test(an_irrational_cost_is_enclosed) :-
     X::real(0, 5), {X*X >= 2}, minimize(true, X), range(X, [Low,High]), Low =< sqrt(2), sqrt(2) =< High, High < 1.41422.
 test(a_cost_that_the_goal_computes, X == b) :- minimize(member(X-Cost, [a-3,b-1,c-2]), Cost).
@@ -117,6 +121,8 @@ test(a_band_of_equations) :-
     length(Xs, 1500), Xs::real, reset_solver_counters, band(Xs),
     nth1(750, Xs, Middle), range(Middle, [Low,High]), Low =< 0.2, 0.2 =< High, High-Low < 1.0e-9,
     solver_counter(narrowings, Count), Count < 5000000.
+test(a_size_waits_for_the_wave, Size == 10002) :- chain(integer(0, 20000), 10000, below, [First|_]), domain_size(First, Size).
+test(an_end_waits_for_the_wave, First == 10001) :- chain(integer(0, 20000), 10000, below, [First|_]), upper_bound(First).
 test(downward) :- chain(integer(0, 100000), 30000, above, [First|_]), spans(First, 29999, 100000).
 test(over_reals) :- chain(real(0, 100000), 10001, half_below, [First|_]), spans(First, 0, 95000).
 test(the_last_link_fixes_all, First == 0) :- chain(integer(0, 9999), 10000, below, [First|_]).

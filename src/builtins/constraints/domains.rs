@@ -92,6 +92,9 @@ fn interval(m: &Machine, term: Term) -> Result<VarId> {
 }
 
 fn domain_size(m: &mut Machine, a: &[Term]) -> Result {
+    if !refresh(m)? {
+        return Ok(false);
+    }
     if m.heap.is_number(a[0]) {
         return m.unify_int(a[1], 1);
     }
@@ -104,6 +107,12 @@ fn domain_size(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn limit(m: &mut Machine, a: &[Term]) -> Result {
+    if !refresh(m)? {
+        return Ok(false);
+    }
+    if m.heap.is_number(a[0]) {
+        return m.unify(a[2], a[0]);
+    }
     let domain = m.solver.domain(interval(m, a[0])?);
     let Some(limit) = (if m.get_int(a[1])? == 0 { domain.lower } else { domain.upper }) else { return Ok(false) };
     let value = m.heap.number(&number_for(limit.value));

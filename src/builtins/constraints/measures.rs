@@ -144,6 +144,9 @@ fn is_small(bounds: Interval, precision: f64) -> bool {
 
 fn small(m: &mut Machine, a: &[Term]) -> Result {
     let precision = precision(m, a.get(1))?;
+    if !refresh(m)? {
+        return Ok(false);
+    }
     let items = flatten(m, a[0])?;
     let is_narrow = |item| variable_of(m, item).is_some_and(|var| is_small(m.solver.store().interval(var), precision));
     Ok(items.into_iter().all(|item| m.heap.is_number(item) || is_narrow(item)))
