@@ -104,9 +104,12 @@ short_decimal_end(Value) :-
     is_lower_bound(Short, Value),
     {Value == Short}.
 
-% Rounding may hide from propagation what the linear constraints show exactly.
+% Rounding may hide from propagation what the linear constraints show exactly. That is too slow to ask of a large
+% network at every answer.
 is_lower_bound(Bound, Value) :- \+ {Value < Bound}, !.
 is_lower_bound(Bound, Value) :-
+    '$constraint_count'(Count),
+    Count =< 20,
     '$linear_minimum'(Value, [], Point),
     member(Variable-Least, Point),
     Variable == Value,
