@@ -39,6 +39,10 @@ const BUILT_IN: &[&str] = &[
     "writef",
 ];
 
+/// Files of the prelude that released programs may import by another name.
+const FORMER_NAMES: &[(&str, &str)] =
+    &[("clp_minimize", "clp_best_answer"), ("clp_optimise", "clp_global_optimum"), ("clp_search", "clp_labeling")];
+
 /// Whether a file's predicates count as built-ins.
 pub fn is_prelude(file: &str) -> bool {
     file.starts_with("prolog/")
@@ -52,10 +56,12 @@ pub enum Library {
 
 pub fn find(name: &str) -> Option<Library> {
     let name = name.strip_suffix(".pl").unwrap_or(name);
-    let in_folder = |folder| {
-        FILES.iter().find(|file| file.name.strip_prefix(folder).and_then(|it| it.strip_suffix(".pl")) == Some(name))
-    };
-    let file = in_folder("lib/").or_else(|| in_folder("prolog/"));
+    let name = FORMER_NAMES.iter().find(|(former, _)| *former == name).map_or(name, |(_, current)| current);
+    let is_named = |path: Option<&str>| path.and_then(|path| path.strip_suffix(".pl")) == Some(name);
+    let library = FILES.iter().find(|file| is_named(file.name.strip_prefix("lib/")));
+    // The folders of the prelude only group its files, and are no part of their names.
+    let in_prelude = |file: &&LibraryFile| is_prelude(file.name) && is_named(file.name.rsplit('/').next());
+    let file = library.or_else(|| FILES.iter().find(in_prelude));
     file.map(Library::File).or(BUILT_IN.contains(&name).then_some(Library::BuiltIn))
 }
 

@@ -1,4 +1,4 @@
-//! The tables of tabled predicates. `prolog/tabling.pl` drives them.
+//! The tables of tabled predicates. `prolog/control/tabling.pl` drives them.
 //!
 //! A call runs its clauses again and again until a round finds no new answer. A recursive call takes the answers found
 //! so far, and any that arrive while it is taking them. Calls that depend on one another complete together, when the

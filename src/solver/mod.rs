@@ -15,7 +15,7 @@ pub mod labeling;
 mod lasting;
 mod linear_form;
 mod merge;
-pub mod optimise;
+pub mod optimize;
 mod post;
 mod postpone;
 mod progress;

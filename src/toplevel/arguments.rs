@@ -80,7 +80,7 @@ fn command() -> Command {
                 .action(ArgAction::Count)
                 .hide(true),
             file(Arg::new("script").short('s').short_alias('l').action(ArgAction::Append).hide(true)),
-            Arg::new("optimise").short('O').action(ArgAction::SetTrue).hide(true),
+            Arg::new("optimize").short('O').action(ArgAction::SetTrue).hide(true),
         ])
 }
 

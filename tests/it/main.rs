@@ -5,7 +5,7 @@ mod cli;
 mod docs;
 mod engine;
 mod examples;
-mod optimise;
+mod optimize;
 mod prolog;
 mod reals;
 #[cfg(unix)]

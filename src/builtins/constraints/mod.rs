@@ -2,7 +2,7 @@
 
 mod domains;
 mod measures;
-mod optimise;
+mod optimize;
 mod plot;
 mod posting;
 mod search;
@@ -19,7 +19,7 @@ pub const TABLES: &[&[Builtin]] = &[
     search::TABLE,
     solve::TABLE,
     sources::TABLE,
-    optimise::TABLE,
+    optimize::TABLE,
     toolkit::TABLE,
 ];
 

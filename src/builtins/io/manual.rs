@@ -74,9 +74,9 @@ impl Section {
     fn of_file(file: &LibraryFile) -> Section {
         match file.name.trim_end_matches(".pl").split_once('/') {
             Some(("lib", name)) => Section::Library(name),
-            Some((_, name)) if name.starts_with("clp_") || name.starts_with("why") => Section::Constraints,
-            Some((_, "text")) => Section::Text,
-            Some((_, "files" | "portray")) => Section::Streams,
+            Some((_, name)) if name.starts_with("constraints/") || name == "debugging/why" => Section::Constraints,
+            Some((_, "system/text")) => Section::Text,
+            Some((_, "system/files" | "system/portray")) => Section::Streams,
             _ => Section::Programs,
         }
     }

@@ -2,8 +2,8 @@
 
 use crate::solver::exact::{self, NoValue};
 use crate::solver::expr::{Binary, Comparison, Expr, Node, Unary};
-use crate::solver::optimise::local::Demand;
-use crate::solver::optimise::program::Program;
+use crate::solver::optimize::local::Demand;
+use crate::solver::optimize::program::Program;
 use crate::solver::real::effort::Effort;
 use dashu_ratio::RBig;
 use std::collections::BTreeMap;

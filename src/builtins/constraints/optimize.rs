@@ -12,7 +12,7 @@ use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::constraint::Constraint;
 use crate::solver::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
-use crate::solver::optimise::{self, Minimum, Options, PavingError, Reached, Status};
+use crate::solver::optimize::{self, Minimum, Options, PavingError, Reached, Status};
 use crate::solver::store::Flag;
 use crate::term::{Term, atom};
 
@@ -77,7 +77,7 @@ fn optimum(m: &mut Machine, a: &[Term]) -> Result {
     }
     let (mut progress, is_opaque) = (Progress::begin(m), has_goals(m, &variables));
     let scope = reached.into_scope(m.solver_mut(), false);
-    let found = optimise::minimize(scope, &cost, &options, &mut |value, boxes| {
+    let found = optimize::minimize(scope, &cost, &options, &mut |value, boxes| {
         progress.report(|| gap_line(oriented(value), boxes));
     });
     progress.end(m);
@@ -158,7 +158,7 @@ fn pave(m: &mut Machine, a: &[Term]) -> Result {
     let limit = m.flags.stack_limit / 2 / (size_of::<Term>() * CELLS_PER_SIDE * items.len());
     let (mut progress, interrupt) = (Progress::begin(m), m.interrupt_flag());
     let scope = reached.into_scope(m.solver_mut(), is_opaque);
-    let found = optimise::pave(scope, width, limit, interrupt, &mut |boxes| {
+    let found = optimize::pave(scope, width, limit, interrupt, &mut |boxes| {
         progress.report(|| format!("paving, {boxes} boxes"));
     });
     progress.end(m);

@@ -1,4 +1,4 @@
-:- module(clp_search, [integral/3, enumerate/1, firstfail/1, '$search'/2]).
+:- module(clp_labeling, [integral/3, enumerate/1, firstfail/1, '$search'/2]).
 
 %!  integral(?Xs, +Low, +High) is semidet.
 %   Declares Xs, a variable or a list of them, as integers from Low to High.

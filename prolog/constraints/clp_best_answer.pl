@@ -1,4 +1,4 @@
-:- module(clp_minimize, [minimize/2, minimize/3, maximize/2, maximize/3]).
+:- module(clp_best_answer, [minimize/2, minimize/3, maximize/2, maximize/3]).
 
 :- meta_predicate minimize(0, ?), minimize(0, ?, +), maximize(0, ?), maximize(0, ?, +).
 

@@ -1,4 +1,4 @@
-:- module(clp_optimise,
+:- module(clp_global_optimum,
           [ global_minimum/2, global_minimum/3, global_maximum/2, global_maximum/3,
             global_minimize/2, global_minimize/3, global_maximize/2, global_maximize/3 ]).
 
