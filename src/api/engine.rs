@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Error, ErrorKind, Interval, Proof, Value};
-use crate::builtins::io::{self, CollectedErrors};
-use crate::builtins::{load, new_machine};
+use crate::builtins::messages::CollectedErrors;
+use crate::builtins::{io, load, new_machine};
 use crate::clp::dialect::translate_query;
 use crate::clp::next_answer;
 use crate::clp::proof::proofs;

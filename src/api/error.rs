@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::builtins::io::{describe, text_with};
+use crate::builtins::io::text_with;
+use crate::builtins::messages::describe;
 use crate::machine::{self, Machine};
 use crate::syntax::{Names, WriteOptions};
 

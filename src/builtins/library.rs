@@ -1,8 +1,4 @@
-//! The Prolog files that are embedded in the binary, and loading them on first use.
-
-use super::load;
-use crate::machine::{Machine, Result};
-use crate::term::{Atom, Functor};
+//! The Prolog files that are embedded in the binary, and what they export.
 
 pub struct LibraryFile {
     /// Its path in the source tree, such as `lib/lists.pl`.
@@ -65,11 +61,8 @@ pub fn find(name: &str) -> Option<Library> {
     file.map(Library::File).or(BUILT_IN.contains(&name).then_some(Library::BuiltIn))
 }
 
-/// Loads the file that exports a predicate, and gives its module.
-pub fn autoload(m: &mut Machine, functor: Functor) -> Result<Option<Atom>> {
-    let wanted = (m.name(functor.name()), functor.arity());
-    match INDEX.binary_search_by(|(export, _)| export.cmp(&wanted)) {
-        Ok(position) => load::load_library(m, &FILES[INDEX[position].1]),
-        Err(_) => Ok(None),
-    }
+/// The file that is loaded when this predicate is first called.
+pub fn exporter(name: &str, arity: usize) -> Option<&'static LibraryFile> {
+    let position = INDEX.binary_search_by(|(export, _)| export.cmp(&(name, arity))).ok()?;
+    Some(&FILES[INDEX[position].1])
 }

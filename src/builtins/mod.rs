@@ -7,11 +7,13 @@ mod control;
 mod database;
 mod declarations;
 mod globals;
+mod help;
 pub mod io;
 mod iso;
 pub mod library;
 mod lists;
 pub mod load;
+pub mod messages;
 mod properties;
 mod statistics;
 mod tabling;
@@ -31,8 +33,10 @@ const TABLES: &[&[Builtin]] = &[
     database::TABLE,
     declarations::TABLE,
     globals::TABLE,
+    help::TABLE,
     lists::TABLE,
     load::TABLE,
+    messages::TABLE,
     properties::TABLE,
     statistics::TABLE,
     tabling::TABLE,
@@ -46,12 +50,12 @@ pub fn new_machine() -> Machine {
         compile_selection: compile::compile_selection,
         compile_clause: compile::compile_clause,
         compile_goal: compile::compile_goal,
-        autoload: library::autoload,
+        autoload: load::autoload_predicate,
     });
     m.register(&[TABLES, io::TABLES, text::TABLES, constraints::TABLES].concat());
     load::install(&mut m);
     statistics::install(&mut m);
-    io::install(&mut m);
+    messages::install(&mut m);
     constraints::install(&mut m);
     m
 }

@@ -11,7 +11,8 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Context, Helper};
 
 use super::session::Session;
-use crate::builtins::io::{StreamId, flush_all, known_predicates, put_text, start_line, wants_colour};
+use crate::builtins::io::{StreamId, flush_all, put_text, start_line, wants_colour};
+use crate::builtins::messages::known_predicates;
 use crate::machine::{Error, Result};
 use crate::syntax::chars::is_alphanumeric;
 use crate::syntax::{clause_length, is_blank};

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::answer::{Answer, Item};
-use crate::builtins::io::{describe, text_with};
+use crate::builtins::io::text_with;
+use crate::builtins::messages::describe;
 use crate::clp::answer::IntervalView;
 use crate::clp::proof::status_name;
 use crate::machine::{Machine, Result};

@@ -12,7 +12,8 @@ use std::process::ExitCode;
 
 use signal_hook::consts::SIGINT;
 
-use crate::builtins::io::{flush_all, has_printed};
+use crate::builtins::io::flush_all;
+use crate::builtins::messages::has_printed;
 use crate::machine::Result;
 use arguments::{Arguments, Task};
 use session::{Outcome, Session};

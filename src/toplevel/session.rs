@@ -7,7 +7,8 @@ use std::time::Duration;
 use super::answer::Answer;
 use super::arguments::Arguments;
 use super::{json, progress};
-use crate::builtins::io::{self, Place, StreamId, flush_all, put_text, read_key, start_line, with_callers};
+use crate::builtins::io::{self, StreamId, flush_all, put_text, read_key, start_line};
+use crate::builtins::messages::{self, Place, with_callers};
 use crate::builtins::{load, new_machine};
 use crate::clp::dialect::translate_query;
 use crate::clp::next_answer;
@@ -91,7 +92,7 @@ impl Session {
             }
             let args = [m.heap.string("goal failed: ~s"), m.heap.string(text.trim())];
             let message = m.compound("format", &args);
-            io::report(m, "warning", message, None).map(|()| Outcome::Failed)
+            messages::report(m, "warning", message, None).map(|()| Outcome::Failed)
         })
     }
 
@@ -159,7 +160,7 @@ impl Session {
             put_text(&mut self.m, StreamId::STDOUT, "\n")?;
         }
         self.announce(ball)?;
-        io::report_in_query(&mut self.m, ball, &self.running)?;
+        messages::report_in_query(&mut self.m, ball, &self.running)?;
         Ok(if is_abort { Outcome::Interrupted } else { Outcome::Erred })
     }
 
@@ -181,14 +182,14 @@ impl Session {
         let (m, whole) = (&mut self.m, Span { start: 0, end: text.len() });
         let (options, place) = (io::read_options(m), Place { file: origin, text, first_line: line, span: whole });
         let error = match read_whole(text, &mut m.heap, &mut m.atoms, &m.ops, options) {
-            Ok(sentence) => return io::check_inclusions(m, place).map(|()| Some(sentence)),
+            Ok(sentence) => return messages::check_inclusions(m, place).map(|()| Some(sentence)),
             Err(error) => error,
         };
         let name = m.atom(origin);
         let ball = io::syntax_error(m, &error, text, Some((name, line)));
         let ball = m.error_term(ball);
         self.announce(ball)?;
-        io::report(&mut self.m, "error", ball, Some(Place { span: error.span, ..place })).map(|()| None)
+        messages::report(&mut self.m, "error", ball, Some(Place { span: error.span, ..place })).map(|()| None)
     }
 
     fn print_answers(&mut self, query: &mut Query, variables: &[Variable]) -> Result<Outcome> {

@@ -7,7 +7,8 @@ use dashu_int::IBig;
 
 use super::format_number::{fixed, general, grouped, scaled, scientific, shortest};
 use super::open::{TextSink, capture};
-use super::streams::{Content, next_column, optional_stream, output, output_stream, put_text};
+use super::position::next_column;
+use super::streams::{Content, optional_stream, output, output_stream, put_text};
 use super::write::Style;
 use crate::builtins::text::{char_of_code, text_of};
 use crate::machine::{Builtin, Error, Machine, Result};
@@ -47,7 +48,7 @@ fn format(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 /// The text of a template and its arguments, for output that starts at `column`.
-pub(super) fn formatted(m: &mut Machine, template: Term, arguments: Term, column: usize) -> Result<String> {
+pub fn formatted(m: &mut Machine, template: Term, arguments: Term, column: usize) -> Result<String> {
     let template = text_of(m, template)?.into_owned();
     let arguments = match m.heap.list_items(arguments) {
         (items, ListEnd::Nil) => items,

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
-use super::streams::{Encoding, Position};
+use super::position::{Encoding, Position};
 use crate::syntax::{decode, decode_mixed, is_wide};
 
 const CHUNK_BYTES: usize = 1 << 16;

@@ -2,12 +2,13 @@
 
 use std::fs::{File, OpenOptions};
 
-use super::Setting;
 use super::files::{file_error, path_of};
 use super::input::{EofAction, Input, Source};
 use super::output::{Buffering, Output, Sink};
+use super::position::Encoding;
+use super::setting::Setting;
 use super::streams::{
-    Channel, Content, Encoding, Stream, StreamId, flush, input_stream, output_stream, resolve, stream, streams,
+    Channel, Content, Stream, StreamId, flush, input_stream, output_stream, resolve, stream, streams,
 };
 use crate::builtins::text::{text_of, unify_text};
 use crate::machine::{Builtin, Error, Machine, Result};

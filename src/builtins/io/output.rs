@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::time::{Duration, Instant};
 
-use super::streams::{Encoding, Position};
+use super::position::{Encoding, Position};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// A pipe gets each line at once, so that a reader sees progress, unless lines come faster than this.

@@ -2,9 +2,8 @@
 
 use super::input::EofAction;
 use super::output::Buffering;
-use super::streams::{
-    Channel, Content, Encoding, Position, StreamId, checked, fill_until, input_stream, resolve, stream, streams,
-};
+use super::position::{Encoding, Position};
+use super::streams::{Channel, Content, StreamId, checked, fill_until, input_stream, resolve, stream, streams};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::term::{Term, atom};
 use std::io::IsTerminal;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::streams::{
-    Content, Position, check_not_past_end, input, input_stream, next_clause, optional_stream, stream,
-};
-use super::{Place, Setting, report_syntax_error, text_with};
+use super::position::Position;
+use super::setting::Setting;
+use super::streams::{Content, check_not_past_end, input, input_stream, next_clause, optional_stream, stream};
+use super::write::text_with;
 use crate::builtins::text::{char_of, text_of, unify_text};
 use crate::machine::{Builtin, Error, Flag, Machine, Result};
 use crate::syntax::{
@@ -103,6 +103,19 @@ enum OnError {
     Retry,
 }
 
+impl OnError {
+    fn handle(self, m: &mut Machine, error: Error) -> Result<()> {
+        match self {
+            OnError::Raise => Err(error),
+            OnError::Quiet => Ok(()),
+            OnError::Fail | OnError::Retry => {
+                let ball = m.error_term(error);
+                m.call_pred("print_message", &[atom::ERROR.into(), ball]).map(drop)
+            }
+        }
+    }
+}
+
 struct Request {
     options: ReadOptions,
     on_error: OnError,
@@ -191,16 +204,9 @@ fn read_term(m: &mut Machine, a: &[Term]) -> Result {
         };
         let origin = stream(m, id)?.file_name.map_or_else(|| id.term(m), Term::atom);
         let ball = syntax_error(m, &error, &text, Some((origin, line)));
-        match request.on_error {
-            OnError::Raise => return Err(ball),
-            OnError::Quiet => return Ok(false),
-            OnError::Fail | OnError::Retry => {
-                let ball = m.error_term(ball);
-                super::report(m, "error", ball, None::<Place>)?;
-                if request.on_error == OnError::Fail {
-                    return Ok(false);
-                }
-            }
+        request.on_error.handle(m, ball)?;
+        if request.on_error != OnError::Retry {
+            return Ok(false);
         }
     }
 }
@@ -212,9 +218,10 @@ fn read_from_text(m: &mut Machine, text: Term, target: Term, options: Term) -> R
     }
     match read_whole(&text, &mut m.heap, &mut m.atoms, &m.ops, request.options) {
         Ok(sentence) => request.answer(m, target, Some(sentence), &text, Position::START),
-        Err(error) if request.on_error == OnError::Raise => Err(syntax_error(m, &error, &text, None)),
-        Err(_) if request.on_error == OnError::Quiet => Ok(false),
-        Err(error) => report_syntax_error(m, "text", &text, &error).map(|()| false),
+        Err(error) => {
+            let ball = syntax_error(m, &error, &text, None);
+            request.on_error.handle(m, ball).map(|()| false)
+        }
     }
 }
 

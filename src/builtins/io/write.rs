@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Setting;
+use super::setting::Setting;
 use super::streams::{Content, optional_stream, output_stream, put_text};
 use crate::clp::answer::interval_of;
 use crate::machine::{Builtin, Error, Flag, Machine, Result};

@@ -5,6 +5,7 @@ mod source;
 use super::database::erase_clauses;
 use super::declarations::{get_indicator, import};
 use super::library::{self, Library, LibraryFile};
+use super::messages::{note_source_file, report};
 use super::text::text_of;
 use crate::machine::{Builtin, Error, Machine, Record, Result};
 use crate::syntax::{Operators, decode, refuse_binary};
@@ -94,8 +95,13 @@ pub fn consult_text(m: &mut Machine, name: &str, text: &str) -> Result<()> {
     import_from(m, file, atom::USER, None).map(drop)
 }
 
+/// Loads the embedded file that exports a predicate, and gives its module.
+pub fn autoload_predicate(m: &mut Machine, functor: Functor) -> Result<Option<Atom>> {
+    library::exporter(m.name(functor.name()), functor.arity()).map_or(Ok(None), |file| load_library(m, file))
+}
+
 /// Loads an embedded file unless that has been done, and gives its module. A program's syntax does not affect it.
-pub fn load_library(m: &mut Machine, library: &LibraryFile) -> Result<Option<Atom>> {
+fn load_library(m: &mut Machine, library: &LibraryFile) -> Result<Option<Atom>> {
     let file = m.atoms.intern(library.name);
     if !m.state::<Loader>().loaded.contains_key(&file) {
         let operators = std::mem::replace(&mut m.ops, Operators::new(&mut m.atoms));
@@ -213,6 +219,7 @@ fn load(m: &mut Machine, origin: Origin, into: Atom, when: When, imports: Option
                 let modified = path.metadata().and_then(|metadata| metadata.modified()).ok();
                 let modified = modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
                 let text = read_path(m, &path)?;
+                note_source_file(m, &path.to_string_lossy());
                 load_text(m, Source::new(file, into), &text, Some(modified.as_secs_f64()))?;
             }
             file
@@ -391,7 +398,7 @@ fn run_main(m: &mut Machine, _: &[Term]) -> Result {
         return Err(Error::halt(0));
     }
     let message = m.compound("goal_failed", &[m.strip_module(goal).1]);
-    super::io::report(m, "warning", message, None)?;
+    report(m, "warning", message, None)?;
     Err(Error::halt(1))
 }
 
@@ -425,7 +432,7 @@ fn source_location(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 /// The files from disk that have been loaded, with their modules and their times of modification.
-pub fn loaded_files(m: &mut Machine) -> Vec<(Atom, Option<Atom>, f64)> {
+fn loaded_files(m: &mut Machine) -> Vec<(Atom, Option<Atom>, f64)> {
     m.state::<Loader>()
         .loaded
         .iter()

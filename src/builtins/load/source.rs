@@ -2,7 +2,8 @@
 
 use super::Loader;
 use crate::builtins::database::{Parts, definable, erase_clauses};
-use crate::builtins::io::{Place, check_inclusions, read_options, report, report_syntax_error, with_callers};
+use crate::builtins::io::read_options;
+use crate::builtins::messages::{Place, check_inclusions, report, report_syntax_error, with_callers};
 use crate::clp::dialect::FileDialect;
 use crate::machine::{Clause, Error, Machine, PredId, Record, Result};
 use crate::syntax::{ReadOptions, Reader, Sentence, Span};

@@ -1,15 +1,41 @@
 //! Finds in a program's text what a message speaks of.
 
-use super::diagnostic::{Place, report};
-use super::read::read_options;
-use crate::builtins::load::loaded_files;
-use crate::machine::{Machine, Result};
+use indexmap::IndexSet;
+
+use crate::builtins::io::read_options;
+use crate::machine::Machine;
 use crate::syntax::chars::is_alphanumeric;
-use crate::syntax::{ReadOptions, Reader, Sentence, Span, decode, read_whole};
+use crate::syntax::{ReadOptions, Reader, Sentence, Span, decode};
 use crate::term::{Functor, Term, atom};
 
 /// Files beyond this size hold data, and reading them again would delay the message.
 const SEARCHED_BYTES: u64 = 1 << 21;
+
+/// A stretch of a source text.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub file: &'a str,
+    pub text: &'a str,
+    /// The line of the file on which the text starts.
+    pub first_line: usize,
+    pub span: Span,
+}
+
+impl<'a> Place<'a> {
+    /// A place in the whole text of a file.
+    pub fn new(file: &'a str, text: &'a str, span: Span) -> Self {
+        Place { file, text, first_line: 1, span }
+    }
+}
+
+/// The files that have been loaded from disk, in order.
+#[derive(Default)]
+struct SourceFiles(IndexSet<String>);
+
+/// Adds a file to those in which a message's subject is sought.
+pub fn note_source_file(m: &mut Machine, file: &str) {
+    m.state::<SourceFiles>().0.insert(file.to_owned());
+}
 
 /// Where a rule of a loaded file uses a name.
 pub(super) struct Use {
@@ -27,8 +53,7 @@ impl Use {
 /// The first use of a predicate or a function in the body of a rule. Compiled clauses keep no positions, so the files
 /// are read again.
 pub(super) fn first_use(m: &mut Machine, functor: Functor) -> Option<Use> {
-    loaded_files(m).into_iter().find_map(|(file, ..)| {
-        let file = m.name(file).to_owned();
+    m.state::<SourceFiles>().0.clone().into_iter().find_map(|file| {
         std::fs::metadata(&file).ok().filter(|found| found.is_file() && found.len() <= SEARCHED_BYTES)?;
         let text = std::fs::read(&file).ok().map(decode).filter(|text| text.contains(m.name(functor.name())))?;
         let span = m.scoped(|m| {
@@ -73,33 +98,4 @@ pub(super) fn find_word(text: &str, within: Span, name: &str) -> Option<Span> {
         !name.starts_with(is_alphanumeric)
             || !(text[..span.start].ends_with(is_alphanumeric) || text[span.end..].starts_with(is_alphanumeric))
     })
-}
-
-/// Warns of `{X <= 3}` in a clause or a query. It is a valid constraint, but not the one that was meant.
-pub fn check_inclusions(m: &mut Machine, place: Place) -> Result<()> {
-    let text = &place.text[place.span.start..place.span.end];
-    if !text.contains("<=") {
-        return Ok(());
-    }
-    let options = ReadOptions { spans: true, ..read_options(m) };
-    let Ok(Sentence { spans, .. }) = read_whole(text, &mut m.heap, &mut m.atoms, &m.ops, options) else {
-        return Ok(());
-    };
-    let inclusion = m.atoms.intern("<=");
-    let mut braces = None::<Span>;
-    // Backwards, each term comes before those within it.
-    let mistake = spans.into_iter().rev().filter(|&(term, span)| {
-        braces =
-            braces.filter(|outer| outer.start <= span.start).or(m.heap.matches::<1>(term, atom::CURLY).map(|_| span));
-        let sides = m.heap.matches::<2>(term, inclusion);
-        braces.is_some() && sides.is_some_and(|sides| sides.iter().any(|&side| m.heap.is_number(side)))
-    });
-    let Some(Span { start, end }) = mistake.last().and_then(|(_, span)| find_word(text, span, "<=")) else {
-        return Ok(());
-    };
-    let words = ["in a constraint, <= means inclusion", "\"less than or equal\" is written =<"]
-        .map(|words| m.heap.string(words));
-    let message = m.compound("hinted", &words);
-    let span = Span { start: place.span.start + start, end: place.span.start + end };
-    report(m, "warning", message, Some(Place { span, ..place }))
 }

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::format::formatted;
 use super::suggestions;
+use crate::builtins::io::formatted;
 use crate::builtins::text::atomic_text;
 use crate::machine::{Machine, Result};
 use crate::syntax::{Problem, WriteOptions, Writer};

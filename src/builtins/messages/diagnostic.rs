@@ -6,11 +6,9 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::messages::{Message, describe};
-use super::read::syntax_error;
-use super::sources::{Use, find_word, first_use};
-use super::streams::{StreamId, put_text, start_line, streams};
-use super::terminal::wants_colour;
+use super::sources::{Place, Use, find_word, first_use};
+use super::wording::{Message, describe};
+use crate::builtins::io::{StreamId, error_stream, put_text, start_line, syntax_error, wants_colour};
 use crate::builtins::text::unify_text;
 use crate::machine::{Builtin, Flag, Machine, Predicate, Result};
 use crate::syntax::{Quotes, Span, SyntaxError, atom_text};
@@ -31,23 +29,6 @@ pub const TABLE: &[Builtin] = &[
         "message_to_string(+Term, -String): the text that print_message/2 gives a term.",
     ),
 ];
-
-/// A stretch of a source text.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    pub file: &'a str,
-    pub text: &'a str,
-    /// The line of the file on which the text starts.
-    pub first_line: usize,
-    pub span: Span,
-}
-
-impl<'a> Place<'a> {
-    /// A place in the whole text of a file.
-    pub fn new(file: &'a str, text: &'a str, span: Span) -> Self {
-        Place { file, text, first_line: 1, span }
-    }
-}
 
 fn print_message(m: &mut Machine, a: &[Term]) -> Result {
     let kind = m.atoms.shared_name(m.get_callable(a[0])?.name());
@@ -89,7 +70,7 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
     if used.is_none() && !callers.is_empty() {
         message.origin.get_or_insert_with(|| format!("within {}", callers.join(", ")));
     }
-    let (place, id) = (used.as_ref().map(Use::place).or(place), streams(m).aliases["user_error"]);
+    let (place, id) = (used.as_ref().map(Use::place).or(place), error_stream(m));
     if let (Some(errors), "error") = (&mut m.state::<CollectedErrors>().0, kind) {
         *errors += &render(Level::ERROR, &message, place, StreamId::STDOUT);
         return Ok(());

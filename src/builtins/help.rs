@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use super::streams::{Content, output_stream, put_text};
-use super::suggestions::{needs_loading, public_files, similar};
-use super::write::text_with;
-use crate::builtins::constraints;
-use crate::builtins::library::{FILES, LibraryFile};
-use crate::builtins::text::{self, text_of};
+use super::io::{self, put_current, text_with};
+use super::library::{FILES, LibraryFile};
+use super::messages::suggestions::{needs_loading, public_files, similar};
+use super::text::{self, text_of};
+use super::{constraints, messages};
 use crate::clp;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::chars::is_alphanumeric;
@@ -65,7 +64,8 @@ impl Section {
         let families = [
             (constraints::TABLES, Section::Constraints),
             (text::TABLES, Section::Text),
-            (super::TABLES, Section::Streams),
+            (io::TABLES, Section::Streams),
+            (&[messages::TABLE, TABLE], Section::Streams),
         ];
         let is_in = |tables: &[&[Builtin]]| tables.iter().copied().flatten().any(|other| other.doc == builtin.doc);
         families.into_iter().find(|(tables, _)| is_in(tables)).map_or(Section::Programs, |(_, section)| section)
@@ -180,8 +180,7 @@ fn entries(m: &Machine) -> Vec<Entry> {
 }
 
 fn show(m: &mut Machine, text: &str) -> Result {
-    let id = output_stream(m, None, Content::Text)?;
-    put_text(m, id, text).map(|()| true)
+    put_current(m, text).map(|()| true)
 }
 
 fn help(m: &mut Machine, a: &[Term]) -> Result {

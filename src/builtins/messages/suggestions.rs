@@ -26,7 +26,7 @@ pub fn known_predicates(m: &mut Machine) -> BTreeSet<(String, usize)> {
 }
 
 /// Asks whether one of the closest candidates was meant, if any is close.
-pub(super) fn similar(
+pub fn similar(
     name: &str,
     arity: Option<usize>,
     candidates: impl IntoIterator<Item = (String, usize)>,
@@ -54,12 +54,12 @@ pub(super) fn similar(
     Some(format!("did you mean {}?", closest.join(" or ")))
 }
 
-pub(super) fn needs_loading(file: &LibraryFile) -> bool {
+pub fn needs_loading(file: &LibraryFile) -> bool {
     file.text.contains("\n:- autoload(false).")
 }
 
 /// The embedded files, but for those that only serve the prelude.
-pub(super) fn public_files() -> impl Iterator<Item = &'static LibraryFile> {
+pub fn public_files() -> impl Iterator<Item = &'static LibraryFile> {
     FILES.iter().filter(|file| library_name(file).is_some() || !needs_loading(file))
 }
 

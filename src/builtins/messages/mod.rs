@@ -1,0 +1,21 @@
+//! Errors and warnings: their wording, their place in the source, and guesses at what was meant.
+
+mod diagnostic;
+mod inclusions;
+mod sources;
+pub(super) mod suggestions;
+mod wording;
+
+pub use diagnostic::{CollectedErrors, TABLE, has_printed, report, report_in_query, report_syntax_error, with_callers};
+pub use inclusions::check_inclusions;
+pub use sources::{Place, note_source_file};
+pub use suggestions::known_predicates;
+pub use wording::describe;
+
+use crate::machine::{Flag, Machine};
+
+/// Defines the flags of this family.
+pub fn install(m: &mut Machine) {
+    let normal = m.atoms.intern("normal");
+    m.define_flag("verbose", Flag::Atom(normal), &["normal", "silent"]);
+}
