@@ -3,7 +3,7 @@
 use crate::builtins::io::text_with;
 use crate::clp::{answer, variable_of};
 use crate::machine::{Machine, Result};
-use crate::solver::real::Status;
+use crate::solver::search::solve::Status;
 use crate::syntax::{Names, WriteOptions, number_text};
 use crate::term::{ListEnd, Number, Term, View};
 

@@ -5,8 +5,8 @@
 
 use super::{attach, attribute_variable};
 use crate::machine::Machine;
+use crate::solver::network::{Domain, Limit, Solved};
 use crate::solver::store::Flag;
-use crate::solver::{Domain, Limit, Solved};
 use crate::term::{Term, atom};
 
 pub fn export(m: &mut Machine, attribute: Term) -> Term {

@@ -4,9 +4,9 @@ use dashu_ratio::RBig;
 
 use super::{Outcome, attach, change, flatten, numbers, post, variable_of};
 use crate::machine::{Error, Machine, Result};
-use crate::solver::constraint::Constraint;
-use crate::solver::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
-use crate::solver::{Domain, Limit, Stop};
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
+use crate::solver::network::{Domain, Limit, Stop};
 use crate::term::{Functor, Term, View};
 
 /// Omitted bounds are those of clpBNR.

@@ -16,9 +16,9 @@ mod vocabulary;
 pub use vocabulary::function_names;
 
 use crate::machine::{Error, Flag, Machine, Query, Result};
-use crate::solver::expr::VarId;
+use crate::solver::model::expr::VarId;
+use crate::solver::network::{Solved, Stop};
 use crate::solver::store::Flag as VarFlag;
-use crate::solver::{Solved, Stop};
 use crate::term::{ListEnd, Number, Term, atom};
 
 /// Defines the flags, and tells the machine how interval variables unify and are copied.

@@ -1,8 +1,8 @@
 //! What searches have proved of the current answer.
 
 use crate::machine::Machine;
-use crate::solver::expr::VarId;
-use crate::solver::real::Status;
+use crate::solver::model::expr::VarId;
+use crate::solver::search::solve::Status;
 use crate::term::{Term, atom};
 
 /// The global variable that lists `att(Status, Digest, Variables)` for each search, newest first.

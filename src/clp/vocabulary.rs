@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::machine::Machine;
-use crate::solver::expr::{Binary, Unary};
-use crate::solver::formula::{Comparator, Connective};
+use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::model::formula::{Comparator, Connective};
 use crate::term::Functor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

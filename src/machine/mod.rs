@@ -29,7 +29,7 @@ pub use flags::{Flag, Flags};
 pub use query::Query;
 pub use terms::{Record, Revisits};
 
-use crate::solver::{Mark, Solver};
+use crate::solver::network::{Mark, Solver};
 use crate::syntax::Operators;
 use crate::term::{Atom, Atoms, Functor, Heap, Number, Term};
 use exec::{Code, Pc};

@@ -1,8 +1,8 @@
 //! Changes that backtracking undoes, and those that it must not.
 
 use super::{Machine, Record};
-use crate::solver::Solver;
-use crate::solver::expr::VarId;
+use crate::solver::model::expr::VarId;
+use crate::solver::network::Solver;
 use crate::term::{Atom, Tag, Term};
 
 /// The global variable that holds the goals waiting to be woken, newest first.

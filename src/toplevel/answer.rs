@@ -6,7 +6,7 @@ use crate::builtins::io::text_with;
 use crate::clp::answer::{IntervalView, interval_of};
 use crate::clp::{proof, variable_of};
 use crate::machine::{Flag, Machine, Result};
-use crate::solver::real::Status;
+use crate::solver::search::solve::Status;
 use crate::syntax::{Names, Variable, WriteOptions, cycle_points, variable_name};
 use crate::term::{Term, atom};
 

@@ -9,7 +9,7 @@ use crate::builtins::messages::describe;
 use crate::clp::answer::IntervalView;
 use crate::clp::proof::status_name;
 use crate::machine::{Machine, Result};
-use crate::solver::real::Status;
+use crate::solver::search::solve::Status;
 use crate::syntax::{Names, WriteOptions, number_text};
 use crate::term::{ListEnd, Number, Term, View};
 

@@ -5,7 +5,7 @@ use crate::clp::numbers::number_for;
 use crate::clp::residual::{Residuals, domain_term};
 use crate::clp::{answer, intervals, refresh, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::expr::VarId;
+use crate::solver::model::expr::VarId;
 use crate::solver::store::Flag;
 use crate::term::Term;
 

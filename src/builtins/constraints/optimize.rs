@@ -10,9 +10,10 @@ use crate::clp::progress::Progress;
 use crate::clp::{Outcome, change, ensure_variable, flatten, interruption, intervals, numbers, term_of, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::constraint::Constraint;
-use crate::solver::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
-use crate::solver::optimize::{self, Minimum, Options, PavingError, Reached, Status};
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
+use crate::solver::search::optimize::{self, Minimum, Options, Reached, Status};
+use crate::solver::search::pave::{self, PavingError};
 use crate::solver::store::Flag;
 use crate::term::{Term, atom};
 
@@ -158,7 +159,7 @@ fn pave(m: &mut Machine, a: &[Term]) -> Result {
     let limit = m.flags.stack_limit / 2 / (size_of::<Term>() * CELLS_PER_SIDE * items.len());
     let (mut progress, interrupt) = (Progress::begin(m), m.interrupt_flag());
     let scope = reached.into_scope(m.solver_mut(), is_opaque);
-    let found = optimize::pave(scope, width, limit, interrupt, &mut |boxes| {
+    let found = pave::pave(scope, width, limit, interrupt, &mut |boxes| {
         progress.report(|| format!("paving, {boxes} boxes"));
     });
     progress.end(m);

@@ -1,14 +1,14 @@
 //! Declarations and constraints.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::clp::declare::{Type, declare};
 use crate::clp::post::{adopt_consistency, post, variable_for};
 use crate::clp::residual::domain_term;
 use crate::clp::{Outcome, answer, change, dialect, flatten, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::constraint::{Constraint, Global, GlobalKind};
-use crate::solver::expr::VarId;
+use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
+use crate::solver::model::expr::VarId;
 use crate::solver::store::UNBOUNDED;
 use crate::term::{Term, atom};
 
@@ -170,7 +170,7 @@ fn tuples_in(m: &mut Machine, a: &[Term]) -> Result {
         _ => Err(Error::representation("max_integer")),
     };
     let row = |&row: &Term| m.get_list(row)?.into_iter().map(word).collect::<Result<Box<[i64]>>>();
-    let rows: Rc<[Box<[i64]>]> = rows.iter().map(row).collect::<Result<_>>()?;
+    let rows: Arc<[Box<[i64]>]> = rows.iter().map(row).collect::<Result<_>>()?;
     for tuple in tuples {
         if !post_lists(m, GlobalKind::Table(rows.clone()), &[tuple])? {
             return Ok(false);

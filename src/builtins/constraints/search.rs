@@ -4,9 +4,9 @@ use crate::clp::post::variable_for;
 use crate::clp::progress::Progress;
 use crate::clp::{change, expose, interruption, intervals, numbers, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result, Step};
-use crate::solver::expr::VarId;
-use crate::solver::labeling::{Found, Labeling, Order};
-use crate::solver::{Counters, Domain, Limit, Solved, Solver};
+use crate::solver::model::expr::VarId;
+use crate::solver::network::{Counters, Domain, Limit, Solved, Solver};
+use crate::solver::search::integer::labeling::{Found, Labeling, Order};
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[

@@ -4,8 +4,8 @@ use crate::clp::post::adopt_consistency;
 use crate::clp::progress::Progress;
 use crate::clp::{change, interruption, intervals, proof};
 use crate::machine::{Builtin, Machine, Result, Step};
-use crate::solver::extract::Extract;
-use crate::solver::real::{Options, Search, Status};
+use crate::solver::search::solve::{Options, Search, Status};
+use crate::solver::snapshot::extract::Extract;
 use crate::term::{Term, atom};
 
 pub const TABLE: &[Builtin] = &[Builtin::new(

@@ -5,13 +5,13 @@ use crate::clp::post::expression;
 use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, term_of, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::Stop;
-use crate::solver::expr::{Expr, Node, VarId};
-use crate::solver::flow::{Course, Flow};
-use crate::solver::real::contract::{Policy, Pruner};
-use crate::solver::real::effort::Effort;
-use crate::solver::real::model::Model;
-use crate::solver::simplex::LinearMinimum;
+use crate::solver::contract::{Policy, Pruner};
+use crate::solver::function::dag::Model;
+use crate::solver::function::effort::Effort;
+use crate::solver::lp::exact::LinearMinimum;
+use crate::solver::model::expr::{Expr, Node, VarId};
+use crate::solver::network::Stop;
+use crate::solver::ode::{Course, Flow};
 use crate::term::{Term, atom};
 
 /// Where rates are not smooth, a precision of `P` takes `2**(P + EXTRA_HALVINGS)` steps.

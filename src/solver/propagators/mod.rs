@@ -1,33 +1,17 @@
 //! Propagators: each narrows the domains of one constraint, from scratch, and sees nothing but the store.
 
-pub mod all_distinct;
-pub mod cumulative;
-pub mod divisibility;
-pub mod edge_finding;
-pub mod element;
-pub mod equality;
-pub mod integer_linear;
-pub mod maximum;
-pub mod power;
-pub mod power_sum;
-pub mod product;
+pub mod global;
+pub mod integer;
 pub mod real;
-pub mod real_linear;
-pub mod remainder;
-pub mod table;
-mod task;
-pub mod within;
+pub mod settle;
 
-use std::collections::VecDeque;
+use crate::interval::Interval;
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, VarId};
+use crate::solver::store::{Empty, Store};
 
-use super::constraint::Constraint;
-use super::expr::{Binary, Comparison, Node, NodeId, Relation, VarId};
-use super::store::{Empty, Store, View};
-use super::watch::{Event, Watch};
-use super::{Consistency, Solver, Undo};
-
-/// What a propagator is taken to hold for each variable that it watches, against the memory limit.
-const BYTES_PER_EVENT: usize = 16;
+/// The most of its width that a domain may keep, and still count as having advanced.
+const KEPT_WIDTH: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -73,82 +57,11 @@ pub trait Propagator {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct PropagatorId(u32);
-
-impl PropagatorId {
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    Idle,
-    Queued,
-    Retired,
-    /// Its constraint was posted again after a merge.
-    Replaced,
-}
-
-pub struct Slot {
-    pub propagator: Box<dyn Propagator>,
-    pub state: State,
-    pub is_costly: bool,
-    /// Whether it was posted under relational consistency.
-    pub is_relational: bool,
-    pub bytes: u32,
-}
-
-impl Slot {
-    #[inline(always)]
-    pub fn wake(&mut self, id: PropagatorId, queues: &mut [VecDeque<PropagatorId>; 2]) {
-        if self.state == State::Idle {
-            self.state = State::Queued;
-            queues[usize::from(self.is_costly)].push_back(id);
-        }
-    }
-
-    pub fn constraint(&self) -> Option<Constraint> {
-        (self.state != State::Replaced && !self.propagator.is_redundant()).then(|| self.propagator.constraint())
-    }
-}
-
-impl Solver {
-    /// Adds a propagator that wakes on `events`, and queues it.
-    pub(super) fn add_propagator(
-        &mut self,
-        propagator: impl Propagator + 'static,
-        events: impl IntoIterator<Item = Event>,
-    ) {
-        self.before_growth();
-        let id = PropagatorId(self.propagators.len() as u32);
-        let (is_costly, is_relational) = (propagator.is_costly(), self.consistency == Consistency::Relational);
-        let mut bytes = size_of::<Slot>() + size_of_val(&propagator) + propagator.extra_bytes();
-        for event in events {
-            self.watch(event, Watch::Wake(id));
-            bytes += BYTES_PER_EVENT;
-        }
-        let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
-        self.propagator_bytes += bytes as usize;
-        let mut slot = Slot { is_costly, is_relational, bytes, propagator: Box::new(propagator), state: State::Idle };
-        slot.wake(id, &mut self.queues);
-        self.propagators.push(slot);
-    }
-
-    /// Adds a propagator that wakes when a bound of one of these integers moves.
-    pub(super) fn add_on_bounds(&mut self, propagator: impl Propagator + 'static, vars: &[VarId]) {
-        self.add_propagator(
-            propagator,
-            vars.iter().flat_map(|&var| [View::of(var), -View::of(var)]).map(Event::Raised),
-        );
-    }
-
-    pub(super) fn replace_propagator(&mut self, id: PropagatorId) {
-        let old = std::mem::replace(&mut self.propagators[id.index()].state, State::Replaced);
-        self.trail.push(Undo::State(id, old));
-    }
+/// Whether a domain has shrunk enough for its change to be worth following.
+pub fn has_advanced(old: Interval, new: Interval) -> bool {
+    // A bound that runs through the binades advances, though the width may hardly show it.
+    let leapt = |old: f64, new: f64| old != new && !(0.5..=2.0).contains(&(new / old));
+    new.width() < KEPT_WIDTH * old.width() || leapt(old.lo(), new.lo()) || leapt(old.hi(), new.hi())
 }
 
 /// `result == operation`, where `operation` is the last of `nodes`.

@@ -3,6 +3,7 @@
 mod holes;
 mod integer;
 mod real;
+pub mod stack;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,9 +13,9 @@ use dashu_ratio::RBig;
 pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
-use super::expr::VarId;
-use super::stack::Stack;
+use crate::solver::model::expr::VarId;
 use holes::{HoleChange, Holes};
+use stack::Stack;
 
 /// A domain became empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::solver::Stop;
+use crate::solver::network::Stop;
 
 pub struct Case<'a> {
     pub name: String,

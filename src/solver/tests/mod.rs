@@ -7,11 +7,11 @@ mod propagators;
 mod relational;
 mod store;
 
-use super::constraint::Constraint;
-use super::expr::{Comparison, Node, Relation, VarId};
-use super::labeling::{Found, Labeling, Order};
-use super::real::notation::Formula;
-use super::{Domain, Solved, Solver};
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Comparison, Node, Relation, VarId};
+use crate::solver::model::notation::Formula;
+use crate::solver::network::{Domain, Solved, Solver};
+use crate::solver::search::integer::labeling::{Found, Labeling, Order};
 
 fn new_solver() -> Solver {
     Solver::new(Default::default())

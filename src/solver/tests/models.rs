@@ -5,12 +5,13 @@ use fastrand::Rng;
 
 use super::propagators::{RELATIONS, divide};
 use super::*;
-use crate::solver::exact::Affine;
-use crate::solver::expr::{Binary, Unary};
-use crate::solver::real::notation::{ratio, var};
-use crate::solver::real::{Scratch, Tape};
+use crate::solver::function::tape::{Scratch, Tape};
+use crate::solver::model::consistency::Consistency;
+use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::model::notation::{ratio, var};
+use crate::solver::network::Limit;
+use crate::solver::propagators::settle::Affine;
 use crate::solver::store::Bounds;
-use crate::solver::{Consistency, Limit};
 
 fn integer_formula(rng: &mut Rng, depth: u32) -> Formula {
     use Binary::*;

@@ -1,0 +1,106 @@
+//! The first-order test: a variable that can move one way without raising the objective or straining a constraint.
+
+use super::Empty;
+use crate::interval::Interval;
+use crate::solver::function::effort::Effort;
+use crate::solver::function::program::Program;
+use crate::solver::search::optimize::prune::Pruner;
+
+/// For one variable, whether it may fall and whether it may rise.
+type Freedom = [bool; 2];
+
+#[derive(Clone)]
+pub struct Monotonicity {
+    /// The variables that only the objective and plain inequalities have.
+    candidates: Vec<usize>,
+    /// The inequalities that have a candidate.
+    inequalities: Vec<usize>,
+    widened: Vec<Interval>,
+    freedoms: Vec<Freedom>,
+    /// Whether the objective's slope along the variable is nowhere zero.
+    strict: Vec<bool>,
+}
+
+impl Monotonicity {
+    pub fn new(program: &Program) -> Self {
+        let constraints = program.constraints();
+        let own = |variable: usize| {
+            program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
+        };
+        let is_plain = |index: usize| constraints[index].truth.is_none() && constraints[index].relation.is_order();
+        let candidates: Vec<usize> = (0..program.count).filter(|&variable| own(variable).all(is_plain)).collect();
+        let mut inequalities: Vec<usize> = candidates.iter().flat_map(|&variable| own(variable)).collect();
+        inequalities.sort_unstable();
+        inequalities.dedup();
+        Self {
+            candidates,
+            inequalities,
+            widened: Vec::new(),
+            freedoms: vec![[false; 2]; program.count],
+            strict: vec![false; program.count],
+        }
+    }
+
+    /// Moves each such variable to its end of the box, which keeps a best solution of the box though not every
+    /// one. If it could go on falling beyond that end, a better solution lies in another box, and this one is dropped.
+    /// Says whether anything moved.
+    pub fn apply(
+        &mut self,
+        program: &Program,
+        values: &mut [Interval],
+        pruner: &mut Pruner,
+        effort: &mut Effort,
+    ) -> Result<bool, Empty> {
+        if self.candidates.is_empty() {
+            return Ok(false);
+        }
+        let evaluator = &mut pruner.narrower.evaluator;
+        values[..program.count].clone_into(&mut self.widened);
+        for &variable in &self.candidates {
+            let (x, unknown) = (values[variable], program.variables()[variable]);
+            if !unknown.integer {
+                self.widened[variable] =
+                    Interval::new(x.lo().next_down(), x.hi().next_up()).intersect(unknown.domain).hull(x);
+            }
+            self.freedoms[variable] = [true; 2];
+        }
+        let Some(slopes) = evaluator.gradient(&program.objective_tape, &self.widened, effort) else { return Ok(false) };
+        for (variable, slope) in program.objective_tape.variables().iter().zip(slopes) {
+            self.freedoms[variable.index()] = [slope.lo() >= 0.0, slope.hi() <= 0.0];
+            self.strict[variable.index()] = !slope.contains(0.0);
+        }
+        for &index in &self.inequalities {
+            let constraint = &program.constraints()[index];
+            let variables = constraint.tape.variables();
+            if variables.iter().all(|variable| self.freedoms[variable.index()] == [false; 2])
+                || constraint.outcome(evaluator.evaluate(&constraint.tape, &self.widened, effort)) == Some(true)
+            {
+                continue;
+            }
+            let slopes = evaluator.gradient(&constraint.tape, &self.widened, effort);
+            for (position, variable) in variables.iter().enumerate() {
+                let (slope, [falls, rises]) =
+                    (slopes.map_or(Interval::ENTIRE, |slopes| slopes[position]), &mut self.freedoms[variable.index()]);
+                (*falls, *rises) = (*falls && slope.lo() >= 0.0, *rises && slope.hi() <= 0.0);
+            }
+        }
+        let mut moved = false;
+        for &variable in &self.candidates {
+            let (x, widened) = (values[variable], self.widened[variable]);
+            let (end, beyond) = match self.freedoms[variable] {
+                [true, _] => (x.lo(), widened.lo()),
+                [_, true] => (x.hi(), widened.hi()),
+                _ => continue,
+            };
+            if self.strict[variable] && beyond != end && beyond.is_finite() {
+                return Err(Empty);
+            }
+            let face = Interval::point(end);
+            if !face.is_empty() && !x.is_point() {
+                pruner.propagation.narrow(program.model(), values, variable, face)?;
+                moved = true;
+            }
+        }
+        Ok(moved)
+    }
+}

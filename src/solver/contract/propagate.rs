@@ -1,0 +1,253 @@
+//! Hull propagation over the graph: sweeps up and down that visit only the nodes next to a change.
+
+use super::agenda::Agenda;
+use super::{Contractor, Empty};
+use crate::interval::{Interval, RoughSum, with_wide_vectors};
+use crate::solver::function::dag::{Model, Node, Weighted};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::operator::Operator;
+
+#[derive(Clone)]
+pub struct Propagation {
+    /// The nodes to evaluate from their operands, and those to narrow their operands.
+    upward: Agenda,
+    downward: Agenda,
+    suffixes: Vec<Interval>,
+}
+
+impl Contractor for Propagation {
+    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+        (model.variables()..values.len()).for_each(|node| self.upward.insert(node));
+        self.resume(model, values, effort)
+    }
+}
+
+/// The cost of an operator, in units of effort.
+#[inline(always)]
+pub fn cost(operator: Operator) -> usize {
+    match operator {
+        Operator::Mul | Operator::Sqr | Operator::Div => 3,
+        Operator::Powi(_) | Operator::Exp | Operator::Log => 10,
+        _ => 20,
+    }
+}
+
+#[inline(always)]
+fn rough_sum(constant: Interval, terms: &[Weighted], values: &[Interval]) -> RoughSum {
+    let mut sum = RoughSum::new(constant);
+    terms.iter().for_each(|term| sum.add(term.weight, values[term.node.index()]));
+    sum
+}
+
+fn weight(term: &Weighted) -> Interval {
+    Interval::new(term.weight.next_down(), term.weight.next_up())
+}
+
+#[cold]
+fn unbounded_sum(constant: Interval, terms: &[Weighted], values: &[Interval]) -> Interval {
+    terms.iter().fold(constant, |sum, term| sum + weight(term) * values[term.node.index()])
+}
+
+/// Whether a narrowing is worth passing on: it takes a fair part of the width, or doubles the distance to zero.
+#[inline(always)]
+pub fn matters(old: Interval, new: Interval) -> bool {
+    let width = old.width();
+    if width == f64::INFINITY {
+        return new.width() < width || new.mig() > 2.0 * old.mig() || (old == Interval::ENTIRE && new != old);
+    }
+    (new.width() < 0.9 * width) | (new.mig() > 2.0 * old.mig() + 1e-9 * width)
+}
+
+impl Propagation {
+    pub fn new(model: &Model) -> Self {
+        let agenda = Agenda::new(model.nodes().len());
+        Self { upward: agenda.clone(), downward: agenda, suffixes: Vec::new() }
+    }
+
+    /// Notes that a node's value was narrowed from outside, for `resume` to pass on.
+    #[inline]
+    pub fn wake(&mut self, model: &Model, node: usize) {
+        model.users(node).iter().for_each(|user| self.upward.insert(user.index()));
+        if node >= model.variables() {
+            self.downward.insert(node);
+        }
+    }
+
+    /// Narrows a node from outside, and wakes it if that matters.
+    #[inline]
+    pub fn narrow(&mut self, model: &Model, values: &mut [Interval], node: usize, to: Interval) -> Result<(), Empty> {
+        let old = values[node];
+        if !old.overlaps(to) {
+            return Err(self.abandon());
+        }
+        values[node] = old.intersect(to);
+        if values[node].width() < 0.99 * old.width() || matters(old, values[node]) {
+            self.wake(model, node);
+        }
+        Ok(())
+    }
+
+    fn abandon(&mut self) -> Empty {
+        self.upward.clear();
+        self.downward.clear();
+        Empty
+    }
+
+    /// Propagates from the woken nodes.
+    pub fn resume(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+        let result = with_wide_vectors(
+            #[inline(always)]
+            || self.sweep(model, values, effort),
+        );
+        self.abandon();
+        result
+    }
+
+    #[inline(always)]
+    fn sweep(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+        // Convergence toward zero is geometric for a thousand sweeps, and not worth following so far.
+        let deadline = effort.spent + 2000 + 300 * values.len() as u64;
+        loop {
+            let mut spent = 0;
+            while let Some(node) = self.upward.pop_first() {
+                spent += self.evaluate(model, values, node).inspect_err(|_| effort.spend(spent))?;
+            }
+            while let Some(node) = self.downward.pop_last() {
+                spent += self.project(model, values, node).inspect_err(|_| effort.spend(spent))?;
+            }
+            effort.spend(spent);
+            if spent == 0 || effort.spent > deadline || effort.is_interrupted() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Narrows a node by its operands, and gives the cost.
+    #[inline(always)]
+    fn evaluate(&mut self, model: &Model, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
+        let users = model.users(node);
+        let (image, defined, spent) = match model.nodes()[node] {
+            Node::Leaf => return Ok(0),
+            Node::Sum { .. } if users.is_empty() => {
+                self.downward.insert(node);
+                return Ok(1);
+            }
+            Node::Sum { start, end, constant } => {
+                let terms = model.terms(start, end);
+                let sum = rough_sum(constant, terms, values).enclosure(terms.len());
+                (sum.unwrap_or_else(|| unbounded_sum(constant, terms, values)), true, 2 + terms.len() / 2)
+            }
+            Node::Apply(Operator::Mul, x, y) => (values[x.index()] * values[y.index()], true, 3),
+            Node::Apply(Operator::Sqr, x, _) => (values[x.index()].sqr(), true, 2),
+            Node::Apply(operator, x, y) => {
+                let (x, y) = (values[x.index()], values[y.index()]);
+                let image = operator.apply(x, y);
+                (image, operator.is_defined(x, y, image), cost(operator))
+            }
+        };
+        let old = values[node];
+        if !old.overlaps(image) {
+            return Err(Empty);
+        }
+        let new = old.intersect(image);
+        values[node] = new;
+        if matters(old, new) {
+            users.iter().for_each(|user| self.upward.insert(user.index()));
+        }
+        if !defined || matters(image, new) {
+            self.downward.insert(node);
+        }
+        Ok(spent)
+    }
+
+    /// Narrows a node's operands by its value, and gives the cost.
+    #[inline(always)]
+    fn project(&mut self, model: &Model, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
+        let target = values[node];
+        match model.nodes()[node] {
+            Node::Leaf => Ok(0),
+            Node::Sum { start, end, constant } => {
+                let terms = model.terms(start, end);
+                let sum = rough_sum(constant, terms, values);
+                let Some(enclosure) = sum.enclosure(terms.len()).filter(|sum| sum.mag() < 1e13) else {
+                    return self.project_large_sum(model, values, node, constant, terms);
+                };
+                if !enclosure.overlaps(target) {
+                    return Err(Empty);
+                }
+                let slack = sum.slack(terms.len(), target);
+                if !slack.binds() {
+                    return Ok(2 + terms.len() / 2);
+                }
+                for term in terms {
+                    if let Some(narrowed) = slack.narrow(term.weight, term.inverse, values[term.node.index()]) {
+                        self.lower(model, values, node, term.node.index(), narrowed)?;
+                    }
+                }
+                Ok(5 + terms.len())
+            }
+            Node::Apply(operator, x, y) => {
+                let (left, right) = (values[x.index()], values[y.index()]);
+                let (left, right) = match operator {
+                    Operator::Mul => (left.mul_rev(target, right), right.mul_rev(target, left)),
+                    _ => operator.reverse(left, right, target),
+                };
+                self.lower(model, values, node, x.index(), left)?;
+                if operator.is_binary() {
+                    self.lower(model, values, node, y.index(), right)?;
+                }
+                Ok(2 * cost(operator))
+            }
+        }
+    }
+
+    /// Taking a huge term back out of a sum would lose the others' digits, so this adds up the others afresh.
+    fn project_large_sum(
+        &mut self,
+        model: &Model,
+        values: &mut [Interval],
+        node: usize,
+        constant: Interval,
+        terms: &[Weighted],
+    ) -> Result<usize, Empty> {
+        self.suffixes.clear();
+        let mut sum = constant;
+        for term in terms.iter().rev() {
+            self.suffixes.push(sum);
+            sum += weight(term) * values[term.node.index()];
+        }
+        let mut rest = values[node];
+        for (position, term) in terms.iter().enumerate() {
+            let (after, operand) = (self.suffixes[terms.len() - 1 - position], term.node.index());
+            self.lower(model, values, node, operand, (rest - after) / weight(term))?;
+            rest -= weight(term) * values[operand];
+        }
+        Ok(5 * terms.len())
+    }
+
+    #[inline(always)]
+    fn lower(
+        &mut self,
+        model: &Model,
+        values: &mut [Interval],
+        user: usize,
+        operand: usize,
+        to: Interval,
+    ) -> Result<(), Empty> {
+        let old = values[operand];
+        if !old.overlaps(to) {
+            return Err(Empty);
+        }
+        let new = old.intersect(to);
+        values[operand] = new;
+        if matters(old, new) {
+            for other in model.users(operand).iter().filter(|other| other.index() != user) {
+                self.upward.insert(other.index());
+            }
+            if operand >= model.variables() {
+                self.downward.insert(operand);
+            }
+        }
+        Ok(())
+    }
+}

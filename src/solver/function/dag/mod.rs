@@ -1,0 +1,236 @@
+//! A whole system as one graph, in which the constraints share their subexpressions.
+//!
+//! A search keeps an interval for every node, so what one constraint learns of a subexpression serves the others.
+//! The graph may forget where an expression is undefined, and strictness: it is for pruning, never for proofs.
+
+mod dependence;
+mod lower;
+mod polynomial;
+mod rewrite;
+
+use super::effort::Effort;
+use super::operator::Operator;
+use crate::interval::Interval;
+use crate::solver::model::expr::{Comparison, Relation};
+use dashu_ratio::RBig;
+use indexmap::IndexMap;
+use lower::Lowering;
+use polynomial::{Atom, AtomId, Atoms, Polynomial};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeIndex(pub u32);
+
+impl NodeIndex {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A term of a sum. The weight is the float nearest to the true one.
+#[derive(Clone, Copy, Debug)]
+pub struct Weighted {
+    pub node: NodeIndex,
+    pub weight: f64,
+    pub inverse: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Node {
+    /// A variable or a constant.
+    Leaf,
+    Sum {
+        start: u32,
+        end: u32,
+        constant: Interval,
+    },
+    /// A unary operator has its operand twice.
+    Apply(Operator, NodeIndex, NodeIndex),
+}
+
+/// The variables are the first nodes, and operands come before their users.
+pub struct Model {
+    variables: usize,
+    nodes: Vec<Node>,
+    terms: Vec<Weighted>,
+    ranges: Vec<Interval>,
+    /// The constrained nodes that make up the linear relaxation, one for each constraint.
+    rows: Vec<NodeIndex>,
+    users: Vec<NodeIndex>,
+    user_starts: Vec<u32>,
+    /// For each comparison, whether it says nothing new wherever it is defined.
+    implied: Vec<bool>,
+    contradictory: bool,
+}
+
+impl Model {
+    /// Whether a model takes this comparison in. It leaves out those that are reified, and disequalities.
+    pub fn covers(comparison: &Comparison) -> bool {
+        comparison.truth.is_none() && comparison.relation != Relation::NotEqual
+    }
+
+    /// The comparisons' variables are numbered from 0. The domains only guide the rewriting. After an interrupt the
+    /// model is still sound, but lacks comparisons.
+    pub fn new(domains: &[Interval], comparisons: &[Comparison], effort: &Effort) -> Self {
+        let mut atoms = Atoms::new(domains.len());
+        let Reading { mut polynomials, targets, implied, mut contradictory } =
+            Reading::new(&mut atoms, comparisons, effort);
+        let partial = |atom: &AtomId| matches!(atoms[*atom], Atom::Apply(..));
+        let functions: Vec<AtomId> = (0..atoms.count() as u32).map(AtomId).filter(partial).collect();
+        atoms.share_sums(&mut polynomials);
+        let unbounded = domains.iter().any(|domain| domain.mag() > 1e30);
+        let (mut relaxed, mut redundant) = (Vec::new(), Vec::new());
+        for (polynomial, target) in polynomials.iter().zip(targets).take_while(|_| !effort.is_interrupted()) {
+            // The form as written relaxes best, and the nested one often propagates better.
+            let (written, nested) = (atoms.complete_powers(polynomial), atoms.nest(polynomial, true));
+            relaxed.push(row(&mut atoms, &written, target));
+            redundant.push(row(&mut atoms, &nested, target));
+            if unbounded {
+                // Horner's form is not stuck at inf - inf where the powers overflow.
+                let expanded = atoms.expand(polynomial);
+                let nested = atoms.nest(expanded.as_ref().unwrap_or(polynomial), false);
+                redundant.push(row(&mut atoms, &nested, target));
+            }
+        }
+        let mut lowering = Lowering::new(&atoms, domains.len());
+        for atom in functions {
+            lowering.lower(atom);
+        }
+        let (mut rows, mut seen) = (Vec::new(), FxHashSet::default());
+        for (position, &(atom, range)) in relaxed.iter().chain(&redundant).enumerate() {
+            let node = lowering.lower(atom);
+            lowering.ranges[node.index()] = lowering.ranges[node.index()].intersect(range);
+            contradictory |= lowering.ranges[node.index()].is_empty();
+            rows.extend((position < relaxed.len() && seen.insert(node)).then_some(node));
+        }
+        let Lowering { nodes, terms, ranges, .. } = lowering;
+        let (users, user_starts) = (Vec::new(), Vec::new());
+        let mut model =
+            Self { variables: domains.len(), nodes, terms, ranges, rows, users, user_starts, implied, contradictory };
+        model.link_users();
+        model
+    }
+
+    fn link_users(&mut self) {
+        let nodes = (0..self.nodes.len() as u32).map(NodeIndex);
+        let mut edges: Vec<_> =
+            nodes.flat_map(|user| self.operands(user.index()).map(move |operand| (operand.0, user.0))).collect();
+        edges.sort_unstable();
+        self.users = edges.iter().map(|edge| NodeIndex(edge.1)).collect();
+        self.user_starts =
+            (0..=self.nodes.len() as u32).map(|node| edges.partition_point(|edge| edge.0 < node) as u32).collect();
+    }
+
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    #[inline(always)]
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn is_linear(&self) -> bool {
+        !self.nodes.iter().any(|node| matches!(node, Node::Apply(..)))
+    }
+
+    pub fn rows(&self) -> &[NodeIndex] {
+        &self.rows
+    }
+
+    /// What the constraints demand of a node.
+    #[inline(always)]
+    pub fn range(&self, node: usize) -> Interval {
+        self.ranges[node]
+    }
+
+    #[inline(always)]
+    pub fn terms(&self, start: u32, end: u32) -> &[Weighted] {
+        &self.terms[start as usize..end as usize]
+    }
+
+    #[inline(always)]
+    pub fn users(&self, node: usize) -> &[NodeIndex] {
+        &self.users[self.user_starts[node] as usize..self.user_starts[node + 1] as usize]
+    }
+
+    pub fn operands(&self, node: usize) -> impl Iterator<Item = NodeIndex> {
+        let (terms, pair) = match self.nodes[node] {
+            Node::Leaf => (&[][..], [None; 2]),
+            Node::Sum { start, end, .. } => (self.terms(start, end), [None; 2]),
+            Node::Apply(_, x, y) => (&[][..], [Some(x), (x != y).then_some(y)]),
+        };
+        terms.iter().map(|term| term.node).chain(pair.into_iter().flatten())
+    }
+
+    /// Whether the comparison at this position holds wherever it is defined, or follows from earlier equations.
+    pub fn is_implied(&self, comparison: usize) -> bool {
+        self.implied[comparison]
+    }
+
+    /// An interval for every node, yet to be propagated. Gives `None` if there is plainly no solution.
+    pub fn values(&self, domains: &[Interval]) -> Option<Vec<Interval>> {
+        let mut values = self.ranges.clone();
+        values.iter_mut().zip(domains).for_each(|(value, &domain)| *value = value.intersect(domain));
+        (!self.contradictory && values.iter().all(|value| !value.is_empty())).then_some(values)
+    }
+}
+
+/// The comparisons that a model covers, as polynomials that must lie in their targets.
+#[derive(Default)]
+struct Reading {
+    polynomials: Vec<Polynomial>,
+    targets: Vec<Interval>,
+    implied: Vec<bool>,
+    contradictory: bool,
+}
+
+impl Reading {
+    fn new(atoms: &mut Atoms, comparisons: &[Comparison], effort: &Effort) -> Self {
+        let mut reading = Self { implied: vec![false; comparisons.len()], ..Self::default() };
+        // Each distinct equation, scaled to lead with 1, and its position.
+        let mut equations = IndexMap::<Polynomial, usize, FxBuildHasher>::default();
+        let covered = comparisons.iter().enumerate().filter(|(_, comparison)| Model::covers(comparison));
+        for (index, Comparison { expr, relation, .. }) in covered.take_while(|_| !effort.is_interrupted()) {
+            let polynomial = atoms.read(expr);
+            let polynomial = atoms.open_sums(&polynomial);
+            let expanded = atoms.expand(&polynomial);
+            let canonical = expanded.as_ref().unwrap_or(&polynomial);
+            let Some((_, lead)) = canonical.varying().first() else {
+                reading.decide(index, relation.holds(canonical.constant().cmp(&RBig::ZERO)));
+                continue;
+            };
+            let is_equation = *relation == Relation::Equal;
+            if is_equation
+                && *equations.entry(canonical.scaled(&(RBig::ONE / lead)).collect()).or_insert(index) != index
+            {
+                reading.decide(index, true);
+                continue;
+            }
+            reading.polynomials.push(polynomial);
+            reading.targets.push(if is_equation { Interval::ZERO } else { Interval::NON_POSITIVE });
+        }
+        let (equations, indices): (Vec<_>, Vec<_>) = equations.into_iter().unzip();
+        for (position, rest) in dependence::dependent(&equations) {
+            reading.decide(indices[position], rest.is_zero());
+        }
+        reading
+    }
+
+    fn decide(&mut self, comparison: usize, holds: bool) {
+        self.implied[comparison] = holds;
+        self.contradictory |= !holds;
+    }
+}
+
+/// `polynomial ∈ target`, as a range for an atom that other multiples and offsets of the polynomial share.
+fn row(atoms: &mut Atoms, polynomial: &Polynomial, target: Interval) -> (AtomId, Interval) {
+    let Some((_, lead)) = polynomial.varying().first() else { return (atoms.whole(polynomial.clone()), target) };
+    let scale = RBig::ONE / lead;
+    let atom = atoms.whole(polynomial.scaled(&scale).filter(|term| !term.0.is_empty()).collect());
+    (
+        atom,
+        (if *lead < RBig::ZERO { -target } else { target }) - Interval::from_rational(&(polynomial.constant() * scale)),
+    )
+}

@@ -1,0 +1,32 @@
+//! The measure of work that steers a search. It counts steps, never time, so that every run is the same.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(Clone, Debug, Default)]
+pub struct Effort {
+    /// In units of about one interval operation.
+    pub spent: u64,
+    interrupt: Arc<AtomicBool>,
+}
+
+impl Effort {
+    pub fn new(interrupt: Arc<AtomicBool>) -> Self {
+        Self { spent: 0, interrupt }
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, operations: usize) {
+        self.spent += operations as u64;
+    }
+
+    /// A contractor that sees this returns at once, with a box that is sound but may be wider than usual.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+}
+
+/// The interrupt flag was set. The search can go on once it is cleared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interrupted;

@@ -1,0 +1,77 @@
+//! Constraints as data.
+
+use std::sync::Arc;
+
+use super::expr::{Comparison, Node, Relation, VarId};
+use super::linear_form::LinearForm;
+
+/// Each kind lists the lists of variables that it takes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum GlobalKind {
+    /// The variables.
+    AllDifferent,
+    /// The variables.
+    AllDistinct,
+    /// The index, the items, the value.
+    Element,
+    /// The variables, which equal one of these rows.
+    Table(Arc<[Box<[i64]>]>),
+    /// The starts, the durations.
+    Disjunctive,
+    /// The starts, the durations, the uses, the limit.
+    Cumulative,
+    /// The inner variable, the outer one.
+    Within,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Global {
+    pub kind: GlobalKind,
+    pub lists: Vec<Vec<VarId>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Constraint {
+    Linear { form: LinearForm, relation: Relation, truth: Option<VarId> },
+    Nonlinear(Comparison),
+    Global(Global),
+}
+
+impl Constraint {
+    pub fn global(kind: GlobalKind, lists: &[&[VarId]]) -> Self {
+        Self::Global(Global { kind, lists: lists.iter().map(|list| list.to_vec()).collect() })
+    }
+
+    /// Every occurrence of a variable.
+    pub fn variables(&self) -> Vec<VarId> {
+        match self {
+            Self::Linear { form, truth, .. } => form.terms.iter().map(|term| term.0).chain(*truth).collect(),
+            Self::Nonlinear(comparison) => comparison.expr.variables().chain(comparison.truth).collect(),
+            Self::Global(global) => global.lists.concat(),
+        }
+    }
+
+    pub fn replace(&mut self, old: VarId, new: VarId) {
+        let renamed = |var: VarId| if var == old { new } else { var };
+        match self {
+            Self::Linear { form, truth, .. } => {
+                form.terms.iter_mut().for_each(|term| term.0 = renamed(term.0));
+                *truth = truth.map(renamed);
+            }
+            Self::Nonlinear(comparison) => {
+                comparison.expr.rename(|var| Node::Var(renamed(var)));
+                comparison.truth = comparison.truth.map(renamed);
+            }
+            Self::Global(global) => global.lists.iter_mut().flatten().for_each(|var| *var = renamed(*var)),
+        }
+    }
+
+    /// The constraint as a comparison, unless it is a global one.
+    pub fn into_comparison(self) -> Result<Comparison, Global> {
+        match self {
+            Self::Linear { form, relation, truth } => Ok(form.comparison(relation, truth)),
+            Self::Nonlinear(comparison) => Ok(comparison),
+            Self::Global(global) => Err(global),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Refutes cycles of differences such as `X < Y, Y < X`, round which bounds would creep for ever or not move at all.
+//!
+//! A linear constraint with equal coefficients on two variables gives an edge `later >= earlier + gap` between
+//! signed variables, with its other terms at their bounds. A cycle whose gaps add up to more than zero has no solution.
+
+use std::collections::VecDeque;
+
+use dashu_base::Abs;
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+
+use super::{Solved, Solver, Stop};
+use crate::solver::model::coefficient::Coefficient;
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::model::linear_form::LinearForm;
+use crate::solver::propagators::integer::divisibility::may_be_zero_over_integers;
+use crate::solver::propagators::settle::required;
+use crate::solver::store::View;
+
+/// Posting earns credit and searching spends it, so the searches cost a bounded amount for each constraint.
+pub const FIRST_CREDIT: usize = 100_000;
+const CREDIT_PER_CONSTRAINT: usize = 16;
+const LEAST_EFFORT: usize = 64;
+/// Longer sums give too many edges.
+const MOST_TERMS: usize = 6;
+
+/// An amount, and a count of the infinitesimals that strict inequalities add to it.
+type Gap = (RBig, u64);
+
+struct Visit {
+    distance: Gap,
+    parent: Option<View>,
+    queued: bool,
+}
+
+impl Solver {
+    /// Adds a linear constraint by `add`. Bounds may not move round a cycle that it closes, so this looks for one.
+    pub(super) fn add_checking_cycles(
+        &mut self,
+        form: LinearForm,
+        truth: Option<VarId>,
+        add: impl FnOnce(&mut Self, LinearForm),
+    ) -> Solved {
+        self.cycle_credit += CREDIT_PER_CONSTRAINT;
+        let is_linked = |term: &&(VarId, Coefficient)| self.watches.count(term.0) > 0;
+        let may_close =
+            truth.is_none() && form.terms.len() <= MOST_TERMS && form.terms.iter().filter(is_linked).count() >= 2;
+        let head = |(var, coefficient): &(VarId, Coefficient)| View::signed(*var, coefficient.sign().is_gt());
+        let heads: Vec<View> = if may_close { form.terms[1..].iter().map(head).collect() } else { Vec::new() };
+        add(self, form);
+        if may_close {
+            let mut effort = self.cycle_credit.max(LEAST_EFFORT);
+            self.search_cycles(&heads, &mut effort)?;
+            self.cycle_credit = self.cycle_credit.min(effort);
+        }
+        Ok(())
+    }
+
+    /// Looks for a cycle that makes `var` creep, with an effort in proportion to the `narrowings` already spent.
+    pub(super) fn refute_cycles(&self, var: VarId, narrowings: usize) -> Solved {
+        self.refute_residues(var)?;
+        self.search_cycles(&[View::of(var), -View::of(var)], &mut (16 * narrowings))
+    }
+
+    /// Two equations also make bounds creep if they ask different remainders of a variable: `X == 2*Y, X == 2*Z+1`.
+    fn refute_residues(&self, creeping: VarId) -> Solved {
+        let equations_on = |var: VarId| -> Vec<LinearForm> {
+            let is_simple = self.store.is_integer(var) && self.watches.count(var) <= LEAST_EFFORT;
+            let constraints = if is_simple { self.constraints_on(var) } else { Vec::new() };
+            let equation = |constraint: Constraint| match constraint {
+                Constraint::Linear { form, relation: Relation::Equal, truth } => {
+                    (required(&self.store, truth) == Some(true) && form.terms.len() <= MOST_TERMS).then_some(form)
+                }
+                _ => None,
+            };
+            constraints.into_iter().filter_map(equation).take(MOST_TERMS).collect()
+        };
+        for first in equations_on(creeping) {
+            if !may_be_zero_over_integers(&first, &self.store) {
+                return Err(Stop::Failed);
+            }
+            for (shared, coefficient) in &first.terms {
+                for mut second in equations_on(*shared) {
+                    let Some((_, own)) = second.terms.iter().find(|term| term.0 == *shared) else { continue };
+                    second.scale(&(&-(coefficient.exact() / own.exact())).into());
+                    second.terms.extend(first.terms.iter().cloned());
+                    second.constant = &second.constant + &first.constant;
+                    if !may_be_zero_over_integers(&second, &self.store) {
+                        return Err(Stop::Failed);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Bellman and Ford's longest paths. A cycle among the parents is a positive cycle.
+    fn search_cycles(&self, sources: &[View], effort: &mut usize) -> Solved {
+        let start = |&view| (view, Visit { distance: (RBig::ZERO, 0), parent: None, queued: true });
+        let mut visits: FxHashMap<View, Visit> = sources.iter().map(start).collect();
+        let mut edges: FxHashMap<View, Vec<(View, Gap)>> = FxHashMap::default();
+        let mut queue: VecDeque<View> = sources.iter().copied().collect();
+        let mut steps = 0usize;
+        while let Some(view) = queue.pop_front().filter(|_| *effort > 0) {
+            self.check_interrupt()?;
+            let Some(visit) = visits.get_mut(&view) else { continue };
+            visit.queued = false;
+            let here = visit.distance.clone();
+            for (later, gap) in edges.entry(view).or_insert_with(|| self.edges_from(view)).iter() {
+                let distance = (&here.0 + &gap.0, here.1 + gap.1);
+                let known = visits.get(later);
+                if known.is_none_or(|known| known.distance < distance) {
+                    if known.is_none_or(|known| !known.queued) {
+                        queue.push_back(*later);
+                    }
+                    visits.insert(*later, Visit { distance, parent: Some(view), queued: true });
+                }
+            }
+            *effort = effort.saturating_sub(self.watches.count(view.var()).max(1));
+            steps += 1;
+            if (steps.is_power_of_two() || *effort == 0) && has_parent_cycle(&visits) {
+                return Err(Stop::Failed);
+            }
+        }
+        Ok(())
+    }
+
+    fn edges_from(&self, earlier: View) -> Vec<(View, Gap)> {
+        let mut edges = Vec::new();
+        for constraint in self.constraints_on(earlier.var()) {
+            let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
+            let Some(wanted) = required(&self.store, truth) else { continue };
+            let relation = if wanted { relation } else { relation.opposite() };
+            form.simplify(|var| self.store.exact_value(var));
+            let Some((_, own)) = form.terms.iter().find(|term| term.0 == earlier.var()) else { continue };
+            // Scaled so, the form is `earlier + rest`; an inequality must not have been turned round by that.
+            let scale = RBig::from(earlier.sign()) / own.exact();
+            let applies = relation == Relation::Equal || relation.is_order() && (scale > RBig::ZERO) == wanted;
+            if applies && form.terms.len() <= MOST_TERMS {
+                form.scale(&(&scale).into());
+                edges.extend(self.edges_of(&form, earlier.var(), relation == Relation::Less));
+            }
+        }
+        edges
+    }
+
+    fn edges_of(&self, form: &LinearForm, earlier: VarId, strict: bool) -> impl Iterator<Item = (View, Gap)> {
+        let others = move || form.terms.iter().filter(move |term| term.0 != earlier);
+        others().filter(|term| term.1.exact().abs().is_one()).filter_map(move |(later, coefficient)| {
+            let mut gap = form.constant.exact();
+            for (var, coefficient) in others().filter(|term| term.0 != *later) {
+                let bounds = self.store.bounds(*var);
+                let least = if coefficient.sign().is_gt() { bounds.lo } else { bounds.hi };
+                gap += coefficient.exact() * RBig::try_from(least).ok()?;
+            }
+            Some((View::signed(*later, coefficient.sign().is_gt()), (gap, u64::from(strict))))
+        })
+    }
+}
+
+fn has_parent_cycle(visits: &FxHashMap<View, Visit>) -> bool {
+    let mut walk_of: FxHashMap<View, View> = FxHashMap::default();
+    visits.keys().any(|&start| {
+        let mut next = Some(start);
+        while let Some(view) = next {
+            if let Some(&walk) = walk_of.get(&view) {
+                return walk == start;
+            }
+            walk_of.insert(view, start);
+            next = visits[&view].parent;
+        }
+        false
+    })
+}

@@ -1,0 +1,210 @@
+//! Making variables, and narrowing them by declaration or by choice.
+
+use dashu_base::Abs;
+use dashu_ratio::RBig;
+
+use super::{Solved, Solver};
+use crate::solver::model::coefficient::Coefficient;
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::model::linear_form::LinearForm;
+use crate::solver::propagators::settle::{least_integer, narrow_side, side_bounds};
+use crate::solver::store::{Bounds, Flag, Narrowed, UNBOUNDED};
+
+/// One end of a domain.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    pub value: RBig,
+    pub strict: bool,
+}
+
+impl Limit {
+    pub fn closed(value: impl Into<RBig>) -> Self {
+        Self { value: value.into(), strict: false }
+    }
+
+    fn of_float(bound: f64, strict: bool) -> Option<Self> {
+        RBig::try_from(bound).ok().map(|value| Self { value, strict })
+    }
+
+    fn word(&self) -> Option<i64> {
+        Coefficient::from(&self.value).word().filter(|word| !self.strict && word.abs() < UNBOUNDED)
+    }
+}
+
+/// A domain in exact terms. A missing limit is infinite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Domain {
+    pub integer: bool,
+    pub lower: Option<Limit>,
+    pub upper: Option<Limit>,
+}
+
+impl Domain {
+    #[cfg(test)]
+    pub fn integers(lo: i64, hi: i64) -> Self {
+        Self { integer: true, lower: Some(Limit::closed(lo)), upper: Some(Limit::closed(hi)) }
+    }
+
+    pub fn reals(bounds: Bounds) -> Self {
+        let lower = Limit::of_float(bounds.lo, bounds.lo_open);
+        Self { integer: false, lower, upper: Limit::of_float(bounds.hi, bounds.hi_open) }
+    }
+
+    /// Each finite limit, and whether it is the lower one.
+    fn limits(&self) -> impl Iterator<Item = (&Limit, bool)> {
+        [(&self.lower, true), (&self.upper, false)].into_iter().filter_map(|(end, side)| Some((end.as_ref()?, side)))
+    }
+
+    pub fn intersect_limits(&mut self, other: Self) {
+        let lowers = [self.lower.take(), other.lower].into_iter().flatten();
+        self.lower = lowers.max_by_key(|limit| (limit.value.clone(), limit.strict));
+        let uppers = [self.upper.take(), other.upper].into_iter().flatten();
+        self.upper = uppers.min_by_key(|limit| (limit.value.clone(), !limit.strict));
+    }
+}
+
+impl Solver {
+    /// An unbounded variable whose type the constraints may still decide.
+    pub fn new_variable(&mut self) -> VarId {
+        let var = self.store.new_real(Bounds::ENTIRE);
+        self.store.set(var, Flag::UNDECLARED, true);
+        var
+    }
+
+    pub fn new_boolean(&mut self) -> VarId {
+        self.store.new_integer(0, 1)
+    }
+
+    pub(super) fn new_unbounded_integer(&mut self) -> VarId {
+        self.store.new_integer(-UNBOUNDED, UNBOUNDED)
+    }
+
+    pub fn new_constant(&mut self, value: &RBig) -> Solved<VarId> {
+        let var = if value.is_int() { self.new_unbounded_integer() } else { self.store.new_real(Bounds::ENTIRE) };
+        self.fix(var, value).map(|()| var)
+    }
+
+    /// Makes a variable with `domain`. It is reported once fixed, which may be at once.
+    pub fn new_declared(&mut self, domain: &Domain) -> Solved<VarId> {
+        let word = |limit: &Option<Limit>| limit.as_ref().and_then(Limit::word);
+        let (var, is_complete) = match (word(&domain.lower), word(&domain.upper)) {
+            (Some(lo), Some(hi)) if domain.integer && lo < hi => (self.store.new_integer(lo, hi), true),
+            _ => (self.store.new_real(Bounds::ENTIRE), false),
+        };
+        self.set_flag(var, Flag::VISIBLE, true);
+        if !is_complete {
+            self.declare(var, domain)?;
+        }
+        Ok(var)
+    }
+
+    pub fn set_flag(&mut self, var: VarId, flag: Flag, on: bool) {
+        self.store.set(var, flag, on);
+    }
+
+    pub fn declare(&mut self, var: VarId, domain: &Domain) -> Solved {
+        if domain.integer || !self.store.is_integer(var) {
+            self.store.set(var, Flag::UNDECLARED, false);
+        }
+        if domain.integer {
+            self.make_integer(var)?;
+        }
+        for (limit, is_lower) in domain.limits() {
+            self.state_limit(var, limit, is_lower)?;
+        }
+        self.propagate()
+    }
+
+    /// Narrows to a limit. One that the domain cannot hold exactly is also kept as a constraint.
+    pub(super) fn state_limit(&mut self, var: VarId, limit: &Limit, is_lower: bool) -> Solved {
+        if !self.store.is_integer(var) {
+            self.store.state(var, side_bounds(&limit.value, is_lower, limit.strict))?;
+        }
+        if !narrow_side(&mut self.store, var, &limit.value, is_lower, limit.strict)? {
+            let mut form = LinearForm::of_words([(var, 1)], 0);
+            form.constant = -&Coefficient::from(&limit.value);
+            if is_lower {
+                form = form.negated();
+            }
+            self.add_real_linear(form, if limit.strict { Relation::Less } else { Relation::LessOrEqual }, None);
+        }
+        Ok(())
+    }
+
+    pub(super) fn store_limits(&mut self, var: VarId, domain: &Domain) -> Narrowed {
+        for (limit, is_lower) in domain.limits() {
+            narrow_side(&mut self.store, var, &limit.value, is_lower, limit.strict)?;
+        }
+        Ok(())
+    }
+
+    pub fn make_integer(&mut self, var: VarId) -> Solved {
+        if !self.store.is_integer(var) {
+            let stated = Domain::reals(self.store.stated(var));
+            self.store.make_integer(var)?;
+            for (limit, is_lower) in stated.limits() {
+                self.state_limit(var, limit, is_lower)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes a variable 0 or 1, and propagates.
+    pub fn make_boolean(&mut self, var: VarId) -> Solved {
+        self.make_integer(var)?;
+        self.store.set_range(var, 0, 1)?;
+        self.propagate()
+    }
+
+    pub fn fix(&mut self, var: VarId, value: &RBig) -> Solved {
+        self.store.fix(var, value)?;
+        self.propagate()
+    }
+
+    /// Narrows by choice, as a split does. The caller propagates.
+    pub fn choose(&mut self, var: VarId, bounds: Bounds) -> Solved {
+        Ok(self.store.state(var, bounds)?)
+    }
+
+    /// Removes `first..=last` from an integer variable. The caller propagates.
+    pub fn remove_values(&mut self, var: VarId, first: i64, last: i64) -> Solved {
+        Ok(self.store.remove_range(var, first, last)?)
+    }
+
+    /// The domain, apart from its holes. Where the store had to round a stated limit, this has the exact one.
+    pub fn domain(&self, var: VarId) -> Domain {
+        let (integer, bounds) = (self.store.is_integer(var), self.store.bounds(var));
+        if let Some(value) = self.store.exact_value(var) {
+            return Domain { integer, lower: Some(Limit::closed(value.clone())), upper: Some(Limit::closed(value)) };
+        }
+        let (mut domain, may_be_rounded) = if integer {
+            let (lo, hi) = self.store.range(var);
+            let [lower, upper] = [lo, hi].map(|bound| (bound.abs() != UNBOUNDED).then(|| Limit::closed(bound)));
+            (Domain { integer, lower, upper }, !self.store.is_finite_integer(var))
+        } else {
+            (Domain::reals(bounds), bounds.lo_open || bounds.hi_open)
+        };
+        if may_be_rounded {
+            self.constraints_on(var)
+                .into_iter()
+                .filter_map(|one| self.as_limit(one, integer))
+                .for_each(|limit| domain.intersect_limits(limit));
+        }
+        domain
+    }
+
+    /// The limit that a constraint sets, if it is an inequality in one variable.
+    fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
+        let Constraint::Linear { mut form, relation, truth: None } = constraint else { return None };
+        form.simplify(|var| self.store.exact_value(var));
+        let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };
+        // A lower limit on the variable, or on its negation.
+        let (least, strict) = (form.constant.exact() / coefficient.exact().abs(), relation == Relation::Less);
+        let limit = if integer { Limit::closed(least_integer(&least, strict)) } else { Limit { value: least, strict } };
+        Some(match coefficient.sign().is_lt() {
+            true => Domain { lower: Some(limit), ..Domain::default() },
+            false => Domain { upper: Some(Limit { value: -limit.value, ..limit }), ..Domain::default() },
+        })
+    }
+}

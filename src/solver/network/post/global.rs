@@ -1,0 +1,114 @@
+//! Posts the constraints over lists of variables.
+
+use std::sync::Arc;
+
+use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
+use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::model::linear_form::LinearForm;
+use crate::solver::network::watch::{Event, Watch};
+use crate::solver::network::{Solved, Solver, Stop};
+use crate::solver::propagators::global::all_distinct::AllDistinct;
+use crate::solver::propagators::global::cumulative::Cumulative;
+use crate::solver::propagators::global::edge_finding::EdgeFinding;
+use crate::solver::propagators::global::element::Element;
+use crate::solver::propagators::global::table::Table;
+use crate::solver::propagators::global::within::Within;
+use crate::solver::store::Flag;
+
+impl Solver {
+    pub(super) fn post_global(&mut self, Global { kind, lists }: Global) -> Solved {
+        let events: Vec<Event> = lists.iter().flatten().copied().map(Event::Changed).collect();
+        let mut lists = lists.into_iter();
+        let mut next = || lists.next().unwrap_or_default();
+        match kind {
+            GlobalKind::AllDifferent => self.post_all_different(&next())?,
+            GlobalKind::AllDistinct => {
+                let vars = next();
+                self.post_all_different(&vars)?;
+                self.add_propagator(AllDistinct { vars }, events);
+            }
+            GlobalKind::Element => {
+                let (index, items, value) = (next()[0], next(), next()[0]);
+                self.make_integer(index)?;
+                self.store.set_range(index, 1, items.len() as i64)?;
+                if self.store.has(value, Flag::UNDECLARED) && items.iter().all(|&item| self.store.is_integer(item)) {
+                    self.make_integer(value)?;
+                }
+                self.add_propagator(Element { index, items, value }, events);
+            }
+            GlobalKind::Table(rows) => self.post_table(next(), rows, events)?,
+            GlobalKind::Disjunctive => {
+                let (starts, durations) = (next(), next());
+                self.post_non_negative(&durations)?;
+                self.post_pairwise_orders(&starts, &durations)?;
+                self.add_propagator(EdgeFinding { starts, durations }, events);
+            }
+            GlobalKind::Cumulative => {
+                let (starts, durations, uses, limit) = (next(), next(), next(), next());
+                [&durations, &uses, &limit].into_iter().try_for_each(|vars| self.post_non_negative(vars))?;
+                self.add_propagator(Cumulative { starts, durations, uses, limit: limit[0] }, events);
+            }
+            GlobalKind::Within => self.add_propagator(Within { inner: next()[0], outer: next()[0] }, events),
+        }
+        Ok(())
+    }
+
+    fn post_words<const N: usize>(
+        &mut self,
+        terms: [(VarId, i64); N],
+        constant: i64,
+        relation: Relation,
+        truth: Option<VarId>,
+    ) -> Solved {
+        self.check_interrupt()?;
+        self.post(Constraint::Linear { form: LinearForm::of_words(terms, constant), relation, truth })
+    }
+
+    fn post_all_different(&mut self, vars: &[VarId]) -> Solved {
+        let (mut words, others): (Vec<_>, Vec<_>) = vars.iter().partition(|&&var| self.store.is_finite_integer(var));
+        for (position, &var) in others.iter().enumerate() {
+            for &other in words.iter().chain(&others[..position]) {
+                self.post_words([(var, 1), (other, -1)], 0, Relation::NotEqual, None)?;
+            }
+        }
+        words.sort_unstable();
+        if words.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Stop::Failed);
+        }
+        self.before_growth();
+        let group = self.groups.add(&words);
+        for &var in &words {
+            self.check_interrupt()?;
+            self.watch(Event::Fixed(var), Watch::Distinct(group));
+            if let Some(value) = self.store.value(var) {
+                self.groups.spread(&mut self.store, group, var, value)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn post_table(&mut self, vars: Vec<VarId>, rows: Arc<[Box<[i64]>]>, events: Vec<Event>) -> Solved {
+        vars.iter().try_for_each(|&var| self.make_integer(var))?;
+        self.add_propagator(Table { vars, rows }, events);
+        Ok(())
+    }
+
+    fn post_non_negative(&mut self, vars: &[VarId]) -> Solved {
+        vars.iter().try_for_each(|&var| self.post_words([(var, -1)], 0, Relation::LessOrEqual, None))
+    }
+
+    /// Of each two tasks, one ends before the other starts. These are exact, whatever the types.
+    fn post_pairwise_orders(&mut self, starts: &[VarId], durations: &[VarId]) -> Solved {
+        for second in 0..starts.len() {
+            for first in 0..second {
+                let orders = [self.new_boolean(), self.new_boolean()];
+                for (truth, (before, after)) in orders.into_iter().zip([(first, second), (second, first)]) {
+                    let overrun = [(starts[before], 1), (durations[before], 1), (starts[after], -1)];
+                    self.post_words(overrun, 0, Relation::LessOrEqual, Some(truth))?;
+                }
+                self.post_words(orders.map(|order| (order, -1)), 1, Relation::LessOrEqual, None)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,273 @@
+//! Taylor coefficients of the solutions of a system of differential equations, by automatic differentiation.
+
+use std::ops::{Add, Mul, Neg};
+
+use crate::interval::Interval;
+use crate::solver::function::operator::Operator;
+use crate::solver::function::tape::Tape;
+
+pub const HIGHEST_ORDER: usize = 16;
+
+/// A value, and its derivative along one unknown of the starting point.
+#[derive(Clone, Copy)]
+pub struct Jet {
+    pub value: Interval,
+    pub slope: Interval,
+}
+
+impl Jet {
+    const ZERO: Self = Self::constant(Interval::ZERO);
+
+    const fn constant(value: Interval) -> Self {
+        Self { value, slope: Interval::ZERO }
+    }
+
+    fn map(self, linear: impl Fn(Interval) -> Interval) -> Self {
+        Self { value: linear(self.value), slope: if self.is_level() { self.slope } else { linear(self.slope) } }
+    }
+
+    fn is_level(self) -> bool {
+        self.slope == Interval::ZERO
+    }
+
+    fn is_zero(self) -> bool {
+        self.value == Interval::ZERO && self.is_level()
+    }
+}
+
+impl Add for Jet {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { value: self.value + other.value, slope: self.slope + other.slope }
+    }
+}
+
+impl Neg for Jet {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { value: -self.value, slope: -self.slope }
+    }
+}
+
+impl Mul for Jet {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let scaled = self.map(|part| part * other.value);
+        if other.is_level() { scaled } else { Self { slope: scaled.slope + self.value * other.slope, ..scaled } }
+    }
+}
+
+/// How the series in one slot follows from others.
+#[derive(Clone, Copy)]
+enum Link {
+    /// The time, an unknown or a constant.
+    Given,
+    /// `+ - * /`, negation or a square.
+    Arithmetic(Operator, usize, usize),
+    /// A function of `x`, whose series comes from that of its derivative. That slot may be a later one.
+    Function { operator: Operator, x: usize, derivative: usize },
+    /// Constant wherever it is continuous.
+    Level(Operator, usize, usize),
+}
+
+/// Slot 0 is the time, and the unknowns follow: first those that have a rate, then the parameters.
+pub struct Series {
+    links: Vec<Link>,
+    coefficients: Vec<[Jet; HIGHEST_ORDER + 1]>,
+    rates: Vec<usize>,
+}
+
+fn whole(value: usize) -> Interval {
+    Interval::point(value as f64)
+}
+
+impl Series {
+    pub fn new(rates: &[Tape], unknowns: usize) -> Self {
+        let mut series = Self { links: Vec::new(), coefficients: Vec::new(), rates: Vec::new() };
+        (0..=unknowns).for_each(|_| _ = series.push(Link::Given));
+        for tape in rates {
+            let mut slots: Vec<usize> = tape.variables().iter().map(|var| var.index()).collect();
+            slots.extend(tape.constants().iter().map(|&value| series.constant(value)));
+            for step in tape.steps() {
+                slots.push(series.apply(step.operator, slots[step.left.index()], slots[step.right.index()]));
+            }
+            series.rates.extend(slots.last());
+        }
+        series
+    }
+
+    fn push(&mut self, link: Link) -> usize {
+        self.links.push(link);
+        self.coefficients.push([Jet::ZERO; HIGHEST_ORDER + 1]);
+        self.links.len() - 1
+    }
+
+    fn constant(&mut self, value: Interval) -> usize {
+        let slot = self.push(Link::Given);
+        self.coefficients[slot][0] = Jet::constant(value);
+        slot
+    }
+
+    fn unary(&mut self, operator: Operator, x: usize) -> usize {
+        self.apply(operator, x, x)
+    }
+
+    fn with_constant(&mut self, constant: f64, operator: Operator, x: usize) -> usize {
+        let constant = self.constant(Interval::point(constant));
+        self.apply(operator, constant, x)
+    }
+
+    fn power(&mut self, x: usize, exponent: u32) -> usize {
+        match exponent {
+            0 => self.constant(Interval::ONE),
+            1 => x,
+            _ => {
+                let half = self.power(x, exponent / 2);
+                let square = self.unary(Operator::Sqr, half);
+                if exponent.is_multiple_of(2) { square } else { self.apply(Operator::Mul, square, x) }
+            }
+        }
+    }
+
+    /// Adds links that equal the operator wherever it is smooth.
+    fn apply(&mut self, operator: Operator, x: usize, y: usize) -> usize {
+        use Operator::*;
+        match operator {
+            Add | Sub | Mul | Div | Neg | Sqr => self.push(Link::Arithmetic(operator, x, y)),
+            Sign | Integer | Quotient | FloorDiv | Mod | Rem => self.push(Link::Level(operator, x, y)),
+            Powi(exponent) => {
+                let power = self.power(x, exponent.unsigned_abs());
+                if exponent < 0 { self.with_constant(1.0, Div, power) } else { power }
+            }
+            Pow | VariablePow => {
+                let logarithm = self.unary(Log, x);
+                let product = self.apply(Mul, y, logarithm);
+                self.unary(Exp, product)
+            }
+            Abs => {
+                let sign = self.unary(Sign, x);
+                self.apply(Mul, sign, x)
+            }
+            Min | Max => {
+                let (sum, difference) = (self.apply(Add, x, y), self.apply(Sub, x, y));
+                let distance = self.unary(Abs, difference);
+                let double = self.apply(if operator == Min { Sub } else { Add }, sum, distance);
+                self.with_constant(0.5, Mul, double)
+            }
+            Root(_) | Exp | Log | Sin | Cos | Tan | Asin | Acos | Atan => {
+                let slot = self.push(Link::Given);
+                self.links[slot] = Link::Function { operator, x, derivative: self.derivative(operator, x, slot) };
+                slot
+            }
+        }
+    }
+
+    /// The derivative of a function whose operand is `x` and whose value is `value`.
+    fn derivative(&mut self, operator: Operator, x: usize, value: usize) -> usize {
+        use Operator::*;
+        match operator {
+            Root(degree) => {
+                let multiple = self.with_constant(degree.into(), Mul, x);
+                self.apply(Div, value, multiple)
+            }
+            Log => self.with_constant(1.0, Div, x),
+            Sin => {
+                let derivative = self.unary(Neg, value);
+                self.push(Link::Function { operator: Cos, x, derivative })
+            }
+            Cos => {
+                let sine = self.push(Link::Function { operator: Sin, x, derivative: value });
+                self.unary(Neg, sine)
+            }
+            Tan | Atan => {
+                let square = self.unary(Sqr, if operator == Tan { value } else { x });
+                let sum = self.with_constant(1.0, Add, square);
+                if operator == Tan { sum } else { self.with_constant(1.0, Div, sum) }
+            }
+            Asin | Acos => {
+                let square = self.unary(Sqr, x);
+                let rest = self.with_constant(1.0, Sub, square);
+                let root = self.unary(Root(2), rest);
+                self.with_constant(if operator == Asin { 1.0 } else { -1.0 }, Div, root)
+            }
+            _ => value,
+        }
+    }
+
+    /// Expands to `order` the solutions that pass through `point` at `time`, in a parameter along which the time
+    /// moves at `speed`. Slopes are along the unknown `direction`. Gives `None` unless the rates are smooth there.
+    pub fn expand(
+        &mut self,
+        [time, speed]: [Interval; 2],
+        point: &[Interval],
+        direction: Option<usize>,
+        order: usize,
+    ) -> Option<()> {
+        self.coefficients[0][..2].copy_from_slice(&[time, speed].map(Jet::constant));
+        for (unknown, &value) in point.iter().enumerate() {
+            self.coefficients[1 + unknown][0] = Jet { value, slope: whole(usize::from(direction == Some(unknown))) };
+        }
+        for degree in 0..order {
+            for slot in 1 + point.len()..self.links.len() {
+                self.coefficients[slot][degree] =
+                    if degree == 0 { self.first(slot)? } else { self.later(slot, degree) };
+            }
+            for (unknown, &rate) in self.rates.iter().enumerate() {
+                self.coefficients[1 + unknown][degree + 1] =
+                    self.coefficients[rate][degree].map(|part| part * speed / whole(degree + 1));
+            }
+        }
+        let is_bounded = |jet: &Jet| jet.value.is_bounded() && jet.slope.is_bounded();
+        self.coefficients[1..=point.len()].iter().all(|series| series[..=order].iter().all(is_bounded)).then_some(())
+    }
+
+    /// The coefficients of an unknown, after `expand`.
+    pub fn of(&self, unknown: usize) -> &[Jet] {
+        &self.coefficients[1 + unknown]
+    }
+
+    fn first(&self, slot: usize) -> Option<Jet> {
+        let (operator, x, y) = match self.links[slot] {
+            Link::Given => return Some(self.coefficients[slot][0]),
+            Link::Arithmetic(operator, x, y) | Link::Level(operator, x, y) => (operator, x, y),
+            Link::Function { operator, x, .. } => (operator, x, x),
+        };
+        let (x, y) = (self.coefficients[x][0], self.coefficients[y][0]);
+        let value = operator.apply(x.value, y.value);
+        if !value.is_bounded() || !operator.is_continuous(x.value, y.value, value) {
+            return None;
+        }
+        if x.is_level() && y.is_level() {
+            return Some(Jet::constant(value));
+        }
+        let (along_x, along_y) = operator.derivatives(x.value, y.value, value);
+        Some(Jet { value, slope: along_x * x.slope + along_y * y.slope })
+    }
+
+    fn later(&self, slot: usize, degree: usize) -> Jet {
+        let series = |slot: usize| &self.coefficients[slot];
+        // The terms of a product's coefficient that use `x` from this degree on.
+        let convolve = |x: usize, y: usize, from: usize, is_weighted: bool| {
+            let pairs = (from..=degree).map(|k| (k, series(x)[k], series(y)[degree - k]));
+            pairs.filter(|(_, x, y)| !x.is_zero() && !y.is_zero()).fold(Jet::ZERO, |sum, (k, x, y)| {
+                sum + if is_weighted { x.map(|part| part * whole(k)) * y } else { x * y }
+            })
+        };
+        match self.links[slot] {
+            Link::Given | Link::Level(..) => Jet::ZERO,
+            Link::Function { x, derivative, .. } => convolve(x, derivative, 1, true).map(|part| part / whole(degree)),
+            Link::Arithmetic(Operator::Add, x, y) => series(x)[degree] + series(y)[degree],
+            Link::Arithmetic(Operator::Sub, x, y) => series(x)[degree] + -series(y)[degree],
+            Link::Arithmetic(Operator::Neg, x, _) => -series(x)[degree],
+            Link::Arithmetic(Operator::Div, x, y) => {
+                let (rest, divisor) = (series(x)[degree] + -convolve(y, slot, 1, false), series(y)[0]);
+                let value = rest.value / divisor.value;
+                Jet { value, slope: (rest.slope - value * divisor.slope) / divisor.value }
+            }
+            Link::Arithmetic(_, x, y) => convolve(x, y, 0, false),
+        }
+    }
+}

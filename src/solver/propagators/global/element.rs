@@ -1,0 +1,67 @@
+//! `value` is the item at `index`, counted from 1. Items and value may be integers or reals.
+
+use crate::solver::model::constraint::{Constraint, GlobalKind};
+use crate::solver::model::expr::VarId;
+use crate::solver::propagators::{Propagator, Status};
+use crate::solver::store::{Empty, Store, UNBOUNDED};
+
+pub struct Element {
+    pub index: VarId,
+    pub items: Vec<VarId>,
+    pub value: VarId,
+}
+
+fn may_be_equal(store: &Store, first: VarId, second: VarId) -> bool {
+    match (store.exact_value(first), store.exact_value(second)) {
+        (Some(value), _) => store.admits(second, &value),
+        (_, Some(value)) => store.admits(first, &value),
+        _ => !store.bounds(first).intersect(store.bounds(second)).is_empty(),
+    }
+}
+
+impl Element {
+    fn item(&self, index: i64) -> VarId {
+        self.items[index as usize - 1]
+    }
+}
+
+impl Propagator for Element {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        let is_possible = |&index: &i64| may_be_equal(store, self.item(index), self.value);
+        let indices: Vec<i64> = store.values(self.index).filter(is_possible).collect();
+        store.keep_only(self.index, &indices)?;
+        let items: Vec<VarId> = indices.iter().map(|&index| self.item(index)).collect();
+        let first_value = store.exact_value(items[0]);
+        if items.len() == 1 || first_value.is_some() && items.iter().all(|&item| store.exact_value(item) == first_value)
+        {
+            store.narrow_to_variable(self.value, items[0])?;
+            store.narrow_to_variable(items[0], self.value)?;
+            return Ok(Status::entailed_if(store.is_fixed(self.value)));
+        }
+        if store.is_integer(self.value) && items.iter().all(|&item| store.is_integer(item)) {
+            let mut ranges: Vec<(i64, i64)> = items.iter().map(|&item| store.range(item)).collect();
+            ranges.sort_unstable();
+            store.set_min(self.value, ranges[0].0)?;
+            let mut covered = ranges[0].1;
+            for (lo, hi) in ranges {
+                if covered != UNBOUNDED && lo != -UNBOUNDED {
+                    store.remove_range(self.value, covered + 1, lo - 1)?;
+                }
+                covered = covered.max(hi);
+            }
+            store.set_max(self.value, covered)?;
+        } else {
+            let hull = items.iter().fold(store.interval(items[0]), |hull, &item| hull.hull(store.interval(item)));
+            store.narrow_to_interval(self.value, hull)?;
+        }
+        Ok(Status::Active)
+    }
+
+    fn constraint(&self) -> Constraint {
+        Constraint::global(GlobalKind::Element, &[&[self.index], &self.items, &[self.value]])
+    }
+
+    fn is_costly(&self) -> bool {
+        true
+    }
+}

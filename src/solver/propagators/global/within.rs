@@ -1,0 +1,22 @@
+//! One-way inclusion, `Inner <= Outer`: the inner variable narrows to the outer one's bounds, never the reverse.
+
+use crate::solver::model::constraint::{Constraint, GlobalKind};
+use crate::solver::model::expr::VarId;
+use crate::solver::propagators::{Propagator, Status};
+use crate::solver::store::{Empty, Store};
+
+pub struct Within {
+    pub inner: VarId,
+    pub outer: VarId,
+}
+
+impl Propagator for Within {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        store.narrow_to_variable(self.inner, self.outer)?;
+        Ok(Status::entailed_if(store.is_fixed(self.outer)))
+    }
+
+    fn constraint(&self) -> Constraint {
+        Constraint::global(GlobalKind::Within, &[&[self.inner], &[self.outer]])
+    }
+}

@@ -1,0 +1,141 @@
+//! Any linear comparison over integers, from scratch and in 128 bits. It serves where the inline forms and rows
+//! cannot: wide or missing bounds, disequalities, and reified equations. The tests hold those forms to it.
+
+use dashu_ratio::RBig;
+use smallvec::SmallVec;
+
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::model::linear_form::LinearForm;
+use crate::solver::propagators::settle::{Affine, decide, required};
+use crate::solver::propagators::{Propagator, Signs, Status};
+use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED, View};
+
+/// `sum(coefficient * variable) + constant relation 0`, where the relation is not `Less`.
+pub struct IntegerLinear {
+    terms: SmallVec<[(VarId, i64); 2]>,
+    constant: i128,
+    relation: Relation,
+    truth: Option<VarId>,
+}
+
+/// The least value of a sum: its finite part, and how many terms have no lower bound.
+#[derive(Clone, Copy)]
+struct Least {
+    finite: i128,
+    unbounded: usize,
+}
+
+impl IntegerLinear {
+    /// `None` if a sum could overflow 128 bits.
+    pub fn new(form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Option<Self> {
+        let terms = form.terms.iter().map(|(var, coefficient)| Some((*var, coefficient.word()?)));
+        let terms: SmallVec<_> = terms.collect::<Option<_>>()?;
+        let constant = i128::try_from(form.constant.exact().numerator()).ok()?;
+        let weight: u128 = terms.iter().map(|term: &(VarId, i64)| u128::from(term.1.unsigned_abs())).sum();
+        (weight < 1 << 62 && constant.unsigned_abs() < 1 << 125).then_some(Self { terms, constant, relation, truth })
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.terms.iter().map(|term| term.0).chain(self.truth)
+    }
+
+    /// Whether it has nothing to do until a variable is fixed.
+    pub fn only_checks(&self) -> bool {
+        self.relation == Relation::NotEqual && self.truth.is_none()
+    }
+
+    fn form(&self) -> LinearForm {
+        let constant = (&RBig::from(self.constant)).into();
+        LinearForm { constant, ..LinearForm::of_words(self.terms.iter().copied(), 0) }
+    }
+
+    /// The terms of the sum times `sign`, with positive coefficients.
+    fn views(&self, sign: i64) -> impl Iterator<Item = (View, i128)> {
+        self.terms.iter().map(move |&(var, times)| (View::signed(var, times * sign < 0), i128::from(times.abs())))
+    }
+
+    fn least(&self, store: &Store, sign: i64) -> Least {
+        let mut least = Least { finite: i128::from(sign) * self.constant, unbounded: 0 };
+        for (view, coefficient) in self.views(sign) {
+            match store.lower(view) {
+                lower if lower == -UNBOUNDED => least.unbounded += 1,
+                lower => least.finite += coefficient * i128::from(lower),
+            }
+        }
+        least
+    }
+
+    /// Narrows to `sign * sum <= limit`.
+    fn at_most(&self, store: &mut Store, sign: i64, limit: i128) -> Narrowed {
+        let Least { finite, unbounded } = self.least(store, sign);
+        for (view, coefficient) in self.views(sign) {
+            let others = match (store.lower(view), unbounded) {
+                (lower, 1) if lower == -UNBOUNDED => finite,
+                (lower, 0) => finite - coefficient * i128::from(lower),
+                _ => continue,
+            };
+            let most = if coefficient == 1 { limit - others } else { (limit - others).div_euclid(coefficient) };
+            store.raise(-view, (-most).clamp((-UNBOUNDED).into(), UNBOUNDED.into()) as i64)?;
+        }
+        Ok(())
+    }
+
+    /// With one variable left, the value at which the sum is zero, if that is whole. All bounds must be finite.
+    fn root(&self, store: &Store, var: VarId, coefficient: i64) -> Option<i64> {
+        let known = self.terms.iter().filter(|term| term.0 != var);
+        let rest =
+            known.map(|&(var, times)| i128::from(times) * i128::from(store.range(var).0)).sum::<i128>() + self.constant;
+        let coefficient = i128::from(coefficient);
+        let root = if coefficient.abs() == 1 { -rest * coefficient } else { -rest / coefficient };
+        i64::try_from(root).ok().filter(|_| root * coefficient == -rest)
+    }
+}
+
+impl Propagator for IntegerLinear {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        let (below, above) = (self.least(store, 1), self.least(store, -1));
+        let mut open = self.terms.iter().filter(|term| !store.is_fixed(term.0));
+        let (first_open, has_more) = (open.next().copied(), open.next().is_some());
+        if !has_more && below.unbounded + above.unbounded > 0 {
+            // Values beyond machine words may be involved.
+            let unknown = first_open.map(|term| term.0);
+            if Affine::of_linear(store, &self.form()).settle(store, unknown, self.relation, self.truth)?
+                == Status::Entailed
+            {
+                return Ok(Status::Entailed);
+            }
+        }
+        let reaches = |least: Least, limit: i128| least.unbounded > 0 || least.finite <= limit;
+        let mut zero = reaches(below, 0) && reaches(above, 0);
+        let last =
+            first_open.filter(|_| !has_more && !self.relation.is_order() && below.unbounded + above.unbounded == 0);
+        let root = last.and_then(|(var, times)| self.root(store, var, times).filter(|&root| store.contains(var, root)));
+        zero &= last.is_none() || root.is_some();
+        if let Some(holds) =
+            (Signs { negative: reaches(below, -1), zero, positive: reaches(above, -1) }).verdict(self.relation)
+        {
+            return decide(store, self.truth, holds);
+        }
+        match (self.relation, required(store, self.truth)) {
+            (_, None) => {}
+            (Relation::LessOrEqual | Relation::Less, Some(true)) => self.at_most(store, 1, 0)?,
+            (Relation::LessOrEqual | Relation::Less, Some(false)) => self.at_most(store, -1, -1)?,
+            (Relation::Equal, Some(true)) | (Relation::NotEqual, Some(false)) => {
+                self.at_most(store, 1, 0)?;
+                self.at_most(store, -1, 0)?;
+            }
+            _ => {
+                if let (Some((var, _)), Some(root)) = (last, root) {
+                    store.remove(var, root)?;
+                    return Ok(Status::Entailed);
+                }
+            }
+        }
+        Ok(Status::Active)
+    }
+
+    fn constraint(&self) -> Constraint {
+        Constraint::Linear { form: self.form(), relation: self.relation, truth: self.truth }
+    }
+}

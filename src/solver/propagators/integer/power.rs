@@ -1,0 +1,87 @@
+//! `result == base ** exponent` over integers for a constant exponent, and `result == abs(base)`.
+
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Binary, Node, NodeId, Unary, VarId};
+use crate::solver::propagators::{Propagator, Status, defines, defines_binary};
+use crate::solver::store::{Empty, Store, UNBOUNDED};
+
+pub struct Power {
+    base: VarId,
+    /// 1 stands for the absolute value, which is the even function of that degree.
+    exponent: u32,
+    result: VarId,
+}
+
+/// `base ** exponent`, saturating.
+#[inline]
+pub fn power(base: i64, exponent: u32) -> i64 {
+    if exponent == 2 { base.saturating_mul(base) } else { base.saturating_pow(exponent).max(-UNBOUNDED) }
+}
+
+/// The greatest integer whose power is at most `value`, which is not negative and not `UNBOUNDED`.
+#[inline]
+pub fn floor_root(value: i64, exponent: u32) -> i64 {
+    let mut root = match exponent {
+        1 => return value,
+        2 => (value as f64).sqrt() as i64,
+        _ => (value as f64).powf(1.0 / f64::from(exponent)) as i64,
+    };
+    // The float is only a guess.
+    while power(root, exponent) > value {
+        root -= 1;
+    }
+    while power(root + 1, exponent) <= value {
+        root += 1;
+    }
+    root
+}
+
+/// An upper bound on the integers whose power is at most `most`, for a power that rises throughout.
+#[inline]
+pub fn largest_base(most: i64, exponent: u32) -> i64 {
+    match most {
+        UNBOUNDED => UNBOUNDED,
+        0.. => floor_root(most, exponent),
+        _ => -floor_root(-most - 1, exponent) - 1,
+    }
+}
+
+impl Power {
+    /// The exponent is at least 2.
+    pub fn new(base: VarId, exponent: u32, result: VarId) -> Self {
+        Self { base, exponent, result }
+    }
+
+    pub fn absolute(base: VarId, result: VarId) -> Self {
+        Self { base, exponent: 1, result }
+    }
+}
+
+impl Propagator for Power {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        let Self { base, exponent, result } = *self;
+        let is_even = exponent == 1 || exponent % 2 == 0;
+        if is_even {
+            store.set_min(result, 0)?;
+        }
+        let (lo, hi) = store.range(result);
+        let (least, most) = (-largest_base(-lo, exponent), largest_base(hi, exponent));
+        store.set_range(base, if is_even { -most } else { least }, most)?;
+        if is_even {
+            store.remove_range(base, 1 - least, least - 1)?;
+        }
+        let (mut lo, mut hi) = store.range(base);
+        if is_even {
+            (lo, hi) = (lo.max(-hi).max(least), hi.max(-lo));
+        }
+        store.set_range(result, power(lo, exponent), power(hi, exponent))?;
+        Ok(Status::entailed_if(store.value(base).is_some()))
+    }
+
+    fn constraint(&self) -> Constraint {
+        match self.exponent {
+            1 => defines(self.result, vec![Node::Var(self.base), Node::Unary(Unary::Abs, NodeId(0))]),
+            exponent => defines_binary(self.result, Binary::Pow, self.base, Node::Exact(exponent.into())),
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Any comparison, on a tape: intervals narrow it, and exact arithmetic settles it once its inputs are known.
+
+use std::cell::{Cell, RefCell};
+use std::hash::Hasher;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use crate::interval::Interval;
+use crate::solver::function::tape::{Scratch, Tape};
+use crate::solver::model::consistency::Consistency;
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::exact::NoValue;
+use crate::solver::model::expr::{Comparison, Relation, VarId};
+use crate::solver::propagators::has_advanced;
+use crate::solver::propagators::settle::{Affine, decide, required};
+use crate::solver::propagators::{Propagator, Signs, Status};
+use crate::solver::store::{Empty, Store};
+
+/// In a long propagation a bound may stay this part of the width short of box consistency.
+const THRIFTY_SLACK: f64 = 0.01;
+
+pub struct RealComparison {
+    comparison: Comparison,
+    tape: Tape,
+    uses_box: bool,
+    is_continuous_tree: bool,
+    /// A hash of domains on which it has nothing to do, so that its own changes do not cost a second sweep. A false
+    /// match would only skip a narrowing.
+    stable_on: Cell<u64>,
+    /// Under box consistency, the domains that it last left.
+    last: RefCell<Vec<Interval>>,
+    scratch: Rc<RefCell<Scratch>>,
+}
+
+fn hash(domains: &[Interval]) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    // The hasher multiplies, which would lose the high bits that are all that a short float has.
+    let bounds = domains.iter().flat_map(|x| [x.lo(), x.hi()].map(f64::to_bits));
+    bounds.for_each(|bits| hasher.write_u64(bits ^ bits >> 32));
+    hasher.finish() | 1
+}
+
+impl RealComparison {
+    pub fn new(comparison: Comparison, consistency: Consistency, store: &Store, scratch: Rc<RefCell<Scratch>>) -> Self {
+        let tape = Tape::new(&comparison.expr);
+        let counts = |var: VarId| consistency != Consistency::Auto || !store.is_integer(var);
+        let repeats = tape.variables().iter().enumerate().any(|(position, &var)| tape.repeats(position) && counts(var));
+        let (uses_box, is_continuous_tree) = (repeats && consistency != Consistency::Hull, tape.is_continuous_tree());
+        Self {
+            comparison,
+            tape,
+            uses_box,
+            is_continuous_tree,
+            stable_on: Cell::new(0),
+            last: RefCell::default(),
+            scratch,
+        }
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.tape.variables().iter().copied().chain(self.comparison.truth)
+    }
+
+    /// Tries exact arithmetic if at most one variable is not fixed.
+    fn settle(&self, store: &mut Store) -> Result<Status, Empty> {
+        let Comparison { expr, relation, truth } = &self.comparison;
+        let mut open = self.tape.variables().iter().copied().filter(|&var| !store.is_fixed(var));
+        let (unknown, None) = (open.next(), open.next()) else { return Ok(Status::Active) };
+        match Affine::of_nodes(store, expr.nodes()) {
+            Ok(affine) => affine.settle(store, unknown, *relation, *truth),
+            Err(NoValue::Undefined) => decide(store, *truth, false),
+            Err(NoValue::Inexact) => Ok(Status::Active),
+        }
+    }
+
+    /// Where the value must lie. A comparison also fails where it is undefined, so its failure says nothing there.
+    fn target(&self, wanted: bool, defined_everywhere: bool) -> Option<Interval> {
+        match (self.comparison.relation, wanted) {
+            (Relation::Equal, true) => Some(Interval::ZERO),
+            (Relation::NotEqual, true) => Some(Interval::ENTIRE),
+            (_, true) => Some(Interval::NON_POSITIVE),
+            (Relation::Equal, false) => None,
+            (Relation::NotEqual, false) => defined_everywhere.then_some(Interval::ZERO),
+            (_, false) => defined_everywhere.then_some(Interval::NON_NEGATIVE),
+        }
+    }
+    /// `slack` is as in `Tape::narrow_box`.
+    fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
+        if self.settle(store)? == Status::Entailed {
+            return Ok(Status::Entailed);
+        }
+        let Comparison { relation, truth, .. } = self.comparison;
+        let was_ground = self.tape.variables().iter().all(|&var| store.is_fixed(var));
+        let scratch = &mut *self.scratch.borrow_mut();
+        let mut domains: SmallVec<[Interval; 8]> =
+            self.tape.variables().iter().map(|&var| store.interval(var)).collect();
+        let mut defined_everywhere = false;
+        // An equation that must hold is refuted by narrowing alone, and is hardly ever entailed.
+        let is_equation = relation == Relation::Equal && truth.is_none();
+        if is_equation && !was_ground && self.stable_on.get() == hash(&domains) {
+            return Ok(Status::Active);
+        }
+        if !is_equation || was_ground {
+            let value;
+            (value, defined_everywhere) = self.tape.evaluate(&domains, scratch);
+            let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
+            if let Some(holds) = signs.verdict(relation).filter(|&holds| defined_everywhere || !holds) {
+                return decide(store, truth, holds);
+            }
+        }
+        if let Some(target) = required(store, truth).and_then(|wanted| self.target(wanted, defined_everywhere)) {
+            let is_possible = if self.uses_box {
+                self.tape.narrow_box(&mut domains, target, slack, scratch)
+            } else {
+                self.tape.narrow_hull(&mut domains, target, scratch)
+            };
+            if !is_possible {
+                return Err(Empty);
+            }
+            if is_equation && self.is_continuous_tree && scratch.was_defined {
+                self.stable_on.set(hash(&domains));
+            }
+            for (&var, domain) in self.tape.variables().iter().zip(domains) {
+                store.narrow_to_interval(var, domain)?;
+            }
+        }
+        if self.uses_box {
+            let mut last = self.last.borrow_mut();
+            last.clear();
+            last.extend(self.variables().map(|var| store.interval(var)));
+        }
+        Ok(if was_ground { Status::Undecidable } else { Status::Active })
+    }
+}
+
+impl Propagator for RealComparison {
+    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+        self.narrow(store, 0.0)
+    }
+
+    fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
+        let is_near = |(var, &last): (VarId, &Interval)| {
+            let now = store.interval(var);
+            now.is_subset(last) && !has_advanced(last, now)
+        };
+        // A constraint whose variables are all fixed must be checked.
+        let unknowns = self.variables().filter(|&var| !store.is_fixed(var)).count();
+        let last = self.last.borrow();
+        if unknowns > 0 && !last.is_empty() && self.variables().zip(last.iter()).all(is_near) {
+            return Ok(Status::Active);
+        }
+        drop(last);
+        self.narrow(store, if unknowns > 1 { THRIFTY_SLACK } else { 0.0 })
+    }
+
+    fn extra_bytes(&self) -> usize {
+        // The tape and the allocator's own books take about as much again as the expression.
+        2 * size_of_val(self.comparison.expr.nodes())
+    }
+
+    fn constraint(&self) -> Constraint {
+        Constraint::Nonlinear(self.comparison.clone())
+    }
+
+    fn is_costly(&self) -> bool {
+        self.uses_box
+    }
+}

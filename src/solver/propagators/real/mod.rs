@@ -1,0 +1,4 @@
+//! Propagators over reals.
+
+pub mod comparison;
+pub mod linear;

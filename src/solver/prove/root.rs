@@ -1,0 +1,183 @@
+//! Proofs about a box, made on the constraints' own tapes with tight rounding.
+
+use super::shape::{Role, Shape};
+use crate::interval::Interval;
+use crate::solver::contract::Empty;
+use crate::solver::contract::newton::matrix::independent_part;
+use crate::solver::contract::newton::{Evaluator, SquareSystem, Verdict, inner_point};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::problem::Problem;
+use crate::solver::function::tape::Tape;
+use crate::solver::search::solve::Status;
+
+/// Up to this many entries in the Jacobian, pivoting rather than the matching picks a square part of it.
+const PIVOTING_LIMIT: usize = 40_000;
+
+pub struct Prover<'a> {
+    pub problem: &'a Problem,
+    pub shape: &'a Shape,
+    pub evaluator: &'a mut Evaluator,
+    pub effort: &'a mut Effort,
+}
+
+/// Pairs of an unknown and an equation.
+type Basis = Vec<(usize, usize)>;
+
+impl Prover<'_> {
+    /// Whether a constraint is met on all of the box, on none of it, or neither is known.
+    pub fn is_met(&mut self, constraint: usize, domains: &[Interval]) -> Option<bool> {
+        let constraint = &self.problem.constraints[constraint];
+        let outcome = constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, self.effort))?;
+        Some(outcome == constraint.demand(domains)?)
+    }
+
+    /// Whether all the constraints but those of the basis are surely met on the whole box.
+    pub fn others_hold(&mut self, basis: &[(usize, usize)], domains: &[Interval]) -> Result<bool, Empty> {
+        let mut skipped = vec![false; self.problem.constraints.len()];
+        basis.iter().for_each(|&(_, equation)| skipped[equation] = true);
+        let mut all = true;
+        for constraint in (0..skipped.len()).filter(|&constraint| !skipped[constraint]) {
+            match self.is_met(constraint, domains) {
+                Some(false) => return Err(Empty),
+                met => all &= met.is_some(),
+            }
+        }
+        Ok(all)
+    }
+
+    fn is_declared(&self, domains: &[Interval]) -> bool {
+        self.problem.variables.iter().zip(domains).all(|(variable, domain)| domain.is_subset(variable.declared))
+    }
+
+    /// A square part of the equations that seems regular, on variables with these roles.
+    fn basis(&mut self, domains: &[Interval], allowed: impl Fn(Role) -> bool) -> Basis {
+        let Shape { equations, matching, roles, .. } = self.shape;
+        let candidates: Vec<usize> = (0..roles.len()).filter(|&variable| allowed(roles[variable])).collect();
+        if matching.len() == equations.len().max(candidates.len())
+            || equations.len() * candidates.len() > PIVOTING_LIMIT
+        {
+            return matching.clone();
+        }
+        let mut columns = vec![None; roles.len()];
+        candidates.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
+        let tapes: Vec<&Tape> = equations.iter().map(|&equation| &self.problem.constraints[equation].tape).collect();
+        let centre: Vec<Interval> = domains.iter().map(|&domain| Interval::point(inner_point(domain))).collect();
+        let Some(jacobian) = self.evaluator.jacobian(&tapes, &columns, &centre, self.effort) else {
+            return matching.clone();
+        };
+        // The root should move least along the variables in which the box is narrowest.
+        let weights: Vec<f64> =
+            candidates.iter().map(|&variable| domains[variable].width().clamp(1e-30, 1e30)).collect();
+        let pivots = independent_part(&jacobian, &weights, self.effort);
+        pivots.into_iter().map(|(row, column)| (candidates[column], equations[row])).collect()
+    }
+
+    fn newton(&mut self, basis: &[(usize, usize)], domains: &mut [Interval]) -> Verdict {
+        if basis.is_empty() {
+            return Verdict::Root(domains.to_vec());
+        }
+        let tapes = basis.iter().map(|&(_, equation)| &self.problem.constraints[equation].tape).collect();
+        let system = SquareSystem::new(tapes, basis.iter().map(|pair| pair.0).collect(), domains.len());
+        system.solve(domains, self.evaluator, self.effort)
+    }
+
+    /// Narrows the box by Newton's method. If that leaves one root for each value of the free variables, gives its
+    /// enclosure and the basis. The integers must be fixed.
+    pub fn isolate(&mut self, domains: &mut [Interval]) -> Result<Option<(Vec<Interval>, Basis)>, Empty> {
+        let basis = self.basis(domains, |role| role == Role::Determined);
+        match self.newton(&basis, domains) {
+            Verdict::Empty => Err(Empty),
+            Verdict::Root(enclosure) if basis.len() == self.shape.matching.len() => Ok(Some((enclosure, basis))),
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether the isolated root of a basis is a solution: inside the declared domains, and meeting every other
+    /// constraint. A root that is a short float is found exactly, which settles it even on a bound.
+    pub fn judge(&mut self, enclosure: &mut [Interval], basis: &[(usize, usize)]) -> Result<Status, Empty> {
+        let simplest: Vec<Interval> = enclosure.iter().map(|&x| simplest_member(x)).collect();
+        if basis.iter().all(|&(_, equation)| self.is_met(equation, &simplest) == Some(true)) {
+            enclosure.copy_from_slice(&simplest);
+        } else if !self.is_declared(enclosure) || self.shape.equations.len() > basis.len() {
+            // Some of the coordinates may still be exact.
+            for &(_, equation) in basis.iter().chain(basis) {
+                self.evaluator.narrow(
+                    &self.problem.constraints[equation].tape,
+                    enclosure,
+                    Interval::ZERO,
+                    false,
+                    self.effort,
+                );
+            }
+        }
+        let proved = self.others_hold(basis, enclosure)? && self.is_declared(enclosure);
+        for (x, variable) in enclosure.iter_mut().zip(&self.problem.variables) {
+            *x = Some(x.intersect(variable.domain)).filter(|x| !x.is_empty()).ok_or(Empty)?;
+        }
+        Ok(if proved { Status::Unique } else { Status::Unknown })
+    }
+
+    /// Looks for a solution by fixing the free variables, and widens the box to hold it if it lies at the edge.
+    /// Gives `None` if the equations seem singular there, and otherwise whether one was proved.
+    pub fn witness(&mut self, domains: &mut [Interval]) -> Option<bool> {
+        let basis = self.basis(domains, |role| role != Role::Given);
+        let mut is_basic = vec![false; domains.len()];
+        basis.iter().for_each(|&(variable, _)| is_basic[variable] = true);
+        let (mut rng, mut regular) = (fastrand::Rng::with_seed(0), false);
+        for attempt in 0..if self.shape.has_parameters { 8 } else { 3 } {
+            let mut trial = domains.to_vec();
+            for ((x, variable), _) in
+                trial.iter_mut().zip(&self.problem.variables).zip(&is_basic).filter(|(_, basic)| !**basic)
+            {
+                let allowed = Some(x.intersect(variable.declared)).filter(|allowed| !allowed.is_empty()).unwrap_or(*x);
+                let spread = allowed.lo() + allowed.width() * rng.f64();
+                let place = if attempt > 0 && allowed.contains(spread) { spread } else { inner_point(allowed) };
+                *x = Interval::point(if variable.integer { place.round() } else { place });
+            }
+            let Verdict::Root(mut enclosure) = self.newton(&basis, &mut trial) else { continue };
+            regular |= basis.len() == self.shape.matching.len();
+            if self.judge(&mut enclosure, &basis) == Ok(Status::Unique)
+                && enclosure.iter().zip(&*domains).all(|(x, domain)| x.overlaps(*domain))
+            {
+                domains.iter_mut().zip(enclosure).for_each(|(domain, x)| *domain = domain.hull(x));
+                return Some(true);
+            }
+        }
+        regular.then_some(false)
+    }
+
+    /// Whether splitting is futile: each open constraint varies less across the box than it is blurred at the
+    /// centre, by rounding or by the parameters.
+    pub fn is_blurred(&mut self, domains: &[Interval]) -> bool {
+        let is_split = |variable: usize| {
+            self.shape.roles[variable] != Role::Parameter
+                && domains[variable].width() > 16.0 * f64::EPSILON * domains[variable].mig()
+        };
+        let fixed =
+            |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
+        let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
+        let share = if self.shape.has_parameters { 0.125 } else { 1.0 };
+        self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
+            let blur = self.evaluator.evaluate(&constraint.tape, &centre, self.effort).0.width();
+            let variation = self.evaluator.gradient(&constraint.tape, domains, self.effort).map(|slopes| {
+                let split =
+                    constraint.tape.variables().iter().zip(slopes).filter(|(variable, _)| is_split(variable.index()));
+                split
+                    .map(|(variable, &slope)| (slope * (domains[variable.index()] - centre[variable.index()])).width())
+                    .sum::<f64>()
+            });
+            variation.is_some_and(|variation| variation <= share * blur && variation.is_finite())
+                || self.is_met(index, domains) == Some(true)
+        })
+    }
+}
+
+/// The member with the fewest significant bits.
+fn simplest_member(x: Interval) -> Interval {
+    if x.contains(0.0) {
+        return Interval::ZERO;
+    }
+    let (near, far) = (x.mig().to_bits(), x.mag().min(f64::MAX).to_bits());
+    let shared = ((near - 1) ^ far).ilog2();
+    Interval::point(f64::from_bits(far >> shared << shared).copysign(x.hi()))
+}

@@ -1,0 +1,158 @@
+//! What kind of solution set the equations allow, told from which variables occur in which.
+
+use crate::interval::Interval;
+use crate::solver::function::problem::Problem;
+use crate::solver::graph::blocks::components;
+use std::collections::VecDeque;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// An integer, or a real that is known from the start.
+    Given,
+    /// A real with an equation of its own.
+    Determined,
+    /// A listed real without one. The solutions form a continuum along it.
+    Axis,
+    /// An unlisted real without one. It is never split, and an answer allows for all its values.
+    Parameter,
+}
+
+#[derive(Clone, Default)]
+pub struct Shape {
+    /// The constraints that are equations, given the truth values.
+    pub equations: Vec<usize>,
+    /// Each determined variable with its equation, in an order that keeps a banded system banded.
+    pub matching: Vec<(usize, usize)>,
+    pub roles: Vec<Role>,
+    /// For each variable, its block of equations. A block depends only on those with lower numbers.
+    pub blocks: Vec<usize>,
+    pub has_axes: bool,
+    pub has_parameters: bool,
+    /// Whether the solutions are reported box by box, rather than one answer for each connected set.
+    pub is_paved: bool,
+    /// Whether the connected sets have too many dimensions to follow their edges, and are told apart only coarsely.
+    pub is_outlined: bool,
+}
+
+impl Shape {
+    pub fn equations_in(problem: &Problem, domains: &[Interval]) -> Vec<usize> {
+        (0..problem.constraints.len()).filter(|&index| problem.constraints[index].is_equation(domains)).collect()
+    }
+
+    pub fn new(problem: &Problem, equations: Vec<usize>) -> Self {
+        let count = problem.variables.len();
+        let is_real =
+            |&variable: &usize| !problem.variables[variable].integer && !problem.variables[variable].domain.is_point();
+        let is_listed = |&variable: &usize| problem.variables[variable].listed;
+        let mut matcher = Matcher::new(problem, &equations);
+        // A variable stays matched once it is, so the listed ones go first.
+        let (listed, unlisted): (Vec<usize>, Vec<usize>) = (0..count).filter(is_real).partition(is_listed);
+        let mut roles = vec![Role::Given; count];
+        for &variable in listed.iter().chain(&unlisted) {
+            roles[variable] = match (matcher.augment(variable), is_listed(&variable)) {
+                (true, _) => Role::Determined,
+                (false, true) => Role::Axis,
+                (false, false) => Role::Parameter,
+            };
+        }
+        let matching = breadth_first(problem)
+            .into_iter()
+            .filter_map(|variable| Some((variable, matcher.equation_of[variable]?)))
+            .collect();
+        let needs = |equation: &Option<usize>| {
+            equation
+                .iter()
+                .flat_map(|&equation| problem.constraints[equation].tape.variables())
+                .map(|variable| variable.index())
+                .collect()
+        };
+        let mut blocks = components(&matcher.equation_of.iter().map(needs).collect::<Vec<_>>());
+        if matcher.unmatched > 0 {
+            blocks.fill(0);
+        }
+        let (has_axes, has_parameters) = (roles.contains(&Role::Axis), roles.contains(&Role::Parameter));
+        let is_spread = has_axes && listed.len() > 1;
+        let (is_paved, is_outlined) = (is_spread && problem.divides_continua, is_spread && !problem.divides_continua);
+        Self { equations, matching, roles, blocks, has_axes, has_parameters, is_paved, is_outlined }
+    }
+
+    /// Whether the solutions are isolated, unless they are singular.
+    pub fn is_determined(&self) -> bool {
+        !self.has_axes && !self.has_parameters
+    }
+}
+
+struct Matcher<'a> {
+    problem: &'a Problem,
+    is_equation: Vec<bool>,
+    equation_of: Vec<Option<usize>>,
+    variable_of: Vec<Option<usize>>,
+    /// For each equation, the last search that reached it and the variable that it came from.
+    reached: Vec<(usize, usize)>,
+    unmatched: usize,
+}
+
+impl<'a> Matcher<'a> {
+    fn new(problem: &'a Problem, equations: &[usize]) -> Self {
+        let count = problem.constraints.len();
+        let mut is_equation = vec![false; count];
+        equations.iter().for_each(|&equation| is_equation[equation] = true);
+        let (equation_of, variable_of) = (vec![None; problem.variables.len()], vec![None; count]);
+        Self {
+            problem,
+            is_equation,
+            equation_of,
+            variable_of,
+            reached: vec![(usize::MAX, 0); count],
+            unmatched: equations.len(),
+        }
+    }
+
+    /// Finds the variable an equation, if need be by moving others along a chain.
+    fn augment(&mut self, start: usize) -> bool {
+        let mut queue = VecDeque::from([start]);
+        while let Some(variable) = queue.pop_front().filter(|_| self.unmatched > 0) {
+            for &equation in &self.problem.occurrences[variable] {
+                if !self.is_equation[equation] || self.reached[equation].0 == start {
+                    continue;
+                }
+                self.reached[equation] = (start, variable);
+                if let Some(owner) = self.variable_of[equation] {
+                    queue.push_back(owner);
+                    continue;
+                }
+                let mut freed = Some(equation);
+                while let Some(equation) = freed {
+                    let taker = self.reached[equation].1;
+                    self.variable_of[equation] = Some(taker);
+                    freed = self.equation_of[taker].replace(equation);
+                }
+                self.unmatched -= 1;
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// The variables by their distance from one that is far from the first (Cuthill and McKee's order).
+fn breadth_first(problem: &Problem) -> Vec<usize> {
+    let from = |start: usize| {
+        let (mut seen, mut used) = (vec![false; problem.variables.len()], vec![false; problem.constraints.len()]);
+        let (mut order, mut next) = (Vec::new(), 0);
+        for root in [start].into_iter().chain(0..seen.len()) {
+            order.extend((!std::mem::replace(&mut seen[root], true)).then_some(root));
+            while let Some(&variable) = order.get(next) {
+                for &constraint in
+                    problem.occurrences[variable].iter().filter(|&&index| !std::mem::replace(&mut used[index], true))
+                {
+                    let neighbours = problem.constraints[constraint].tape.variables().iter().map(|other| other.index());
+                    order.extend(neighbours.filter(|&other| !std::mem::replace(&mut seen[other], true)));
+                }
+                next += 1;
+            }
+        }
+        order
+    };
+    if problem.variables.is_empty() { Vec::new() } else { from(from(0)[problem.variables.len() - 1]) }
+}

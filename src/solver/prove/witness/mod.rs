@@ -1,0 +1,251 @@
+//! Proofs that a solution lies at or next to a point that local search found.
+//!
+//! A regular point is moved just inside the inequalities, and interval Newton proves a root of the equations beside
+//! it. Where constraints are redundant or leave no interior, rounding would defeat that, so rationals take over.
+
+mod rational;
+
+pub use rational::exact_outcome;
+
+use crate::interval::Interval;
+use crate::solver::contract::newton::matrix::independent_part;
+use crate::solver::contract::newton::{Evaluator, SquareSystem, Verdict};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::program::Program;
+use crate::solver::search::local::{Demand, LocalSearch};
+use dashu_ratio::RBig;
+use rational::{Elimination, exact_value, simple_fraction};
+
+/// Beyond this many entries in the Jacobian, no square part of it is sought.
+const PIVOTING_LIMIT: usize = 1 << 21;
+
+/// A tiny box that is proved to hold a solution.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub domains: Vec<Interval>,
+    /// Encloses the objective's value at that solution.
+    pub value: Interval,
+}
+
+pub struct Prover<'a> {
+    pub program: &'a Program,
+    pub local: &'a mut LocalSearch,
+    pub evaluator: &'a mut Evaluator,
+    pub effort: &'a mut Effort,
+}
+
+/// Which variables to fix at round numbers. Local search comes only roughly near a singular solution.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rounding {
+    None,
+    Fractions,
+    /// One after another, the nearest first, unless the equations determine them.
+    Integers,
+}
+
+/// The variables' exact values, as far as they are chosen or deduced.
+type Known = Vec<Option<RBig>>;
+
+fn enclose(point: &[f64], known: &[Option<RBig>]) -> Vec<Interval> {
+    let one = |(variable, &x): (usize, &f64)| match known.get(variable) {
+        Some(Some(exact)) => Interval::from_rational(exact),
+        _ => Interval::point(x),
+    };
+    point.iter().enumerate().map(one).collect()
+}
+
+impl Prover<'_> {
+    /// The local search must have been started, and have just given `value` for `point`.
+    pub fn prove(&mut self, point: &[f64], value: f64) -> Option<Witness> {
+        let mut tight: Vec<usize> = self.local.tight().collect();
+        tight.retain(|&index| {
+            matches!(
+                Demand::at(&self.program.constraints()[index], point),
+                Demand::Zero | Demand::Side { strict: false, .. }
+            )
+        });
+        let no_worse = |witness: &Witness| witness.value.lo() <= value + 1e-12 * value.abs() + 1e-20;
+        (self.at_round_numbers(point).filter(no_worse))
+            .or_else(|| self.inside(point, 8.0, 0.0))
+            .or_else(|| self.exactly(point, &tight, Rounding::None))
+            .or_else(|| self.inside(point, 2e3, 1e4))
+            .or_else(|| self.exactly(point, &tight, Rounding::Fractions))
+            .or_else(|| self.exactly(point, &tight, Rounding::Integers))
+            .or_else(|| self.at_round_numbers(point))
+    }
+
+    /// The variable's value as a simple fraction, if there is one this near that its declaration allows.
+    fn rounded(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<RBig> {
+        simple_fraction(point[variable], tolerance).filter(|fraction| self.program.admits(variable, fraction))
+    }
+
+    /// Optima are often at round numbers, and then the answer can be exact.
+    fn at_round_numbers(&mut self, point: &[f64]) -> Option<Witness> {
+        let known: Known =
+            (0..point.len()).map(|variable| self.rounded(point, variable, 1e-7).map(Some)).collect::<Option<_>>()?;
+        self.check(enclose(point, &known), &known, &[])
+    }
+
+    fn inside(&mut self, point: &[f64], margin: f64, bound_margin: f64) -> Option<Witness> {
+        let mut point = point.to_vec();
+        if !self.local.retreat(self.program, &mut point, margin, bound_margin, self.effort) {
+            return None;
+        }
+        if bound_margin == 0.0 {
+            (0..point.len()).for_each(|variable| {
+                point[variable] = self.near_bound(&point, variable, 1e-15).map_or(point[variable], |(_, bound)| bound)
+            });
+        }
+        let constraints = self.program.constraints();
+        let is_equation =
+            |&index: &usize| !constraints[index].implied && Demand::at(&constraints[index], &point) == Demand::Zero;
+        let equations: Vec<usize> = (0..constraints.len()).filter(is_equation).collect();
+        let mut domains = enclose(&point, &[]);
+        let basis = self.basis(&equations, &domains, |_| true)?;
+        self.enclose_root(&basis, &mut domains, &[0.0])?;
+        self.check(domains, &[], &basis.iter().map(|pair| pair.0).collect::<Vec<_>>())
+    }
+
+    /// The end of its declaration at which the variable nearly lies, and the bound there.
+    fn near_bound(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<(usize, f64)> {
+        let (x, declared) = (point[variable], self.program.variables()[variable].declared);
+        [declared.lo(), declared.hi()]
+            .into_iter()
+            .enumerate()
+            .find(|(_, bound)| (x - bound).abs() <= tolerance * x.abs().max(declared.width().min(1.0)))
+    }
+
+    /// Takes the tight constraints as equations, and solves in rationals all that becomes linear as variables are
+    /// fixed: first those at bounds (or at round numbers), then those that the equations leave free.
+    fn exactly(&mut self, point: &[f64], tight: &[usize], rounding: Rounding) -> Option<Witness> {
+        let first_choice = |variable: usize| match self.near_bound(point, variable, 1e-10) {
+            _ if self.program.variables()[variable].integer => RBig::try_from(point[variable]).ok(),
+            Some((end, _)) => self.program.limit(variable, end),
+            None if rounding == Rounding::Fractions => self.rounded(point, variable, 1e-9),
+            None => None,
+        };
+        let mut known: Known = (0..point.len()).map(first_choice).collect();
+        for tolerance in [1e-14, 1e-10, 1e-7, 1e-4].into_iter().filter(|_| rounding == Rounding::Integers) {
+            let before = known.clone();
+            for (variable, value) in known.iter_mut().enumerate().filter(|(_, value)| value.is_none()) {
+                *value = self.rounded(point, variable, tolerance).filter(RBig::is_int);
+            }
+            if known != before {
+                Elimination::run(self.program, tight, point, &mut known, self.effort)?;
+            }
+        }
+        let open = Elimination::run(self.program, tight, point, &mut known, self.effort)?.open();
+        let basis = self.basis(&open, &enclose(point, &known), |variable| known[variable].is_none())?;
+        for variable in (0..point.len()).filter(|&variable| basis.iter().all(|pair| pair.1 != variable)) {
+            if known[variable].is_none() {
+                known[variable] = self.rounded(point, variable, 1e-11).or_else(|| RBig::try_from(point[variable]).ok());
+            }
+        }
+        let elimination = Elimination::run(self.program, tight, point, &mut known, self.effort)?;
+        let mut domains = enclose(point, &known);
+        let basis = self.basis(&elimination.open(), &domains, |variable| known[variable].is_none())?;
+        self.enclose_root(&basis, &mut domains, &[0.0])?;
+        let mut proved: Vec<usize> = basis.iter().map(|pair| pair.0).collect();
+        if elimination.independent.iter().all(|index| proved.contains(index)) {
+            proved.extend(elimination.dependent);
+        }
+        self.check(domains, &known, &proved)
+    }
+
+    /// Pairs each of as many equations as seem independent with a real variable that has room to move.
+    pub fn basis(
+        &mut self,
+        equations: &[usize],
+        domains: &[Interval],
+        may_move: impl Fn(usize) -> bool,
+    ) -> Option<Vec<(usize, usize)>> {
+        if equations.len() * domains.len() > PIVOTING_LIMIT {
+            return None;
+        }
+        let room = |(variable, x): (usize, &Interval)| {
+            let unknown = self.program.variables()[variable];
+            let room = (x.lo() - unknown.declared.lo()).min(unknown.declared.hi() - x.hi());
+            if unknown.integer || !may_move(variable) { 0.0 } else { room.min(x.mag().max(1e-3)) }
+        };
+        let weights: Vec<f64> = domains.iter().enumerate().map(room).collect();
+        let point: Vec<f64> = domains.iter().map(|x| x.mid()).collect();
+        let row = |&index: &usize| {
+            let tape = &self.program.constraints()[index].tape;
+            let slopes = tape.variables().iter().zip(self.local.sweep.gradient(tape, &point, self.effort).1);
+            let usable = slopes.filter(|(variable, slope)| weights[variable.index()] > 0.0 && slope.is_finite());
+            usable.map(|(variable, &slope)| (variable.index(), Interval::point(slope))).collect()
+        };
+        let jacobian: Vec<_> = equations.iter().map(row).collect();
+        Some(
+            independent_part(&jacobian, &weights, self.effort)
+                .into_iter()
+                .map(|(row, column)| (equations[row], column))
+                .collect(),
+        )
+    }
+
+    /// Replaces the basic variables by intervals that hold a root of the basic equations, whatever the values of
+    /// the others. The root is sought within each of these distances in turn, besides a tiny one.
+    pub fn enclose_root(
+        &mut self,
+        basis: &[(usize, usize)],
+        domains: &mut Vec<Interval>,
+        distances: &[f64],
+    ) -> Option<()> {
+        if basis.is_empty() {
+            return Some(());
+        }
+        let tapes = basis.iter().map(|pair| &self.program.constraints()[pair.0].tape).collect();
+        let system = SquareSystem::new(tapes, basis.iter().map(|pair| pair.1).collect(), domains.len());
+        *domains = distances.iter().find_map(|distance| {
+            let mut trial = domains.clone();
+            for &(_, variable) in basis {
+                let radius = distance + 1e-9 * trial[variable].mag() + 1e-13;
+                trial[variable] += Interval::new(-radius, radius);
+            }
+            if let Verdict::Root(enclosure) = system.solve(&mut trial, self.evaluator, self.effort) {
+                Some(enclosure)
+            } else {
+                None
+            }
+        })?;
+        Some(())
+    }
+
+    /// The last word: the box is within the declarations, and each constraint not `proved` holds on all of it, or
+    /// else at the exact values.
+    pub fn check(&mut self, domains: Vec<Interval>, known: &[Option<RBig>], proved: &[usize]) -> Option<Witness> {
+        let is_declared = |(variable, x): (usize, &Interval)| {
+            let (unknown, exact) = (self.program.variables()[variable], known.get(variable).and_then(Option::as_ref));
+            !x.is_empty()
+                && (x.is_subset(unknown.declared) || exact.is_some_and(|exact| self.program.admits(variable, exact)))
+                && (!unknown.integer || (x.is_point() && !x.whole().is_empty()))
+        };
+        if !domains.iter().enumerate().all(is_declared) {
+            return None;
+        }
+        for (index, (constraint, comparison)) in
+            self.program.constraints().iter().zip(&self.program.comparisons).enumerate()
+        {
+            let (value, defined) = self.evaluator.evaluate(&constraint.tape, &domains, self.effort);
+            let demand = constraint.demand(&domains)?;
+            let outcome = constraint.outcome((value, defined)).or_else(|| match proved.contains(&index) {
+                true => defined.then(|| constraint.relation.holds(std::cmp::Ordering::Equal)),
+                false => {
+                    exact_outcome(comparison, defined, &|variable| known.get(variable).cloned().flatten(), self.effort)
+                }
+            });
+            if outcome != Some(demand) {
+                return None;
+            }
+        }
+        let (mut value, defined) = self.evaluator.evaluate(&self.program.objective_tape, &domains, self.effort);
+        if !value.is_point()
+            && !known.is_empty()
+            && let Some(exact) = exact_value(&self.program.objective, &|variable| known[variable].clone(), self.effort)
+        {
+            value = Interval::from_rational(&exact);
+        }
+        (defined && !value.is_empty()).then_some(Witness { domains, value })
+    }
+}

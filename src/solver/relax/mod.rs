@@ -1,0 +1,5 @@
+//! Linear enclosures of nonlinear constraints.
+
+pub mod envelope;
+pub mod linearize;
+pub mod polytope;

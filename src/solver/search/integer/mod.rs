@@ -1,0 +1,3 @@
+//! Searches over integers.
+
+pub mod labeling;

@@ -1,0 +1,110 @@
+//! Tapes in plain floating point. Nothing here is rigorous: it only guides the search for good points.
+
+use crate::interval::Interval;
+use crate::solver::function::effort::Effort;
+use crate::solver::function::operator::Operator;
+use crate::solver::function::problem::Constraint;
+use crate::solver::function::tape::Tape;
+
+/// Stands in for an infinite slope, as of a square root at zero.
+const STEEPEST: f64 = 1e12;
+
+#[derive(Clone, Default)]
+pub struct FloatSweep {
+    values: Vec<f64>,
+    adjoints: Vec<f64>,
+}
+
+/// NaN where the operator is undefined.
+#[inline(always)]
+pub fn apply(operator: Operator, x: f64, y: f64) -> f64 {
+    match operator {
+        Operator::Add => x + y,
+        Operator::Sub => x - y,
+        Operator::Mul => x * y,
+        Operator::Div => x / y,
+        Operator::Neg => -x,
+        Operator::Sqr => x * x,
+        Operator::Abs => x.abs(),
+        Operator::Pow | Operator::VariablePow => x.powf(y),
+        Operator::Powi(exponent) => x.powi(exponent),
+        Operator::Root(2) => x.sqrt(),
+        Operator::Root(degree) if degree % 2 == 1 => x.abs().powf(1.0 / f64::from(degree)).copysign(x),
+        Operator::Root(degree) => x.powf(1.0 / f64::from(degree)),
+        Operator::Exp => x.exp(),
+        Operator::Log => x.ln(),
+        Operator::Sin => x.sin(),
+        Operator::Cos => x.cos(),
+        _ => operator.apply(Interval::point(x), Interval::point(y)).mid(),
+    }
+}
+
+/// The slopes along each operand. At a kink they are those of one side.
+#[inline(always)]
+pub fn slopes(operator: Operator, x: f64, y: f64, value: f64) -> (f64, f64) {
+    let along_x = match operator {
+        Operator::Add => return (1.0, 1.0),
+        Operator::Sub => return (1.0, -1.0),
+        Operator::Mul => return (y, x),
+        Operator::Div => return (1.0 / y, -value / y),
+        Operator::Pow | Operator::VariablePow => {
+            return ((y * x.powf(y - 1.0)).min(STEEPEST), if x > 0.0 { value * x.ln() } else { 0.0 });
+        }
+        Operator::Min | Operator::Max => return if value == x { (1.0, 0.0) } else { (0.0, 1.0) },
+        Operator::Neg => -1.0,
+        Operator::Sqr => x + x,
+        Operator::Abs => x.signum(),
+        Operator::Powi(exponent) => f64::from(exponent) * x.powi(exponent - 1),
+        Operator::Root(degree) => (value / (f64::from(degree) * x)).min(STEEPEST),
+        Operator::Exp => value,
+        Operator::Log => 1.0 / x,
+        Operator::Sin => x.cos(),
+        Operator::Cos => -x.sin(),
+        _ => {
+            let (along_x, along_y) =
+                operator.derivatives(Interval::point(x), Interval::point(y), Interval::point(value));
+            return (along_x.mid(), along_y.mid());
+        }
+    };
+    (along_x, 0.0)
+}
+
+impl FloatSweep {
+    /// The value at a point that gives every variable of the system. It is not finite where the tape is undefined.
+    pub fn value(&mut self, tape: &Tape, point: &[f64], effort: &mut Effort) -> f64 {
+        effort.spend(4 + tape.steps().len());
+        self.values.clear();
+        self.values.extend(tape.variables().iter().map(|variable| point[variable.index()]));
+        self.values.extend(tape.constants().iter().map(|constant| constant.mid()));
+        for step in tape.steps() {
+            self.values.push(apply(step.operator, self.values[step.left.index()], self.values[step.right.index()]));
+        }
+        self.values[self.values.len() - 1]
+    }
+
+    /// Whether the comparison seems true at a point.
+    pub fn holds(&mut self, constraint: &Constraint, point: &[f64], effort: &mut Effort) -> bool {
+        self.value(&constraint.tape, point, effort)
+            .partial_cmp(&0.0)
+            .is_some_and(|sign| constraint.relation.holds(sign))
+    }
+
+    /// The value, and the slopes along the tape's variables.
+    pub fn gradient(&mut self, tape: &Tape, point: &[f64], effort: &mut Effort) -> (f64, &[f64]) {
+        let value = self.value(tape, point, effort);
+        effort.spend(tape.steps().len());
+        self.adjoints.clear();
+        self.adjoints.resize(self.values.len() - 1, 0.0);
+        self.adjoints.push(1.0);
+        for (slot, step) in (0..self.values.len()).rev().zip(tape.steps().iter().rev()) {
+            let (left, right, adjoint) = (step.left.index(), step.right.index(), self.adjoints[slot]);
+            if adjoint != 0.0 {
+                let (along_x, along_y) =
+                    slopes(step.operator, self.values[left], self.values[right], self.values[slot]);
+                self.adjoints[left] += adjoint * along_x;
+                self.adjoints[right] += adjoint * along_y;
+            }
+        }
+        (value, &self.adjoints[..tape.variables().len()])
+    }
+}

@@ -1,0 +1,167 @@
+//! Which variable to split, and where.
+
+use crate::interval::Interval;
+use crate::solver::function::dag::{Node, Weighted};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::operator::Operator;
+use crate::solver::function::program::Program;
+use crate::solver::function::split::halves;
+use crate::solver::relax::envelope::Function;
+use crate::solver::relax::polytope::Polytope;
+use crate::solver::search::local::float::FloatSweep;
+
+/// The blame for an error as wide as its node that does not hold the bound down.
+const UNPRICED: f64 = 0.01;
+/// Splitting the widest variable this often makes every box shrink, whatever the relaxation overlooks.
+const WIDEST_EVERY: u32 = 16;
+
+pub type Split = (usize, [Interval; 2]);
+
+#[derive(Clone, Default)]
+pub struct Brancher {
+    /// For each node, how much of the relaxation's error is put down to its width.
+    pub blame: Vec<f64>,
+    /// For each variable, its value at the relaxation's optimum.
+    point: Vec<f64>,
+    /// Each node's width in the first box.
+    first_widths: Vec<f64>,
+    sweep: FloatSweep,
+}
+
+impl Brancher {
+    fn forget(&mut self, values: &[Interval]) {
+        self.blame.clear();
+        self.blame.resize(values.len(), 0.0);
+        self.point.clear();
+        if self.first_widths.is_empty() {
+            self.first_widths.extend(values.iter().map(|value| value.width()));
+        }
+    }
+
+    /// The width of a node, as a share of its first width or of its size.
+    fn spread(&self, values: &[Interval], node: usize) -> f64 {
+        let x = values[node];
+        (x.width() / (self.first_widths[node].min(100.0 * x.mig().max(1.0)) + f64::MIN_POSITIVE)).min(1e30)
+    }
+
+    /// Prices each term's error at the relaxation's optimum, and passes it down to the variables.
+    pub fn observe(&mut self, program: &Program, values: &[Interval], polytope: &Polytope, effort: &mut Effort) {
+        self.forget(values);
+        self.point.extend(&polytope.point[..program.count]);
+        // The relaxation knows nothing of truth values, so one that it has wrong counts as fractional.
+        for constraint in program.constraints() {
+            if let Some(truth) = constraint.truth.filter(|&truth| !values[truth].is_point())
+                && self.sweep.holds(constraint, &polytope.point, effort) != (self.point[truth] > 0.5)
+            {
+                self.point[truth] = 0.5;
+            }
+        }
+        let gap = values[program.count].width();
+        for term in &polytope.terms {
+            let [value, x, y] = term.nodes.map(|node| polytope.point[node]);
+            let (node, width) = (term.nodes[0], values[term.nodes[0]].width());
+            let error = ((value - term.function.estimate(x, y)).abs().min(width) - 1e-13 * value.abs()).max(0.0);
+            self.blame[node] = if width.is_finite() {
+                error * (polytope.prices[node] / gap + UNPRICED / (width + f64::MIN_POSITIVE))
+            } else {
+                1e30
+            };
+        }
+        self.pass_down(program, values, polytope);
+    }
+
+    /// Takes the variables' blame as given.
+    pub fn adopt(&mut self, values: &[Interval], blame: &[f64]) {
+        self.forget(values);
+        self.blame[..blame.len()].copy_from_slice(blame);
+    }
+
+    fn pass_down(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
+        let model = program.model();
+        let mut terms = polytope.terms.iter().rev().peekable();
+        for node in (model.variables()..values.len()).rev() {
+            let (blame, term) = (self.blame[node], terms.next_if(|term| term.nodes[0] == node));
+            match (model.nodes()[node], term) {
+                _ if blame == 0.0 => {}
+                (Node::Sum { start, end, .. }, _) => {
+                    let smear = |term: &Weighted| (term.weight.abs() * values[term.node.index()].width()).min(1e100);
+                    let total = model.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
+                    model
+                        .terms(start, end)
+                        .iter()
+                        .for_each(|term| self.blame[term.node.index()] += blame * (smear(term) / total));
+                }
+                (_, Some(term)) => {
+                    let [_, x, y] = term.nodes;
+                    let (left, right) = match term.function {
+                        Function::Operator(Operator::Min | Operator::Max) => {
+                            (values[x].width().min(1e100), values[y].width().min(1e100))
+                        }
+                        Function::Operator(Operator::Mul | Operator::Div) => {
+                            let relative = |x: Interval| (x.width() / (x.mag() + f64::MIN_POSITIVE)).min(2.0);
+                            (relative(values[x]), relative(values[y]))
+                        }
+                        _ => (self.spread(values, x), self.spread(values, y)),
+                    };
+                    let total = left + right + f64::MIN_POSITIVE;
+                    self.blame[x] += blame * (left / total);
+                    self.blame[y] += blame * (right / total);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Gives `None` if no variable can be split.
+    pub fn choose(&self, program: &Program, values: &[Interval], depth: u32) -> Option<Split> {
+        let best = |score: &dyn Fn(usize) -> f64| {
+            let scored = (0..program.count).map(|variable| (score(variable), variable)).filter(|pair| pair.0 > 0.0);
+            let splits = scored
+                .filter_map(|(score, variable)| Some((score, (variable, self.parts(program, values, variable)?))));
+            splits.min_by(|a, b| b.0.total_cmp(&a.0)).map(|pair| pair.1)
+        };
+        let total = self.blame[..program.count].iter().sum::<f64>();
+        let fraction = |variable: usize| match self.point.get(variable) {
+            Some(&at) if program.variables()[variable].integer && values[variable].contains(at) => {
+                (at - at.round()).abs() - 1e-6
+            }
+            _ => 0.0,
+        };
+        let guided = || {
+            best(&|variable| fraction(variable) * (0.1 + self.blame[variable] / (total + f64::MIN_POSITIVE)))
+                .or_else(|| best(&|variable| self.blame[variable] - 1e-6))
+        };
+        (depth % WIDEST_EVERY != WIDEST_EVERY - 1).then(guided).flatten().or_else(|| {
+            best(&|variable| {
+                self.spread(values, variable) * if program.variables()[variable].integer { 4.0 } else { 1.0 }
+            })
+        })
+    }
+
+    fn parts(&self, program: &Program, values: &[Interval], variable: usize) -> Option<[Interval; 2]> {
+        let (x, integer) = (values[variable], program.variables()[variable].integer);
+        // Integers too large to be told apart are split as reals.
+        let integer = integer && halves(x, true).is_some();
+        if !integer && x.width() <= 1e-15 * x.mig() + 1e-280 {
+            return None;
+        }
+        let [below, above] = halves(x, integer)?;
+        let at = self.point.get(variable).copied().filter(|&at| x.contains(at));
+        let is_wide = !x.is_bounded() || x.width() > 1e3 * x.mig().max(1.0);
+        let parts = match at {
+            Some(at) if integer && (at - at.round()).abs() > 1e-6 && x.width() < 1e3 => {
+                [Interval::new(x.lo(), at.floor()), Interval::new(at.ceil(), x.hi())]
+            }
+            Some(at) if !integer && !is_wide => {
+                let cut = below.hi().midpoint(at);
+                if x.lo() < cut && cut < x.hi() {
+                    [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())]
+                } else {
+                    [below, above]
+                }
+            }
+            _ => [below, above],
+        };
+        Some(parts)
+    }
+}

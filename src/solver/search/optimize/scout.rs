@@ -1,0 +1,204 @@
+//! The hunt for incumbents: when to search locally, and from where.
+
+use super::network::Network;
+use super::prune::Pruner;
+use super::tree::{Incumbent, Tree};
+use crate::interval::Interval;
+use crate::solver::contract::newton::Evaluator;
+use crate::solver::function::dag::{Model, Node};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::program::Program;
+use crate::solver::prove::witness::Prover;
+use crate::solver::search::local::{LocalSearch, float};
+use fastrand::Rng;
+use std::sync::Arc;
+
+/// A box to start from.
+pub struct Ground<'a> {
+    pub values: &'a [Interval],
+    pub hint: Option<&'a [f64]>,
+    pub is_last_chance: bool,
+}
+
+#[derive(Clone)]
+pub struct Scout {
+    local: LocalSearch,
+    evaluator: Evaluator,
+    rng: Rng,
+    point: Vec<f64>,
+    /// The effort at which the next descent is due.
+    due: u64,
+    /// The descents since the last that gained much.
+    failures: u32,
+    descents: u32,
+}
+
+/// A member of moderate size, or the middle if that is moderate. `share` says how far along the interval it lies.
+pub fn moderate(x: Interval, share: f64) -> f64 {
+    let nearest = 0f64.clamp(x.lo(), x.hi());
+    let reach = 2.0 * nearest.abs().max(1.0);
+    let x = if x.width() > 1e4 * reach { x.intersect(Interval::new(nearest - reach, nearest + reach)) } else { x };
+    let point = (1.0 - share) * x.lo() + share * x.hi();
+    if x.contains(point) && point.is_finite() { point } else { nearest }
+}
+
+/// An estimate of every node at a point.
+fn estimate_nodes(model: &Model, point: &[Interval]) -> Vec<f64> {
+    let mut values: Vec<f64> = Vec::with_capacity(model.nodes().len());
+    for (node, kind) in model.nodes().iter().enumerate() {
+        values.push(match *kind {
+            Node::Leaf => point.get(node).unwrap_or(&model.range(node)).mid(),
+            Node::Sum { start, end, constant } => model
+                .terms(start, end)
+                .iter()
+                .fold(constant.mid(), |sum, term| sum + term.weight * values[term.node.index()]),
+            Node::Apply(operator, x, y) => float::apply(operator, values[x.index()], values[y.index()]),
+        });
+    }
+    values
+}
+
+impl Scout {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            local: LocalSearch::default(),
+            evaluator: Evaluator::default(),
+            rng: Rng::with_seed(seed),
+            point: Vec::new(),
+            due: 0,
+            failures: 0,
+            descents: 0,
+        }
+    }
+
+    /// Looks for a better solution, starting in a box at its hint if it has one. A descent is made if the start
+    /// itself is an improvement, at the last chance, and otherwise less often the longer none has paid.
+    pub fn explore(
+        &mut self,
+        program: &Program,
+        Ground { values, hint, is_last_chance }: Ground,
+        tree: &mut Tree,
+        pruner: &mut Pruner,
+        network: &mut Option<Network>,
+        effort: &mut Effort,
+    ) {
+        let (rival, began) = (tree.upper(), effort.spent);
+        let is_due = began >= self.due;
+        let is_random = is_due && !is_last_chance && self.descents % 3 == 2;
+        self.choose_start(program, values, hint.filter(|_| !is_random), is_random, effort);
+        if is_due && program.variables().iter().any(|unknown| unknown.integer) {
+            self.fit_integers(program, values, pruner, network, effort);
+        }
+        let worth = |value: f64| value < rival.min(tree.estimate) - 1e-9 * value.abs();
+        if !is_due && !is_last_chance && !worth(self.local.sweep.value(&program.objective_tape, &self.point, effort)) {
+            return;
+        }
+        self.local.start(program, &mut self.point, values, |_| false, effort);
+        let at_start = self.local.assess(program, &self.point, effort);
+        if !is_due && !is_last_chance && at_start.is_none() {
+            return;
+        }
+        let start = self.point.clone();
+        let descended = self.local.descend(program, &mut self.point, rival, effort);
+        if !descended.is_some_and(|value| self.submit(program, value, tree, network, effort))
+            && at_start.is_some_and(|value| value < rival)
+        {
+            // The descent may have left the feasible set, or crossed a constraint that it cannot see.
+            self.point = start;
+            self.local.start(program, &mut self.point, values, |_| false, effort);
+            if let Some(value) = self.local.assess(program, &self.point, effort) {
+                self.submit(program, value, tree, network, effort);
+            }
+        }
+        self.descents += 1;
+        self.failures = if tree.upper() < rival - 1e-6 * tree.upper().abs() { 0 } else { self.failures + 1 };
+        // The pause is a multiple of what this descent took.
+        let limit = if tree.incumbent.is_some() { 16.0 } else { 2.0 };
+        let pause = (0.5 * f64::from(self.failures)).min(limit);
+        self.due = effort.spent + (pause * (effort.spent - began) as f64) as u64;
+    }
+
+    fn choose_start(
+        &mut self,
+        program: &Program,
+        values: &[Interval],
+        hint: Option<&[f64]>,
+        is_random: bool,
+        effort: &mut Effort,
+    ) {
+        self.point.clear();
+        for (variable, (unknown, &x)) in program.variables().iter().zip(values).enumerate() {
+            let own = moderate(x, if is_random { self.rng.f64() } else { 0.5 });
+            let at = hint
+                .map(|hint| hint[variable])
+                .filter(|at| at.abs() <= 1e4 * own.abs().max(1.0) || unknown.integer)
+                .unwrap_or(own);
+            self.point.push(if unknown.integer { at.round() } else { at }.clamp(x.lo(), x.hi()));
+        }
+        for constraint in program.constraints() {
+            if let Some(truth) = constraint.truth.filter(|&truth| !values[truth].is_point() && !is_random) {
+                self.point[truth] = f64::from(u8::from(self.local.sweep.holds(constraint, &self.point, effort)));
+            }
+        }
+    }
+
+    /// Fixes one integer after another as near to the point as propagation allows, and moves the point along.
+    fn fit_integers(
+        &mut self,
+        program: &Program,
+        values: &[Interval],
+        pruner: &mut Pruner,
+        network: &mut Option<Network>,
+        effort: &mut Effort,
+    ) {
+        let mut values = values.to_vec();
+        let mut confine = |values: &mut [Interval], variable: usize, to: Interval| {
+            effort.spend(values.len() / 8);
+            pruner.propagation.narrow(program.model(), values, variable, to).is_ok()
+                && pruner.settle(program, values, network, effort).is_ok()
+                && !effort.is_interrupted()
+        };
+        'integers: for &variable in program.problem.integers.iter().filter(|&&variable| variable < program.count) {
+            let x = values[variable];
+            let nearest = self.point[variable].clamp(x.lo(), x.hi());
+            for offset in [0.0, 1.0, -1.0, 2.0, -2.0].into_iter().filter(|offset| x.contains(nearest + offset)) {
+                if x.is_point() {
+                    continue 'integers;
+                }
+                let mut trial = values.clone();
+                if confine(&mut trial, variable, Interval::point(nearest + offset)) {
+                    values = trial;
+                    continue 'integers;
+                }
+            }
+            return;
+        }
+        self.point.iter_mut().zip(&values).for_each(|(at, x)| *at = at.clamp(x.lo(), x.hi()));
+    }
+
+    /// Tries to prove the point that was just assessed, and says whether nothing more is to be had from it.
+    fn submit(
+        &mut self,
+        program: &Program,
+        value: f64,
+        tree: &mut Tree,
+        network: &mut Option<Network>,
+        effort: &mut Effort,
+    ) -> bool {
+        if value >= tree.upper() - 1e-13 * value.abs() {
+            return false;
+        }
+        let mut prover = Prover { program, local: &mut self.local, evaluator: &mut self.evaluator, effort };
+        match prover.prove(&self.point, value) {
+            Some(witness) if network.as_mut().is_some_and(|network| !network.accepts(&witness.domains)) => false,
+            Some(witness) => {
+                tree.offer(Arc::new(Incumbent { point: estimate_nodes(program.model(), &witness.domains), witness }));
+                true
+            }
+            None => {
+                tree.estimate = tree.estimate.min(value);
+                false
+            }
+        }
+    }
+}

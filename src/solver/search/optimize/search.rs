@@ -1,0 +1,154 @@
+//! The search of one program, in rounds of fixed effort, so that it is the same on every run.
+//!
+//! No one way to bound boxes suits every problem. So each of two methods has a tree of its own, they share their
+//! incumbent, and most of the effort goes to the one whose lower bound is ahead.
+
+use super::network::Network;
+use super::tree::{Cell, Method, Tree};
+use super::worker::Worker;
+use crate::interval::Interval;
+use crate::solver::function::effort::Effort;
+use crate::solver::function::program::Program;
+
+/// The effort of the shortest round and of the longest, which takes a few milliseconds.
+const LEAST_QUANTUM: u64 = 1 << 10;
+const MOST_QUANTUM: u64 = 1 << 21;
+
+/// The method that is ahead gets this many times the effort of the other.
+const LEAD: f64 = 4.0;
+/// What the contractors may spend before the first polytope, as a share of its likely cost.
+const HEAD_START: f64 = 0.2;
+
+/// The best cells that each thread takes in a round.
+const HAND: usize = 32;
+const THREAD_LIMIT: usize = 256;
+
+/// Once the gap seems unable to close, the search goes on for this much effort, and as much as it took so far.
+const PATIENCE: u64 = 1 << 24;
+
+pub struct Search<'a> {
+    program: &'a Program,
+    /// For the polytope and for the contractors, as is `spent`.
+    trees: [Tree; 2],
+    spent: [u64; 2],
+    workers: Vec<Worker<'a>>,
+    threads: usize,
+    enclosure: Interval,
+    /// The effort at which to give up.
+    deadline: Option<u64>,
+    is_finished: bool,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(program: &'a Program, threads: usize, memory: usize, effort: &Effort) -> Self {
+        let cell_bytes = 2 * size_of::<Cell>() + program.model().nodes().len() * size_of::<Interval>();
+        let trees = [Method::Polytope, Method::Contractors].map(|method| {
+            let mut tree = Tree::new(method, memory / 2 / cell_bytes);
+            if let Some(values) = program.root() {
+                tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0 });
+            }
+            tree
+        });
+        Self {
+            program,
+            trees,
+            spent: [0; 2],
+            workers: vec![Worker::new(program, 0, effort.clone())],
+            threads: threads.clamp(1, THREAD_LIMIT),
+            enclosure: Interval::ENTIRE,
+            deadline: None,
+            is_finished: false,
+        }
+    }
+
+    /// Encloses the minimum if there is a solution. Empty proves that there is none.
+    pub fn enclosure(&self) -> Interval {
+        self.enclosure
+    }
+
+    pub fn witness(&self) -> Option<&[Interval]> {
+        Some(&self.trees[0].incumbent.as_ref()?.witness.domains)
+    }
+
+    pub fn nodes(&self) -> u64 {
+        self.trees.iter().map(|tree| tree.nodes).sum()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    /// A box that holds every solution whose value is at most `ceiling`. Finding it may raise the lower bound.
+    pub fn region(&mut self, ceiling: f64, network: &mut Option<Network>) -> Vec<Interval> {
+        let mut values = self.program.root().unwrap_or_default();
+        let wanted = Interval::new(self.enclosure.lo(), ceiling);
+        if values.is_empty() || self.workers[0].shrink(&mut values, wanted, network).is_err() {
+            return Vec::new();
+        }
+        self.enclosure = self.enclosure.intersect(values[self.program.count] + Interval::NON_NEGATIVE);
+        values.truncate(self.program.count);
+        values
+    }
+
+    /// Searches for one round, toward a gap of `tolerance`.
+    pub fn advance(&mut self, tolerance: f64, network: &mut Option<Network>) {
+        if self.is_finished {
+            return;
+        }
+        let (turn, before) = (self.next_turn(), self.workers[0].effort.spent);
+        let quantum = (self.spent[turn] / 4).clamp(LEAST_QUANTUM, MOST_QUANTUM);
+        if self.threads > 1 && quantum == MOST_QUANTUM && self.trees[turn].len() > 1 {
+            self.run_threads(turn, tolerance);
+        } else {
+            self.workers[0].run(&mut self.trees[turn], tolerance, quantum, network);
+        }
+        self.spent[turn] += self.workers[0].effort.spent - before;
+        let [first, second] = &mut self.trees;
+        let (tree, other) = if turn == 0 { (first, second) } else { (second, first) };
+        self.enclosure = self.enclosure.intersect(Interval::new(tree.lower(), tree.upper()));
+        if self.enclosure.lo() > tree.estimate + tolerance {
+            tree.estimate = f64::INFINITY;
+        }
+        (other.incumbent, other.estimate) = (tree.incumbent.clone(), tree.estimate);
+        let (open, cutoff) = (tree.open_bound(), tree.cutoff(self.program, tolerance));
+        self.is_finished = open >= cutoff || self.enclosure.lo() >= cutoff || self.has_stalled(cutoff, tolerance);
+    }
+
+    /// The method that is behind still gets a share, in case it overtakes. The contractors have a head start, since
+    /// they may be done in less time than the first polytope takes.
+    fn next_turn(&self) -> usize {
+        let [polytope, contractors] = self.spent.map(|spent| spent as f64);
+        let is_ahead = polytope > 0.0 && self.trees[1].lower() > self.trees[0].lower();
+        let ratio = if is_ahead { LEAD } else { 1.0 / LEAD };
+        usize::from(contractors < ratio * polytope + HEAD_START * self.workers[0].polytope_cost())
+    }
+
+    /// Whether the bound has long been held at a box that cannot be split, or at a point that cannot be proved.
+    fn has_stalled(&mut self, cutoff: f64, tolerance: f64) -> bool {
+        let is_held = |tree: &Tree| {
+            let obstacle = tree.stuck.min(tree.estimate - tolerance);
+            obstacle < cutoff && tree.open_bound() >= obstacle - tolerance
+        };
+        let spent = self.workers[0].effort.spent;
+        self.deadline = self.deadline.or(Some(2 * spent + PATIENCE)).filter(|_| self.trees.iter().any(is_held));
+        self.deadline.is_some_and(|deadline| spent > deadline)
+    }
+
+    fn run_threads(&mut self, turn: usize, tolerance: f64) {
+        while self.workers.len() < self.threads {
+            self.workers.push(Worker::new(self.program, self.workers.len() as u64, self.workers[0].effort.clone()));
+        }
+        let mut hands = self.trees[turn].deal(self.threads, HAND);
+        std::thread::scope(|scope| {
+            let mut jobs = self
+                .workers
+                .iter_mut()
+                .zip(&mut hands)
+                .map(|(worker, hand)| move || worker.run(hand, tolerance, MOST_QUANTUM, &mut None));
+            let own = jobs.next();
+            jobs.for_each(|job| drop(scope.spawn(job)));
+            own.into_iter().for_each(|mut job| job());
+        });
+        hands.into_iter().for_each(|hand| self.trees[turn].merge(hand));
+    }
+}

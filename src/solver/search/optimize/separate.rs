@@ -1,0 +1,112 @@
+//! The least of a sum whose terms share no variable and no constraint is the sum of their least values.
+
+use crate::solver::function::problem::connected_parts;
+use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary};
+use crate::solver::model::system::System;
+use dashu_ratio::RBig;
+use std::collections::BTreeSet;
+
+pub struct Part {
+    /// The places of its variables in the whole system.
+    pub places: Vec<usize>,
+    pub system: System,
+    pub objective: Expr,
+}
+
+pub fn independent_parts(mut system: System, objective: &Expr) -> Vec<Part> {
+    // Each term travels as a last comparison, which ties its variables together and has them renumbered.
+    let (terms, count) = (terms(objective), system.variables.len());
+    let mut terms_at = vec![0; count + 1];
+    terms.iter().for_each(|term| terms_at[term.variables().next().map_or(count, |variable| variable.index())] += 1);
+    system.comparisons.extend(terms.into_iter().map(|expr| Comparison {
+        expr,
+        relation: Relation::Equal,
+        truth: None,
+    }));
+    let part = |(places, mut system): (Vec<usize>, System)| {
+        let terms: usize =
+            if places.is_empty() { terms_at[count] } else { places.iter().map(|&place| terms_at[place]).sum() };
+        let objective = sum(system.comparisons.split_off(system.comparisons.len() - terms));
+        Part { places, system, objective }
+    };
+    connected_parts(system).into_iter().map(part).collect()
+}
+
+/// Expressions that add up to this one, and that are all defined just where it is.
+fn terms(expr: &Expr) -> Vec<Expr> {
+    let term = |(weight, node): (RBig, NodeId)| {
+        let mut term = Expr::default();
+        let value = append(&mut term, expr.nodes(), node);
+        if !weight.is_one() {
+            let weight = term.push(Node::Exact(weight));
+            term.push(Node::Binary(Binary::Mul, weight, value));
+        }
+        term
+    };
+    weighted_nodes(expr).into_iter().map(term).collect()
+}
+
+/// The expression as a sum of multiples of nodes that are neither sums nor multiples.
+pub fn weighted_nodes(expr: &Expr) -> Vec<(RBig, NodeId)> {
+    let nodes = expr.nodes();
+    let exact = |node: NodeId| if let Node::Exact(value) = &nodes[node.index()] { Some(value) } else { None };
+    let (mut weights, mut terms) = (vec![None; nodes.len()], Vec::new());
+    weights[expr.root().index()] = Some(RBig::ONE);
+    for position in (0..nodes.len()).rev() {
+        let Some(weight) = weights[position].take() else { continue };
+        let mut pass_on =
+            |operand: NodeId, factor: &RBig| *weights[operand.index()].get_or_insert_default() += &weight * factor;
+        match nodes[position] {
+            Node::Unary(Unary::Neg, x) => pass_on(x, &RBig::NEG_ONE),
+            Node::Binary(operator @ (Binary::Add | Binary::Sub), x, y) => {
+                pass_on(x, &RBig::ONE);
+                pass_on(y, &if operator == Binary::Add { RBig::ONE } else { RBig::NEG_ONE });
+            }
+            Node::Binary(Binary::Mul, x, y) if let Some(factor) = exact(x) => pass_on(y, factor),
+            Node::Binary(Binary::Mul, x, y) if let Some(factor) = exact(y) => pass_on(x, factor),
+            Node::Binary(Binary::Div, x, y) if let Some(divisor) = exact(y).filter(|value| !value.is_zero()) => {
+                pass_on(x, &(RBig::ONE / divisor));
+            }
+            _ => terms.push((weight, NodeId(position as u32))),
+        }
+    }
+    terms.reverse();
+    terms
+}
+
+fn sum(terms: Vec<Comparison>) -> Expr {
+    let mut sum = Expr::default();
+    let mut total = None;
+    for Comparison { expr, .. } in terms {
+        let term = append(&mut sum, expr.nodes(), expr.root());
+        total = Some(total.map_or(term, |total| sum.push(Node::Binary(Binary::Add, total, term))));
+    }
+    if total.is_none() {
+        sum.push(Node::Exact(RBig::ZERO));
+    }
+    sum
+}
+
+/// Copies the nodes that `root` reaches to the end of `target`.
+pub fn append(target: &mut Expr, nodes: &[Node], root: NodeId) -> NodeId {
+    let (mut waiting, mut reached) = (BTreeSet::from([root]), Vec::new());
+    while let Some(node) = waiting.pop_last() {
+        reached.push(node);
+        match nodes[node.index()] {
+            Node::Unary(_, x) => waiting.extend([x]),
+            Node::Binary(_, x, y) => waiting.extend([x, y]),
+            _ => {}
+        }
+    }
+    reached.reverse();
+    let start = target.nodes().len();
+    let moved = |node: NodeId| NodeId((start + reached.partition_point(|&other| other < node)) as u32);
+    for node in &reached {
+        target.push(match nodes[node.index()] {
+            Node::Unary(operator, x) => Node::Unary(operator, moved(x)),
+            Node::Binary(operator, x, y) => Node::Binary(operator, moved(x), moved(y)),
+            ref leaf => leaf.clone(),
+        });
+    }
+    target.root()
+}

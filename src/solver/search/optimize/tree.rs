@@ -1,0 +1,166 @@
+//! The boxes that are still to be searched, and the best that is known so far.
+
+use crate::interval::Interval;
+use crate::solver::function::program::Program;
+use crate::solver::prove::witness::Witness;
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+pub struct Cell {
+    /// An interval for each node of the model, the variables first.
+    pub values: Box<[Interval]>,
+    /// No solution in the box has a lower value.
+    pub lower: f64,
+    /// The variable that was split last, since which the box has not been narrowed.
+    pub split: Option<usize>,
+    pub depth: u32,
+}
+
+/// The greatest cell has the least bound, and among those is the deepest.
+impl Ord for Cell {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.lower.total_cmp(&self.lower).then(self.depth.cmp(&other.depth))
+    }
+}
+
+impl PartialOrd for Cell {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Cell {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Cell {}
+
+/// The best proved solution.
+pub struct Incumbent {
+    pub witness: Witness,
+    /// An estimate of each node of the model there.
+    pub point: Vec<f64>,
+}
+
+/// How boxes are bounded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// By a linear program with a column for every operator: strong, but dear where the operators are many.
+    Polytope,
+    /// By the contractors that solve systems, whose linear programs have little more than the variables.
+    Contractors,
+}
+
+/// Best first while memory allows, and then depth first below each best cell in turn, which needs next to none.
+pub struct Tree {
+    pub method: Method,
+    heap: BinaryHeap<Cell>,
+    dive: Vec<Cell>,
+    /// The most cells that the heap may hold.
+    capacity: usize,
+    pub incumbent: Option<Arc<Incumbent>>,
+    /// The least value at a point that seemed feasible, but could not be proved so.
+    pub estimate: f64,
+    /// No solution that was set aside, for being nearly no better than the incumbent, has a lower value.
+    pub set_aside: f64,
+    /// The least bound of a box that could be neither refuted nor split.
+    pub stuck: f64,
+    pub nodes: u64,
+}
+
+impl Tree {
+    pub fn new(method: Method, capacity: usize) -> Self {
+        let none = f64::INFINITY;
+        Self {
+            method,
+            heap: BinaryHeap::new(),
+            dive: Vec::new(),
+            capacity,
+            incumbent: None,
+            estimate: none,
+            set_aside: none,
+            stuck: none,
+            nodes: 0,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.heap.len() + self.dive.len()
+    }
+
+    pub fn push(&mut self, cell: Cell) {
+        if self.heap.len() < self.capacity { self.heap.push(cell) } else { self.dive.push(cell) }
+    }
+
+    /// The next cell that may hold a value below the cutoff.
+    pub fn pop(&mut self, cutoff: f64) -> Option<Cell> {
+        loop {
+            let cell = self.dive.pop().or_else(|| self.heap.pop())?;
+            if cell.lower < cutoff {
+                return Some(cell);
+            }
+            self.set_aside = self.set_aside.min(cell.lower);
+        }
+    }
+
+    /// The least bound of the cells that wait.
+    pub fn open_bound(&self) -> f64 {
+        self.dive.iter().chain(self.heap.peek()).map(|cell| cell.lower).fold(f64::INFINITY, f64::min)
+    }
+
+    /// No solution has a lower value. It is infinite just if there is no solution.
+    pub fn lower(&self) -> f64 {
+        self.open_bound().min(self.set_aside).min(self.stuck).min(self.upper())
+    }
+
+    /// Some solution has at most this value, unless it is infinite.
+    pub fn upper(&self) -> f64 {
+        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.witness.value.hi())
+    }
+
+    /// Boxes whose values are no lower than this are of no interest.
+    pub fn cutoff(&self, program: &Program, tolerance: f64) -> f64 {
+        let Some(incumbent) = &self.incumbent else { return f64::INFINITY };
+        let value = incumbent.witness.value;
+        // No bound can be expected to come nearer than the rounding at a single point.
+        let cutoff = value.hi() - tolerance.max(16.0 * value.width()).max(2e-14 * value.mag());
+        if cutoff.is_nan() {
+            f64::INFINITY
+        } else if program.has_whole_values() {
+            cutoff.ceil()
+        } else {
+            cutoff
+        }
+    }
+
+    pub fn offer(&mut self, incumbent: Arc<Incumbent>) {
+        if self.incumbent.is_none() || incumbent.witness.value.hi() < self.upper() {
+            self.incumbent = Some(incumbent);
+        }
+    }
+
+    /// Deals the best cells out to new trees, so many to each.
+    pub fn deal(&mut self, trees: usize, each: usize) -> Vec<Self> {
+        let room = self.capacity.saturating_sub(self.heap.len()) / trees;
+        let new =
+            |_| Self { incumbent: self.incumbent.clone(), estimate: self.estimate, ..Self::new(self.method, room) };
+        let mut hands: Vec<Self> = (0..trees).map(new).collect();
+        for turn in 0..trees * each {
+            let Some(cell) = self.pop(f64::INFINITY) else { break };
+            hands[turn % trees].push(cell);
+        }
+        hands
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        other.heap.into_iter().chain(other.dive).for_each(|cell| self.push(cell));
+        other.incumbent.into_iter().for_each(|incumbent| self.offer(incumbent));
+        self.estimate = self.estimate.min(other.estimate);
+        self.set_aside = self.set_aside.min(other.set_aside);
+        self.stuck = self.stuck.min(other.stuck);
+        self.nodes += other.nodes;
+    }
+}

@@ -1,0 +1,270 @@
+//! Branch and bound: what is done to each box.
+
+use super::branch::{Brancher, Split};
+use super::network::Network;
+use super::prune::Pruner;
+use super::scout::{Ground, Scout};
+use super::tree::{Cell, Method, Tree};
+use crate::interval::Interval;
+use crate::solver::contract::monotone::Monotonicity;
+use crate::solver::contract::{self, Empty, Policy};
+use crate::solver::function::effort::Effort;
+use crate::solver::function::program::Program;
+use crate::solver::lp::Side;
+use crate::solver::relax::polytope::Polytope;
+
+/// A box is bounded again, up to so many times, while its variables lose this share of their widths.
+const MOST_ROUNDS: usize = 8;
+const WORTHWHILE_GAIN: f64 = 0.2;
+/// The rounds of cuts for the objective's bound. With few, the optimum's errors mislead the choice of a split.
+const CUT_ROUNDS: usize = 12;
+
+/// The effort that shrinking the region of the minimizers may always take.
+const LEAST_SHRINKING: u64 = 1 << 14;
+
+/// Where in a box the hunt for an incumbent starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Middle,
+    /// At the polytope's optimum.
+    Relaxed,
+    /// In the middle of a box that cannot be split.
+    LastChance,
+}
+
+/// What one thread needs to search one program.
+pub struct Worker<'a> {
+    program: &'a Program,
+    pruner: Pruner,
+    monotonicity: Monotonicity,
+    polytope: Polytope,
+    /// Made when first needed.
+    contractors: Option<(contract::Pruner, Policy)>,
+    scout: Scout,
+    brancher: Brancher,
+    pub effort: Effort,
+    /// The gap between the bounds that is good enough.
+    tolerance: f64,
+    /// The least cutoff that has narrowed the present box.
+    imposed: f64,
+    widths: Vec<f64>,
+    /// For each variable, whether a program may still move its lower and its upper bound.
+    open: Vec<[bool; 2]>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(program: &'a Program, seed: u64, effort: Effort) -> Self {
+        Self {
+            program,
+            pruner: Pruner::new(program),
+            monotonicity: Monotonicity::new(program),
+            polytope: Polytope::new(program.model()),
+            contractors: None,
+            scout: Scout::new(seed),
+            brancher: Brancher::default(),
+            effort,
+            tolerance: 0.0,
+            imposed: f64::INFINITY,
+            widths: Vec::new(),
+            open: Vec::new(),
+        }
+    }
+
+    /// A guess at the effort that bounding one box by the polytope takes.
+    pub fn polytope_cost(&self) -> f64 {
+        3.0 * (self.polytope.terms.len() as f64).powi(3)
+    }
+
+    /// Visits cells until the tree is empty or this much effort is spent.
+    pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<Network>) {
+        let deadline = self.effort.spent + quantum;
+        self.tolerance = tolerance;
+        while self.effort.spent < deadline && !self.effort.is_interrupted() {
+            let Some(cell) = tree.pop(tree.cutoff(self.program, tolerance)) else { break };
+            tree.nodes += 1;
+            self.effort.spend(50);
+            self.visit(cell, tree, network);
+        }
+    }
+
+    fn visit(&mut self, mut cell: Cell, tree: &mut Tree, network: &mut Option<Network>) {
+        let program = self.program;
+        self.imposed = f64::INFINITY;
+        let contracted = self.contract(&mut cell, tree, network);
+        // Whatever the cutoff removed from this box was no lower than the box.
+        tree.set_aside = tree.set_aside.min(self.imposed.max(cell.lower));
+        if contracted.is_err() {
+            return;
+        }
+        let Cell { mut values, depth, .. } = cell;
+        let lower = values[program.count].lo().max(cell.lower);
+        let split = self.split_objective(values[program.count], tree);
+        let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
+            self.explore(&values, Start::LastChance, tree, network);
+            tree.stuck = tree.stuck.min(lower);
+            return;
+        };
+        let mut other = values.clone();
+        (values[variable], other[variable]) = (first, second);
+        for values in [values, other] {
+            let lower = lower.max(values[program.count].lo());
+            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1 });
+        }
+    }
+
+    /// An estimate that is not proved cannot cut boxes off, but those above it can be put aside until they matter.
+    fn split_objective(&self, value: Interval, tree: &Tree) -> Option<Split> {
+        let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * self.tolerance);
+        let is_inside =
+            value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
+        is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
+    }
+
+    /// The whole recipe: propagate, test slopes, bound by the tree's method, hunt for an incumbent, and start again
+    /// while that shrinks the box well.
+    fn contract(&mut self, cell: &mut Cell, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
+        let (program, values) = (self.program, &mut cell.values[..]);
+        self.pruner.wake(program, values, cell.split, &mut self.effort)?;
+        self.settle(values, tree, network)?;
+        cell.lower = cell.lower.max(values[program.count].lo());
+        if cell.split.is_none() {
+            self.explore(values, Start::Middle, tree, network);
+            self.settle(values, tree, network)?;
+        }
+        for round in 0..MOST_ROUNDS {
+            self.note_widths(values);
+            // The network's other constraints might forbid a move that the comparisons allow.
+            if network.is_none() && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)? {
+                self.settle(values, tree, network)?;
+            }
+            let is_relaxed = tree.method == Method::Polytope && self.relax(values, tree)?;
+            if !is_relaxed {
+                self.apply_contractors(values)?;
+            }
+            if round == 0 {
+                self.explore(values, if is_relaxed { Start::Relaxed } else { Start::Middle }, tree, network);
+            }
+            if is_relaxed {
+                self.tighten(values)?;
+                self.adopt_ranges(values)?;
+            }
+            self.settle(values, tree, network)?;
+            if !is_relaxed || self.gain(values) < WORTHWHILE_GAIN || self.effort.is_interrupted() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree, network: &mut Option<Network>) {
+        let hint = (start == Start::Relaxed).then_some(&self.polytope.point[..]);
+        let ground = Ground { values, hint, is_last_chance: start == Start::LastChance };
+        self.scout.explore(self.program, ground, tree, &mut self.pruner, network, &mut self.effort);
+    }
+
+    fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
+        let (model, effort) = (self.program.model(), &mut self.effort);
+        let (pruner, policy) =
+            self.contractors.get_or_insert_with(|| (contract::Pruner::new(model), Policy::default()));
+        pruner.prune(model, values, Some(self.program.count), policy, effort)?;
+        self.brancher.adopt(values, pruner.impacts(model, values, effort));
+        Ok(())
+    }
+
+    /// Narrows a first box to the solutions with these values, losing none, for a small share of the effort so far.
+    pub fn shrink(
+        &mut self,
+        values: &mut [Interval],
+        wanted: Interval,
+        network: &mut Option<Network>,
+    ) -> Result<(), Empty> {
+        let (program, model) = (self.program, self.program.model());
+        let deadline = self.effort.spent + self.effort.spent / 16 + LEAST_SHRINKING;
+        self.pruner.wake(program, values, None, &mut self.effort)?;
+        self.pruner.propagation.narrow(model, values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.effort)?;
+        while self.effort.spent < deadline && self.polytope.build(model, values, &mut self.effort) {
+            self.note_widths(values);
+            for bound in
+                (0..=program.count).rev().flat_map(|variable| [(variable, Side::Lower), (variable, Side::Upper)])
+            {
+                if self.effort.spent < deadline {
+                    self.polytope.bound(model, values, bound, 4, &mut self.effort)?;
+                }
+            }
+            self.adopt_ranges(values)?;
+            self.pruner.settle(program, values, network, &mut self.effort)?;
+            if self.gain(values) < 0.05 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn note_widths(&mut self, values: &[Interval]) {
+        self.widths.clear();
+        self.widths.extend(values[..=self.program.count].iter().map(|value| value.width()));
+    }
+
+    /// The mean share of their noted widths that the variables have lost.
+    fn gain(&self, values: &[Interval]) -> f64 {
+        let gain = |(value, &before): (&Interval, &f64)| {
+            if value.width() < before { 1.0 - value.width() / before } else { 0.0 }
+        };
+        values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64
+    }
+
+    fn adopt_ranges(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
+        let (model, propagation) = (self.program.model(), &mut self.pruner.propagation);
+        self.polytope.ranges().try_for_each(|(node, range)| propagation.narrow(model, values, node, range))
+    }
+
+    /// Imposes the cutoff and propagates.
+    fn settle(&mut self, values: &mut [Interval], tree: &Tree, network: &mut Option<Network>) -> Result<(), Empty> {
+        let (program, cutoff) = (self.program, tree.cutoff(self.program, self.tolerance));
+        self.imposed = self.imposed.min(cutoff);
+        let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
+        self.pruner.propagation.narrow(program.model(), values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.effort)
+    }
+
+    /// Bounds the objective by the polytope, and says whether there is one.
+    fn relax(&mut self, values: &[Interval], tree: &Tree) -> Result<bool, Empty> {
+        let (model, objective) = (self.program.model(), self.program.count);
+        if !self.polytope.build(model, values, &mut self.effort) || !self.polytope.has_column(objective) {
+            return Ok(false);
+        }
+        if let Some(incumbent) = &tree.incumbent {
+            self.polytope.support(model, values, &incumbent.point, &mut self.effort);
+        }
+        self.polytope.bound(model, values, (objective, Side::Lower), CUT_ROUNDS, &mut self.effort)?;
+        self.polytope.price();
+        self.brancher.observe(self.program, values, &self.polytope, &mut self.effort);
+        Ok(true)
+    }
+
+    /// Bounds from both sides the variables whose width causes error.
+    fn tighten(&mut self, values: &[Interval]) -> Result<(), Empty> {
+        let count = self.program.count;
+        let total: f64 = self.brancher.blame[..count].iter().sum();
+        self.open.clear();
+        self.open.extend(
+            (0..count).map(|variable| {
+                [self.polytope.has_column(variable) && self.brancher.blame[variable] > 0.01 * total; 2]
+            }),
+        );
+        for variable in 0..count {
+            for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
+                // A feasible point near a bound shows that no program will move it far.
+                for ((open, x), &at) in self.open.iter_mut().zip(values).zip(&self.polytope.point).skip(variable) {
+                    let margin = 0.05 * x.width();
+                    *open = [open[0] && at > x.lo() + margin, open[1] && at < x.hi() - margin];
+                }
+                if self.open[variable][end] && !self.effort.is_interrupted() {
+                    self.polytope.bound(self.program.model(), values, (variable, side), 1, &mut self.effort)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,355 @@
+//! Paving: a cover of the solutions, as seen in the listed variables, by inner boxes and narrow undecided ones.
+//!
+//! The other variables are existential. A box is inner if at each of its points they have values that complete a
+//! solution, which is shown by choosing some of them and following the equations to the rest.
+
+use super::local::{Demand, LocalSearch};
+use super::optimize::network::{Network, Scope};
+use super::optimize::prune::Pruner;
+use super::optimize::scout::moderate;
+use crate::interval::Interval;
+use crate::solver::contract::Empty;
+use crate::solver::contract::newton::Evaluator;
+use crate::solver::function::effort::Effort;
+use crate::solver::function::problem::Constraint;
+use crate::solver::function::program::Program;
+use crate::solver::function::split::halves;
+use crate::solver::model::expr::{Expr, Node, Relation};
+use crate::solver::prove::witness::Prover;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// The most parts of the unlisted variables' domains that are tried for one box.
+const HIDDEN_PARTS: usize = 48;
+
+/// Boxes over the listed variables, in the system's order.
+#[derive(Debug, Default)]
+pub struct Paving {
+    pub inner: Vec<Vec<Interval>>,
+    pub edge: Vec<Vec<Interval>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PavingError {
+    Interrupted,
+    TooManyBoxes,
+}
+
+/// How an unlisted variable gets its value, once the earlier steps have given theirs.
+#[derive(Clone, Copy)]
+enum Step {
+    Choose(usize),
+    /// It is the truth of this constraint.
+    Decide(usize),
+    Solve {
+        equation: usize,
+        variable: usize,
+    },
+}
+
+struct Paver<'a, 'n> {
+    program: &'a Program,
+    network: Option<Network<'n>>,
+    listed: Vec<usize>,
+    steps: Vec<Step>,
+    /// The variables that the steps choose, and whether some equation is left that no step solves.
+    chosen: Vec<usize>,
+    is_coupled: bool,
+    pruner: Pruner,
+    local: LocalSearch,
+    evaluator: Evaluator,
+    effort: Effort,
+}
+
+/// Covers the solutions with at most `limit` boxes, of which the undecided are at most `width` wide.
+pub fn pave(
+    scope: Scope,
+    width: f64,
+    limit: usize,
+    interrupt: Arc<AtomicBool>,
+    report: &mut dyn FnMut(usize),
+) -> Result<Paving, PavingError> {
+    let mut zero = Expr::default();
+    zero.push(Node::Exact(0.into()));
+    let program = Program::new(scope.system, scope.limits, zero);
+    let mut paver = Paver::new(&program, scope.network, Effort::new(interrupt));
+    let (mut paving, mut count) = (Paving::default(), 0);
+    let mut stack = Vec::from_iter(program.root().map(|values| (values, None)));
+    while let Some((mut values, split)) = stack.pop() {
+        if paver.effort.is_interrupted() {
+            return Err(PavingError::Interrupted);
+        }
+        let Ok(is_inner) = paver.examine(&mut values, split) else { continue };
+        if let Some((variable, [first, second])) = paver.split(&values, width).filter(|_| !is_inner) {
+            let mut other = values.clone();
+            (values[variable], other[variable]) = (first, second);
+            stack.extend([(other, Some(variable)), (values, Some(variable))]);
+            continue;
+        }
+        let boxes = if is_inner { &mut paving.inner } else { &mut paving.edge };
+        boxes.push(paver.listed.iter().map(|&variable| values[variable]).collect());
+        count += 1;
+        if count > limit {
+            return Err(PavingError::TooManyBoxes);
+        }
+        report(count);
+    }
+    Ok(paving)
+}
+
+/// Orders the unlisted variables so that as few as possible are chosen.
+fn plan(program: &Program) -> Vec<Step> {
+    let (variables, constraints) = (program.variables(), program.constraints());
+    let mut known: Vec<bool> = variables.iter().map(|variable| variable.listed).collect();
+    let is_equation = |index: usize| {
+        constraints[index].truth.is_none()
+            && constraints[index].relation == Relation::Equal
+            && !constraints[index].implied
+    };
+    let own = |variable: usize| {
+        program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
+    };
+    // The best to choose is one that nothing could determine, and next one that would unlock many equations.
+    let mut choices: Vec<usize> = (0..variables.len()).collect();
+    choices.sort_by_key(|&variable| {
+        let is_truth = own(variable).any(|index| constraints[index].truth == Some(variable));
+        (
+            !is_truth,
+            variables[variable].integer,
+            own(variable).filter(|&index| is_equation(index)).count().wrapping_sub(1),
+            usize::MAX - variable,
+        )
+    });
+    let (mut steps, mut waiting) = (Vec::new(), Vec::from_iter(0..constraints.len()));
+    loop {
+        let (step, variable) = if let Some(index) = waiting.pop() {
+            let mut unknowns = constraints[index]
+                .tape
+                .variables()
+                .iter()
+                .map(|variable| variable.index())
+                .filter(|&variable| !known[variable]);
+            match (unknowns.next(), unknowns.next(), constraints[index].truth) {
+                (None, _, Some(truth)) if !known[truth] => (Step::Decide(index), truth),
+                (Some(variable), None, _) if is_equation(index) => {
+                    (Step::Solve { equation: index, variable }, variable)
+                }
+                _ => continue,
+            }
+        } else {
+            match choices.pop() {
+                Some(variable) if known[variable] => continue,
+                Some(variable) => (Step::Choose(variable), variable),
+                None => return steps,
+            }
+        };
+        steps.push(step);
+        known[variable] = true;
+        waiting.extend(own(variable));
+    }
+}
+
+impl<'a, 'n> Paver<'a, 'n> {
+    fn new(program: &'a Program, network: Option<Network<'n>>, effort: Effort) -> Self {
+        let steps = plan(program);
+        let chosen: Vec<usize> = steps
+            .iter()
+            .filter_map(|step| if let Step::Choose(variable) = step { Some(*variable) } else { None })
+            .collect();
+        let equations = program.constraints().iter().filter(|constraint| {
+            constraint.truth.is_none() && constraint.relation == Relation::Equal && !constraint.implied
+        });
+        Self {
+            program,
+            network,
+            listed: (0..program.count).filter(|&variable| program.variables()[variable].listed).collect(),
+            is_coupled: !chosen.is_empty()
+                && equations.count() > steps.iter().filter(|step| matches!(step, Step::Solve { .. })).count(),
+            steps,
+            chosen,
+            pruner: Pruner::new(program),
+            local: LocalSearch::default(),
+            evaluator: Evaluator::default(),
+            effort,
+        }
+    }
+
+    fn narrow(&mut self, values: &mut [Interval], split: Option<usize>) -> Result<(), Empty> {
+        self.pruner.wake(self.program, values, split, &mut self.effort)?;
+        self.pruner.settle(self.program, values, &mut self.network, &mut self.effort)
+    }
+
+    /// Narrows a box and says whether it is inner. The chosen variables are split on the side, breadth first, to
+    /// refute more of the box and to find values that complete it.
+    fn examine(&mut self, values: &mut [Interval], split: Option<usize>) -> Result<bool, Empty> {
+        self.narrow(values, split)?;
+        if self.is_inner(values, values) {
+            return Ok(true);
+        }
+        let mut parts = std::collections::VecDeque::from([values.to_vec()]);
+        for _ in 0..HIDDEN_PARTS / 2 {
+            let part = parts.front().ok_or(Empty)?;
+            let widest = self.chosen.iter().copied().max_by(|&a, &b| part[a].width().total_cmp(&part[b].width()));
+            let Some((variable, sides)) = widest.and_then(|variable| {
+                Some((variable, halves(part[variable], self.program.variables()[variable].integer)?))
+            }) else {
+                break;
+            };
+            for side in sides {
+                let mut half = parts[0].clone();
+                half[variable] = side;
+                if self.narrow(&mut half, Some(variable)).is_ok() {
+                    parts.push_back(half);
+                }
+            }
+            parts.pop_front();
+        }
+        values.copy_from_slice(parts.front().ok_or(Empty)?);
+        parts.iter().for_each(|part| values.iter_mut().zip(part).for_each(|(value, &x)| *value = value.hull(x)));
+        let tries = if self.chosen.is_empty() { 0 } else { 4 };
+        Ok(parts.iter().step_by(parts.len().div_ceil(4)).take(tries).any(|part| self.is_inner(values, part)))
+    }
+
+    /// Whether every point of the box is a solution, with the unlisted variables chosen in or near `part`.
+    fn is_inner(&mut self, values: &[Interval], part: &[Interval]) -> bool {
+        let program = self.program;
+        let mut domains = values[..program.count].to_vec();
+        let mut point: Vec<f64> = (0..program.count)
+            .map(|variable| moderate(if program.variables()[variable].listed { values } else { part }[variable], 0.5))
+            .collect();
+        point.iter_mut().zip(program.variables()).filter(|pair| pair.1.integer).for_each(|(x, _)| *x = x.round());
+        if self.chosen.iter().any(|&variable| !program.variables()[variable].integer) {
+            self.local.start(
+                program,
+                &mut point,
+                part,
+                |variable| program.variables()[variable].listed,
+                &mut self.effort,
+            );
+            if self.local.descend(program, &mut point, f64::INFINITY, &mut self.effort).is_none() && self.is_coupled {
+                return false;
+            }
+        }
+        let solved = if self.is_coupled {
+            self.solve_together(&mut domains, &point)
+        } else {
+            self.follow_steps(&mut domains, &point)
+        };
+        let Some(solved) = solved else { return false };
+        let is_met = |(index, constraint): (usize, &Constraint)| {
+            solved.contains(&index)
+                || constraint.demand(&domains).is_some_and(|demand| {
+                    constraint.outcome(self.evaluator.evaluate(&constraint.tape, &domains, &mut self.effort))
+                        == Some(demand)
+                })
+        };
+        domains.iter().zip(program.variables()).all(|(x, variable)| !x.is_empty() && x.is_subset(variable.declared))
+            && program.constraints().iter().enumerate().all(is_met)
+            && self.network.as_mut().is_none_or(|network| network.accepts(&domains))
+    }
+
+    /// Gives each unlisted variable an interval that holds its value, and returns the constraints met thereby.
+    fn follow_steps(&mut self, domains: &mut [Interval], point: &[f64]) -> Option<Vec<usize>> {
+        let (program, mut solved) = (self.program, Vec::new());
+        for position in 0..self.steps.len() {
+            match self.steps[position] {
+                Step::Choose(variable) => domains[variable] = Interval::point(point[variable]),
+                Step::Decide(index) => {
+                    let constraint = &program.constraints()[index];
+                    let outcome =
+                        constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, &mut self.effort));
+                    domains[constraint.truth?] =
+                        outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(f64::from(u8::from(holds))));
+                    solved.push(index);
+                }
+                Step::Solve { equation, variable } => {
+                    self.bracket(domains, equation, variable)?;
+                    solved.push(equation);
+                }
+            }
+        }
+        Some(solved)
+    }
+
+    /// Finds an interval for the variable across which the equation changes sign, whatever the others are. For an
+    /// integer it must be a point at which the equation holds.
+    fn bracket(&mut self, domains: &mut [Interval], equation: usize, variable: usize) -> Option<()> {
+        let (tape, unknown) = (&self.program.constraints()[equation].tape, self.program.variables()[variable]);
+        let mut trial = domains.to_vec();
+        trial[variable] = unknown.domain;
+        if !self.evaluator.narrow(tape, &mut trial, Interval::ZERO, false, &mut self.effort) {
+            return None;
+        }
+        let tight =
+            if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
+        let margin = 1e-13 * tight.mag().min(f64::MAX) + 1e-200;
+        let loose = (tight + Interval::new(-margin, margin)).intersect(unknown.declared);
+        // An even function has two roots, and only one side of zero shows a change of sign.
+        let candidates =
+            [tight, loose, loose.intersect(Interval::NON_NEGATIVE), loose.intersect(Interval::NON_POSITIVE)];
+        let brackets = |x: &Interval| {
+            let [low, high] = [x.lo(), x.hi()].map(|end| {
+                domains[variable] = Interval::point(end);
+                self.evaluator.evaluate(tape, domains, &mut self.effort).0
+            });
+            domains[variable] = *x;
+            ((low.hi() <= 0.0 && high.lo() >= 0.0) || (low.lo() >= 0.0 && high.hi() <= 0.0))
+                && self.evaluator.gradient(tape, domains, &mut self.effort).is_some()
+        };
+        candidates.into_iter().take(if unknown.integer { 1 } else { 4 }).find(brackets).map(drop)
+    }
+
+    /// Like `follow_steps`, by interval Newton around a point, with the listed variables as parameters.
+    fn solve_together(&mut self, domains: &mut Vec<Interval>, point: &[f64]) -> Option<Vec<usize>> {
+        let (variables, constraints) = (self.program.variables(), self.program.constraints());
+        (0..point.len())
+            .filter(|&variable| !variables[variable].listed)
+            .for_each(|variable| domains[variable] = Interval::point(point[variable]));
+        let equations: Vec<usize> = (0..constraints.len())
+            .filter(|&index| !constraints[index].implied && Demand::at(&constraints[index], point) == Demand::Zero)
+            .collect();
+        let width = self.listed.iter().map(|&variable| domains[variable].width()).fold(0.0, f64::max);
+        let mut prover = Prover {
+            program: self.program,
+            local: &mut self.local,
+            evaluator: &mut self.evaluator,
+            effort: &mut self.effort,
+        };
+        let basis = prover.basis(&equations, domains, |variable| !variables[variable].listed)?;
+        prover.enclose_root(
+            &basis,
+            domains,
+            &[0.25 * width, width, 4.0 * width, 32.0 * width].map(|distance| distance.min(1e100)),
+        )?;
+        // A reified equation counts only if its truth is fixed as it was taken to be.
+        Some(
+            basis
+                .into_iter()
+                .map(|pair| pair.0)
+                .filter(|&index| constraints[index].demand(domains).is_some())
+                .collect(),
+        )
+    }
+
+    /// The widest listed variable that is too wide.
+    fn split(&self, values: &[Interval], width: f64) -> Option<(usize, [Interval; 2])> {
+        let parts = |variable: usize| {
+            let (x, unknown) = (values[variable], self.program.variables()[variable]);
+            // A bound that is open or not a float would otherwise keep all the boxes along it from being inner.
+            let ends = [unknown.declared.lo(), unknown.declared.hi()];
+            match ends.into_iter().find(|&end| x.lo() < end && end < x.hi() && !unknown.integer) {
+                Some(end) => Some((variable, [Interval::new(x.lo(), end), Interval::new(end, x.hi())])),
+                None => Some((variable, halves(x, unknown.integer)?)),
+            }
+        };
+        let too_wide = |&variable: &usize| {
+            values[variable].width() > if self.program.variables()[variable].integer { 0.0 } else { width }
+        };
+        self.listed
+            .iter()
+            .copied()
+            .filter(too_wide)
+            .filter_map(parts)
+            .min_by(|a, b| values[b.0].width().total_cmp(&values[a.0].width()))
+    }
+}

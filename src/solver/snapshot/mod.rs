@@ -1,0 +1,3 @@
+//! The one way out of the network, and the one way back.
+
+pub mod extract;
