@@ -5,10 +5,11 @@ use crate::clp::post::expression;
 use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, term_of, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::contract::{Policy, Pruner};
-use crate::solver::function::dag::Model;
+use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
 use crate::solver::function::effort::Effort;
+use crate::solver::function::problem::Problem;
 use crate::solver::lp::exact::LinearMinimum;
+use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Expr, Node, VarId};
 use crate::solver::network::Stop;
 use crate::solver::ode::{Course, Flow};
@@ -128,13 +129,13 @@ fn contract(m: &mut Machine, a: &[Term]) -> Result {
     let listed = intervals(m, a[0])?;
     let extract = m.solver.extract(&listed);
     let domains: Vec<Interval> = extract.system.variables.iter().map(|unknown| unknown.domain).collect();
-    let mut effort = Effort::new(m.interrupt_flag());
-    let model = Model::new(&domains, &extract.system.comparisons, &effort);
+    let effort = Effort::new(m.interrupt_flag());
+    let problem = Problem::new(extract.system, Consistency::Auto, &effort);
     change(m, |m| {
-        let mut values = model.values(&domains).ok_or(Stop::Failed)?;
-        Pruner::new(&model)
-            .prune(&model, &mut values, None, &mut Policy::default(), &mut effort)
-            .map_err(|_| Stop::Failed)?;
+        let (mut values, work) =
+            (problem.dag.values(&domains).ok_or(Stop::Failed)?, &mut Workspace::new(&problem, effort));
+        Hc4::Everywhere.contract(&problem, &mut values, work).map_err(Stop::from)?;
+        Portfolio::new(&problem.dag).contract(&problem, &mut values, work).map_err(Stop::from)?;
         Ok(m.solver.adopt_box(&extract.variables, &values, true)?)
     })
 }

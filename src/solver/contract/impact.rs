@@ -1,9 +1,9 @@
 //! How much each variable's width matters, which decides what to split and what to shave.
 
-use super::Relaxation;
 use super::agenda::Agenda;
+use super::relax::Relaxation;
 use crate::interval::Interval;
-use crate::solver::function::dag::{Model, Node};
+use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
 
@@ -22,20 +22,20 @@ fn finite(size: f64) -> f64 {
 }
 
 impl Impact {
-    pub fn new(model: &Model) -> Self {
-        let count = model.nodes().len();
+    pub fn new(dag: &Dag) -> Self {
+        let count = dag.nodes().len();
         Self {
             slopes: vec![(0.0, 0.0); count],
             weights: vec![0.0; count],
             agenda: Agenda::new(count),
             smears: Vec::new(),
-            scores: vec![0.0; model.variables()],
+            scores: vec![0.0; dag.variables()],
         }
     }
 
-    fn measure_slopes(&mut self, model: &Model, values: &[Interval]) {
-        for (node, slopes) in self.slopes.iter_mut().enumerate().skip(model.variables()) {
-            if let Node::Apply(operator, x, y) = model.nodes()[node] {
+    fn measure_slopes(&mut self, dag: &Dag, values: &[Interval]) {
+        for (node, slopes) in self.slopes.iter_mut().enumerate().skip(dag.variables()) {
+            if let Node::Apply(operator, x, y) = dag.nodes()[node] {
                 let (along_x, along_y) = match operator {
                     Operator::Sin | Operator::Cos => {
                         (Interval::point((1.0 - values[node].mig().powi(2)).max(0.0).sqrt()), Interval::ZERO)
@@ -48,10 +48,10 @@ impl Impact {
     }
 
     /// Each constraint shares one point among its variables, in proportion to width times slope.
-    pub fn smear(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) {
-        self.measure_slopes(model, values);
+    pub fn smear(&mut self, dag: &Dag, values: &[Interval], effort: &mut Effort) {
+        self.measure_slopes(dag, values);
         self.scores.fill(0.0);
-        for row in model.rows() {
+        for row in dag.rows() {
             self.smears.clear();
             self.weights[row.index()] = 1.0;
             self.agenda.insert(row.index());
@@ -61,13 +61,13 @@ impl Impact {
                     self.weights[operand] += weight * slope;
                     self.agenda.insert(operand);
                 };
-                match model.nodes()[node] {
-                    Node::Leaf if node < model.variables() => {
+                match dag.nodes()[node] {
+                    Node::Leaf if node < dag.variables() => {
                         self.smears.push((node, weight * finite(values[node].width())))
                     }
                     Node::Leaf => {}
                     Node::Sum { start, end, .. } => {
-                        model.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight.abs()))
+                        dag.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight.abs()))
                     }
                     Node::Apply(_, x, y) => {
                         pass_on(x.index(), self.slopes[node].0);
@@ -82,17 +82,17 @@ impl Impact {
     }
 
     /// Passes each operator's share in the thickness of the relaxation down to the variables that cause it.
-    pub fn blame(&mut self, model: &Model, values: &[Interval], relaxation: &Relaxation) {
-        self.measure_slopes(model, values);
+    pub fn blame(&mut self, dag: &Dag, values: &[Interval], relaxation: &Relaxation) {
+        self.measure_slopes(dag, values);
         self.weights.copy_from_slice(&relaxation.blame);
         let width = |node: usize| finite(values[node].width());
-        for node in (model.variables()..values.len()).rev() {
+        for node in (dag.variables()..values.len()).rev() {
             let share = self.weights[node];
-            match model.nodes()[node] {
+            match dag.nodes()[node] {
                 _ if share == 0.0 => {}
                 Node::Leaf => {}
                 Node::Sum { start, end, .. } => {
-                    let terms = model.terms(start, end);
+                    let terms = dag.terms(start, end);
                     let total = terms.iter().map(|term| term.weight.abs() * width(term.node.index())).sum::<f64>()
                         + f64::MIN_POSITIVE;
                     terms.iter().for_each(|term| {
@@ -109,7 +109,7 @@ impl Impact {
                 }
             }
         }
-        self.scores.copy_from_slice(&self.weights[..model.variables()]);
+        self.scores.copy_from_slice(&self.weights[..dag.variables()]);
         self.weights.fill(0.0);
     }
 }

@@ -1,38 +1,65 @@
-//! Contractors: each shrinks the intervals of a model's nodes without losing a solution.
+//! Contractors: everything that shrinks a box without losing a solution.
+//!
+//! A box has an interval for every node of a problem's DAG, the variables first. A contractor that works on the
+//! constraints' tapes reads and writes the variables alone.
 
 mod agenda;
+pub mod box_consistency;
+mod hc4;
 mod impact;
+mod magnitude;
 pub mod monotone;
-pub mod narrow;
 pub mod newton;
 mod policy;
-mod propagate;
+mod portfolio;
 mod relax;
 mod shave;
 pub mod slices;
-mod strategy;
+mod tapes;
+#[cfg(test)]
+mod tests;
 
-pub use crate::solver::relax::linearize::Slab;
+pub use hc4::{Hc4, Propagation};
+pub use magnitude::MagnitudeTest;
 pub use policy::Policy;
-pub use propagate::{Propagation, matters};
-pub use relax::Relaxation;
-pub use shave::Shaving;
-pub use strategy::Pruner;
+pub use portfolio::Portfolio;
+pub use tapes::TapePropagation;
 
 use crate::interval::Interval;
-use crate::solver::function::dag::Model;
 use crate::solver::function::effort::Effort;
+use crate::solver::function::evaluator::Evaluator;
+use crate::solver::function::problem::Problem;
+use crate::solver::model::Empty;
 
-/// The proof that a box holds no solution. The intervals are then left in no particular state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Empty;
+pub trait Contractor {
+    /// Shrinks the box so that it keeps every solution, or proves that it has none. What is narrowed through
+    /// `work.propagation` reaches the other nodes at the next `Hc4`. An interrupt makes it return early, with a box
+    /// that is still sound.
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty>;
+}
+
+/// What all the contractors of one thread share.
+#[derive(Clone)]
+pub struct Workspace {
+    pub propagation: Propagation,
+    pub evaluator: Evaluator,
+    pub effort: Effort,
+}
+
+impl Workspace {
+    pub fn new(problem: &Problem, effort: Effort) -> Self {
+        Self { propagation: Propagation::new(&problem.dag), evaluator: Evaluator::default(), effort }
+    }
+}
+
+/// Intersects a domain with `to`, and fails if nothing is left.
+pub fn restrict(domain: &mut Interval, to: Interval) -> Result<(), Empty> {
+    *domain = domain.intersect(to);
+    if domain.is_empty() { Err(Empty) } else { Ok(()) }
+}
 
 /// Whether an interval is so narrow that only Newton's method should work on it.
 #[inline]
 fn is_settled(x: Interval) -> bool {
     x.width() <= 1e-10 * x.mig() + 1e-14
-}
-
-pub trait Contractor {
-    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty>;
 }

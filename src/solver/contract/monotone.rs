@@ -1,10 +1,9 @@
 //! The first-order test: a variable that can move one way without raising the objective or straining a constraint.
 
-use super::Empty;
+use super::Workspace;
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
-use crate::solver::search::optimize::prune::Pruner;
+use crate::solver::model::Empty;
 
 /// For one variable, whether it may fall and whether it may rise.
 type Freedom = [bool; 2];
@@ -44,17 +43,11 @@ impl Monotonicity {
     /// Moves each such variable to its end of the box, which keeps a best solution of the box though not every
     /// one. If it could go on falling beyond that end, a better solution lies in another box, and this one is dropped.
     /// Says whether anything moved.
-    pub fn apply(
-        &mut self,
-        program: &Program,
-        values: &mut [Interval],
-        pruner: &mut Pruner,
-        effort: &mut Effort,
-    ) -> Result<bool, Empty> {
+    pub fn apply(&mut self, program: &Program, values: &mut [Interval], work: &mut Workspace) -> Result<bool, Empty> {
         if self.candidates.is_empty() {
             return Ok(false);
         }
-        let evaluator = &mut pruner.narrower.evaluator;
+        let Workspace { propagation, evaluator, effort } = work;
         values[..program.count].clone_into(&mut self.widened);
         for &variable in &self.candidates {
             let (x, unknown) = (values[variable], program.variables()[variable]);
@@ -97,7 +90,7 @@ impl Monotonicity {
             }
             let face = Interval::point(end);
             if !face.is_empty() && !x.is_point() {
-                pruner.propagation.narrow(program.model(), values, variable, face)?;
+                propagation.narrow(program.dag(), values, variable, face)?;
                 moved = true;
             }
         }

@@ -4,13 +4,15 @@
 //! so that they must agree on it, and elsewhere it only thickens its row.
 
 use super::agenda::Agenda;
-use super::propagate::cost;
-use super::{Contractor, Empty, Propagation};
+use super::hc4::cost;
+use super::{Contractor, Hc4, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::dag::{Model, Node};
+use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
+use crate::solver::function::problem::Problem;
 use crate::solver::lp::{LinearProgram, Quantity, Side};
-use crate::solver::relax::linearize::Slab;
+use crate::solver::model::Empty;
+use crate::solver::relax::affine::AffineEnclosure;
 
 /// Larger dense tableaus cost more than they can gain.
 const SIZE_LIMIT: usize = 1 << 20;
@@ -20,12 +22,16 @@ const NEAR_BOUND: f64 = 0.6;
 
 #[derive(Clone)]
 pub struct Relaxation {
+    /// The variables to bound.
+    pub variables: Vec<usize>,
+    /// Whether to take the flattest enclosures rather than the thinnest.
+    pub is_flat: bool,
     program: LinearProgram,
     /// The operator nodes that some row uses, and those of them that have columns.
     operators: Vec<usize>,
     shared: Vec<usize>,
     columns: Vec<Option<usize>>,
-    slabs: Vec<Slab>,
+    slabs: Vec<AffineEnclosure>,
     weights: Vec<f64>,
     agenda: Agenda,
     terms: Vec<(usize, f64)>,
@@ -38,39 +44,41 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    /// Gives `None` if the model is too large, or has no constraint.
-    pub fn new(model: &Model) -> Option<Self> {
+    /// Gives `None` if the DAG is too large, or has no constraint.
+    pub fn new(dag: &Dag) -> Option<Self> {
         #[derive(Clone, Copy, PartialEq)]
         enum Use {
             Never,
             By(usize),
             Shared,
         }
-        let count = model.nodes().len();
+        let count = dag.nodes().len();
         let mut uses = vec![Use::Never; count];
-        model.rows().iter().for_each(|row| uses[row.index()] = Use::By(row.index()));
+        dag.rows().iter().for_each(|row| uses[row.index()] = Use::By(row.index()));
         for node in (0..count).rev() {
             let user = uses[node];
-            for operand in model.operands(node).filter(|_| user != Use::Never) {
+            for operand in dag.operands(node).filter(|_| user != Use::Never) {
                 let known = &mut uses[operand.index()];
                 *known = if *known == Use::Never || *known == user { user } else { Use::Shared };
             }
         }
-        let is_operator = |&node: &usize| uses[node] != Use::Never && matches!(model.nodes()[node], Node::Apply(..));
+        let is_operator = |&node: &usize| uses[node] != Use::Never && matches!(dag.nodes()[node], Node::Apply(..));
         let operators: Vec<usize> = (0..count).filter(is_operator).collect();
         let shared: Vec<usize> = operators.iter().copied().filter(|&node| uses[node] == Use::Shared).collect();
         let mut columns = vec![None; count];
-        (0..model.variables())
+        (0..dag.variables())
             .chain(shared.iter().copied())
             .enumerate()
             .for_each(|(column, node)| columns[node] = Some(column));
-        (1..=SIZE_LIMIT).contains(&(model.rows().len() * (model.variables() + shared.len()))).then(|| Self {
+        (1..=SIZE_LIMIT).contains(&(dag.rows().len() * (dag.variables() + shared.len()))).then(|| Self {
+            variables: Vec::new(),
+            is_flat: false,
             program: LinearProgram::default(),
-            expected_cost: (model.rows().len() * (model.variables() + shared.len()) * model.variables()) as f64 / 4.0,
+            expected_cost: (dag.rows().len() * (dag.variables() + shared.len()) * dag.variables()) as f64 / 4.0,
             operators,
             shared,
             columns,
-            slabs: vec![Slab::level(Interval::ENTIRE); count],
+            slabs: vec![AffineEnclosure::level(Interval::ENTIRE); count],
             weights: vec![0.0; count],
             agenda: Agenda::new(count),
             terms: Vec::new(),
@@ -85,37 +93,30 @@ impl Relaxation {
         self.expected_cost
     }
 
-    /// Builds the program on these values. Its first columns are the model's variables.
-    pub fn build(&mut self, model: &Model, values: &[Interval], flat: bool, effort: &mut Effort) -> &mut LinearProgram {
+    /// Builds the program on these values. Its first columns are the DAG's variables.
+    fn build(&mut self, dag: &Dag, values: &[Interval], effort: &mut Effort) {
         for &node in &self.operators {
-            let Node::Apply(operator, x, y) = model.nodes()[node] else { continue };
+            let Node::Apply(operator, x, y) = dag.nodes()[node] else { continue };
             let (x, y) = (values[x.index()], values[y.index()]);
-            self.slabs[node] = if flat {
-                Slab::flattest(operator, x, y, values[node])
+            self.slabs[node] = if self.is_flat {
+                AffineEnclosure::flattest(operator, x, y, values[node])
             } else {
-                Slab::around(operator, x, y, values[node])
+                AffineEnclosure::around(operator, x, y, values[node])
             };
             self.blame[node] = 0.0;
             effort.spend(2 * cost(operator) - 4);
         }
         let offsets = self.shared.iter().map(|&node| self.slabs[node].offset);
-        self.program.reset(values[..model.variables()].iter().copied().chain(offsets));
-        for row in model.rows() {
-            if let Some(rest) = self.linear_form(model, values, row.index(), effort) {
+        self.program.reset(values[..dag.variables()].iter().copied().chain(offsets));
+        for row in dag.rows() {
+            if let Some(rest) = self.linear_form(dag, values, row.index(), effort) {
                 self.program.constrain(&self.terms, values[row.index()] - rest);
             }
         }
-        &mut self.program
     }
 
     /// Writes the node as `terms` plus the interval returned, by substituting each node below it in turn.
-    fn linear_form(
-        &mut self,
-        model: &Model,
-        values: &[Interval],
-        root: usize,
-        effort: &mut Effort,
-    ) -> Option<Interval> {
+    fn linear_form(&mut self, dag: &Dag, values: &[Interval], root: usize, effort: &mut Effort) -> Option<Interval> {
         self.terms.clear();
         self.touched.clear();
         self.weights[root] = 1.0;
@@ -133,10 +134,10 @@ impl Relaxation {
                 self.agenda.insert(operand);
                 size += (product.abs() + self.weights[operand].abs() + 1e-290) * values[operand].mag();
             };
-            let rest = match model.nodes()[node] {
+            let rest = match dag.nodes()[node] {
                 Node::Leaf => values[node],
                 Node::Sum { start, end, constant } => {
-                    model.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight));
+                    dag.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight));
                     constant
                 }
                 Node::Apply(_, x, y) => {
@@ -168,30 +169,25 @@ impl Relaxation {
         let error = size * (2.0 * f64::EPSILON) + 1e-290;
         error.is_finite().then(|| Interval::new(lo - error, hi + error))
     }
+}
 
-    /// Bounds each variable from both sides, and wakes those that gain.
-    pub fn contract(
-        &mut self,
-        model: &Model,
-        values: &mut [Interval],
-        variables: &[usize],
-        flat: bool,
-        propagation: &mut Propagation,
-        effort: &mut Effort,
-    ) -> Result<(), Empty> {
-        if self.build(model, values, flat, effort).is_infeasible() {
+impl Contractor for Relaxation {
+    /// Bounds each of `variables` from both sides, and propagates what they gain.
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let dag = &problem.dag;
+        self.build(dag, values, &mut work.effort);
+        if self.program.is_infeasible() {
             return Err(Empty);
         }
-
         self.open.clear();
-        self.open.resize(model.variables(), [true; 2]);
-        for &variable in variables {
+        self.open.resize(dag.variables(), [true; 2]);
+        for &variable in &self.variables {
             for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
-                if !self.open[variable][end] || effort.is_interrupted() {
+                if !self.open[variable][end] || work.effort.is_interrupted() {
                     continue;
                 }
-                let bound = self.program.bound(Quantity::Column(variable), side, effort);
-                propagation.narrow(model, values, variable, bound)?;
+                let bound = self.program.bound(Quantity::Column(variable), side, &mut work.effort);
+                work.propagation.narrow(dag, values, variable, bound)?;
                 // A feasible point at a bound shows that no program will move it.
                 for (column, position) in self.program.positions().into_iter().flatten() {
                     if let Some(open) = self.open.get_mut(column) {
@@ -200,21 +196,6 @@ impl Relaxation {
                 }
             }
         }
-        Ok(())
-    }
-}
-
-/// Bounds each of `focus` by linear programs, and propagates what they gain.
-pub struct RelaxationRound<'a> {
-    pub relaxation: &'a mut Relaxation,
-    pub propagation: &'a mut Propagation,
-    pub focus: &'a [usize],
-    pub is_flat: bool,
-}
-
-impl Contractor for RelaxationRound<'_> {
-    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
-        self.relaxation.contract(model, values, self.focus, self.is_flat, self.propagation, effort)?;
-        self.propagation.resume(model, values, effort)
+        Hc4::Resume.contract(problem, values, work)
     }
 }

@@ -1,29 +1,43 @@
 //! Shaving: a slice at the bound of a variable is cut off when propagation refutes it.
 
-use super::impact::Impact;
-use super::{Contractor, Empty, Propagation, is_settled};
+use super::{Contractor, Hc4, Workspace, is_settled};
 use crate::interval::Interval;
-use crate::solver::function::dag::Model;
-use crate::solver::function::effort::Effort;
+use crate::solver::function::problem::Problem;
+use crate::solver::model::Empty;
 
 const SLICES: usize = 4;
 
+/// Shaves one variable after another.
 #[derive(Clone, Default)]
-pub struct Shaving {
+pub struct ThreeBcid {
+    pub variables: Vec<usize>,
+    /// No variable is begun once the effort spent is past this.
+    pub deadline: u64,
     trial: Vec<Interval>,
     kept: Vec<Interval>,
 }
 
-impl Shaving {
+impl Contractor for ThreeBcid {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        for position in 0..self.variables.len() {
+            self.shave(self.variables[position], problem, values, work)?;
+            if work.effort.spent > self.deadline || work.effort.is_interrupted() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl ThreeBcid {
     /// Tries slices from each end until one survives, and then what lies between. Every node keeps the hull of its
     /// values in those trials, so the other variables gain too (constructive disjunction).
-    pub fn shave(
+    fn shave(
         &mut self,
-        model: &Model,
-        values: &mut [Interval],
         variable: usize,
-        propagation: &mut Propagation,
-        effort: &mut Effort,
+        problem: &Problem,
+        values: &mut [Interval],
+        work: &mut Workspace,
     ) -> Result<(), Empty> {
         let domain = values[variable];
         if !domain.width().is_finite() || is_settled(domain) {
@@ -37,9 +51,8 @@ impl Shaving {
             self.trial.clear();
             self.trial.extend_from_slice(values);
             self.trial[variable] = Interval::new(edge(from), edge(to));
-            propagation.wake(model, variable);
-            effort.spend(4 + values.len() / 8);
-            if propagation.resume(model, &mut self.trial, effort).is_err() {
+            work.effort.spend(4 + values.len() / 8);
+            if Hc4::From(variable).contract(problem, &mut self.trial, work).is_err() {
                 return false;
             }
             if self.kept.is_empty() {
@@ -56,33 +69,6 @@ impl Shaving {
             survives(first + 1, last);
         }
         values.copy_from_slice(&self.kept);
-        Ok(())
-    }
-}
-
-/// Shaves those of `focus` that matter most, until about `allowance` is spent.
-pub struct ShavingRound<'a> {
-    pub shaving: &'a mut Shaving,
-    pub impact: &'a mut Impact,
-    pub propagation: &'a mut Propagation,
-    pub focus: &'a [usize],
-    /// Room for the variables in the order of their impact.
-    pub order: &'a mut Vec<usize>,
-    pub allowance: u64,
-}
-
-impl Contractor for ShavingRound<'_> {
-    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
-        let deadline = effort.spent.saturating_add(self.allowance);
-        self.impact.smear(model, values, effort);
-        self.focus.clone_into(self.order);
-        self.order.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
-        for &variable in self.order.iter() {
-            self.shaving.shave(model, values, variable, self.propagation, effort)?;
-            if effort.spent > deadline || effort.is_interrupted() {
-                break;
-            }
-        }
         Ok(())
     }
 }

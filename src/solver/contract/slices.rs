@@ -1,10 +1,37 @@
 //! Relational consistency (van Emden and Moa, section 2.5): a slice at a bound is cut when propagation refutes it.
 
+use super::{Contractor, TapePropagation, Workspace, restrict};
 use crate::interval::Interval;
+use crate::solver::function::problem::Problem;
 use crate::solver::function::split::halves;
+use crate::solver::model::Empty;
 
 /// Slices tried on one bound. Stopping early is sound.
 const TRIAL_LIMIT: usize = 400;
+
+/// In a search, a split does more than slices thinner than this part of a domain.
+const THINNESS: f64 = 0.02;
+
+/// Cuts the slices at each variable's bounds that this propagation refutes.
+pub struct Slices<'a>(pub &'a mut TapePropagation);
+
+impl Contractor for Slices<'_> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let domains = &mut values[..problem.variables.len()];
+        let mut trial = domains.to_vec();
+        for variable in 0..domains.len() {
+            let left = cut_slices(domains[variable], THINNESS, |slice| {
+                trial.copy_from_slice(domains);
+                trial[variable] = slice;
+                let outcome =
+                    self.0.propagate(problem, &mut trial, problem.occurrences[variable].iter().copied(), work);
+                (!work.effort.is_interrupted()).then(|| outcome.map_or(Interval::EMPTY, |()| trial[variable]))
+            });
+            restrict(&mut domains[variable], left)?;
+        }
+        Ok(())
+    }
+}
 
 /// Moves each bound inward until a thin slice at it survives. `thinness` is relative to the domain's width, or to
 /// the bound's size if that is less. `propagate` gives what is left of a slice, or `None` to stop.

@@ -2,6 +2,7 @@
 
 pub mod dag;
 pub mod effort;
+pub mod evaluator;
 pub mod operator;
 pub mod problem;
 pub mod program;

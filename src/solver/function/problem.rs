@@ -1,21 +1,19 @@
 //! One connected part of a system, compiled for search.
 
-use super::dag::Model;
+use super::dag::Dag;
 use super::effort::Effort;
-use super::tape::{Magnitudes, Tape};
+use super::tape::Tape;
 use crate::interval::Interval;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Comparison, Expr, Node, Relation, VarId};
 use crate::solver::model::system::{System, Unknown};
-use crate::solver::search::solve::Options;
-use std::cmp::Ordering;
 
 pub struct Constraint {
     pub tape: Tape,
     pub relation: Relation,
     pub truth: Option<usize>,
-    /// Whether the model prunes by it.
-    pub modelled: bool,
+    /// Whether the DAG prunes by it.
+    pub in_dag: bool,
     /// Whether it follows from the others wherever it is defined.
     pub implied: bool,
 }
@@ -47,17 +45,6 @@ impl Constraint {
         if never { Some(false) } else { ((always || self.implied) && defined).then_some(true) }
     }
 
-    /// Whether its magnitudes show that it is nowhere true in the box.
-    pub fn is_refuted_by_magnitudes(&self, domains: &[Interval]) -> bool {
-        let Magnitudes { positive, negative, zero } = self.tape.magnitudes(domains);
-        let signs = [
-            (Ordering::Less, !negative.is_empty()),
-            (Ordering::Equal, zero),
-            (Ordering::Greater, !positive.is_empty()),
-        ];
-        !signs.into_iter().any(|(sign, is_possible)| is_possible && self.relation.holds(sign))
-    }
-
     /// Whether it now demands that the tape be zero, or else undefined.
     pub fn is_equation(&self, domains: &[Interval]) -> bool {
         !self.implied
@@ -74,22 +61,22 @@ pub struct Problem {
     /// For each variable, the constraints that have it, as an operand or as their truth.
     pub occurrences: Vec<Vec<usize>>,
     pub integers: Vec<usize>,
-    pub model: Model,
+    pub dag: Dag,
     pub consistency: Consistency,
-    /// The relative width that the user asked for.
+    /// The relative width to which a continuum is to be divided.
     pub precision: f64,
-    /// As in `Options`.
+    /// Whether a continuum in several variables is to be reported box by box.
     pub divides_continua: bool,
 }
 
 impl Problem {
-    pub fn new(System { mut variables, comparisons }: System, options: &Options) -> Self {
+    pub fn new(System { mut variables, comparisons }: System, consistency: Consistency, effort: &Effort) -> Self {
         for truth in comparisons.iter().filter_map(|comparison| comparison.truth) {
             let variable = &mut variables[truth.index()];
             (variable.integer, variable.domain) = (true, variable.domain.intersect(Interval::new(0.0, 1.0)));
         }
         let domains: Vec<Interval> = variables.iter().map(|variable| variable.domain).collect();
-        let model = Model::new(&domains, &comparisons, &Effort::new(options.interrupt.clone()));
+        let dag = Dag::new(&domains, &comparisons, effort);
         let mut occurrences = vec![Vec::new(); variables.len()];
         let compile = |(index, comparison): (usize, &Comparison)| {
             let tape = Tape::new(&comparison.expr);
@@ -97,27 +84,26 @@ impl Problem {
                 .iter()
                 .chain(&comparison.truth)
                 .for_each(|variable| occurrences[variable.index()].push(index));
-            let modelled = options.consistency == Consistency::Auto && Model::covers(comparison);
+            let in_dag = consistency == Consistency::Auto && Dag::covers(comparison);
             Constraint {
                 tape,
                 relation: comparison.relation,
                 truth: comparison.truth.map(VarId::index),
-                modelled,
-                implied: model.is_implied(index),
+                in_dag,
+                implied: dag.is_implied(index),
             }
         };
         let constraints = comparisons.iter().enumerate().map(compile).collect();
         let integers = (0..variables.len()).filter(|&variable| variables[variable].integer).collect();
-        let precision = 0.1f64.powi(options.digits.min(16) as i32);
         Self {
             variables,
             constraints,
             occurrences,
             integers,
-            model,
-            consistency: options.consistency,
-            precision,
-            divides_continua: options.divides_continua,
+            dag,
+            consistency,
+            precision: 1e-8,
+            divides_continua: true,
         }
     }
 }

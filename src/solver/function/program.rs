@@ -1,15 +1,15 @@
 //! A system with an objective, compiled for branch and bound.
 
-use super::dag::Model;
+use super::dag::Dag;
 use super::effort::Effort;
 use super::problem::{Constraint, Problem};
 use super::tape::Tape;
 use crate::interval::Interval;
-use crate::solver::contract::newton::Evaluator;
+use crate::solver::function::evaluator::Evaluator;
+use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
 use crate::solver::model::system::{System, Unknown};
 use crate::solver::search::optimize::network::Limits;
-use crate::solver::search::solve::Options;
 use dashu_ratio::RBig;
 
 pub struct Program {
@@ -40,12 +40,12 @@ impl Program {
                 system.comparisons.push(Comparison { expr, ..*comparison });
             }
         }
-        let problem = Problem::new(system, &Options::default());
+        let problem = Problem::new(system, Consistency::Auto, &Effort::default());
         Self { problem, count, comparisons, limits, objective_tape, objective }
     }
 
-    pub fn model(&self) -> &Model {
-        &self.problem.model
+    pub fn dag(&self) -> &Dag {
+        &self.problem.dag
     }
 
     pub fn variables(&self) -> &[Unknown] {
@@ -56,9 +56,9 @@ impl Program {
         &self.problem.constraints[..self.comparisons.len()]
     }
 
-    /// An interval for every node of the model, unless there is plainly no solution.
+    /// An interval for every node of the DAG, unless there is plainly no solution.
     pub fn root(&self) -> Option<Vec<Interval>> {
-        self.model().values(&self.problem.variables.iter().map(|variable| variable.domain).collect::<Vec<_>>())
+        self.dag().values(&self.problem.variables.iter().map(|variable| variable.domain).collect::<Vec<_>>())
     }
 
     /// Where the variable may be put in the hope of a proof.

@@ -27,3 +27,12 @@ fn cut_point(x: Interval) -> f64 {
     // Just off the middle, since roots are often round numbers and one on the cut is found twice.
     0.51 * lo + 0.49 * hi
 }
+
+/// The middle, or for a half line a point of moderate size.
+pub fn inner_point(x: Interval) -> f64 {
+    match (x.lo().is_finite(), x.hi().is_finite()) {
+        (true, false) => (x.lo() + x.lo().abs().max(1.0)).min(f64::MAX),
+        (false, true) => (x.hi() - x.hi().abs().max(1.0)).max(f64::MIN),
+        _ => x.mid(),
+    }
+}

@@ -10,3 +10,7 @@ pub mod linear_form;
 #[cfg(test)]
 pub mod notation;
 pub mod system;
+
+/// The proof that a domain, or a box, holds no solution. What was being narrowed is then in no particular state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Empty;

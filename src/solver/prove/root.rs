@@ -2,32 +2,33 @@
 
 use super::shape::{Role, Shape};
 use crate::interval::Interval;
-use crate::solver::contract::Empty;
 use crate::solver::contract::newton::matrix::independent_part;
-use crate::solver::contract::newton::{Evaluator, SquareSystem, Verdict, inner_point};
-use crate::solver::function::effort::Effort;
+use crate::solver::contract::newton::{Newton, Root};
+use crate::solver::contract::{Contractor, Workspace, restrict};
 use crate::solver::function::problem::Problem;
+use crate::solver::function::split::inner_point;
 use crate::solver::function::tape::Tape;
+use crate::solver::model::Empty;
 use crate::solver::search::solve::Status;
 
 /// Up to this many entries in the Jacobian, pivoting rather than the matching picks a square part of it.
 const PIVOTING_LIMIT: usize = 40_000;
 
-pub struct Prover<'a> {
+pub struct RootProver<'a> {
     pub problem: &'a Problem,
     pub shape: &'a Shape,
-    pub evaluator: &'a mut Evaluator,
-    pub effort: &'a mut Effort,
+    pub work: &'a mut Workspace,
 }
 
 /// Pairs of an unknown and an equation.
 type Basis = Vec<(usize, usize)>;
 
-impl Prover<'_> {
+impl RootProver<'_> {
     /// Whether a constraint is met on all of the box, on none of it, or neither is known.
     pub fn is_met(&mut self, constraint: usize, domains: &[Interval]) -> Option<bool> {
         let constraint = &self.problem.constraints[constraint];
-        let outcome = constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, self.effort))?;
+        let outcome =
+            constraint.outcome(self.work.evaluator.evaluate(&constraint.tape, domains, &mut self.work.effort))?;
         Some(outcome == constraint.demand(domains)?)
     }
 
@@ -62,34 +63,32 @@ impl Prover<'_> {
         candidates.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
         let tapes: Vec<&Tape> = equations.iter().map(|&equation| &self.problem.constraints[equation].tape).collect();
         let centre: Vec<Interval> = domains.iter().map(|&domain| Interval::point(inner_point(domain))).collect();
-        let Some(jacobian) = self.evaluator.jacobian(&tapes, &columns, &centre, self.effort) else {
+        let Some(jacobian) = self.work.evaluator.jacobian(&tapes, &columns, &centre, &mut self.work.effort) else {
             return matching.clone();
         };
         // The root should move least along the variables in which the box is narrowest.
         let weights: Vec<f64> =
             candidates.iter().map(|&variable| domains[variable].width().clamp(1e-30, 1e30)).collect();
-        let pivots = independent_part(&jacobian, &weights, self.effort);
+        let pivots = independent_part(&jacobian, &weights, &mut self.work.effort);
         pivots.into_iter().map(|(row, column)| (candidates[column], equations[row])).collect()
     }
 
-    fn newton(&mut self, basis: &[(usize, usize)], domains: &mut [Interval]) -> Verdict {
+    fn newton(&mut self, basis: &[(usize, usize)], domains: &mut [Interval]) -> Result<Option<Root>, Empty> {
         if basis.is_empty() {
-            return Verdict::Root(domains.to_vec());
+            return Ok(Some(domains.to_vec()));
         }
         let tapes = basis.iter().map(|&(_, equation)| &self.problem.constraints[equation].tape).collect();
-        let system = SquareSystem::new(tapes, basis.iter().map(|pair| pair.0).collect(), domains.len());
-        system.solve(domains, self.evaluator, self.effort)
+        let mut newton = Newton::new(tapes, basis.iter().map(|pair| pair.0).collect(), domains.len());
+        newton.contract(self.problem, domains, self.work)?;
+        Ok(newton.root)
     }
 
     /// Narrows the box by Newton's method. If that leaves one root for each value of the free variables, gives its
     /// enclosure and the basis. The integers must be fixed.
     pub fn isolate(&mut self, domains: &mut [Interval]) -> Result<Option<(Vec<Interval>, Basis)>, Empty> {
         let basis = self.basis(domains, |role| role == Role::Determined);
-        match self.newton(&basis, domains) {
-            Verdict::Empty => Err(Empty),
-            Verdict::Root(enclosure) if basis.len() == self.shape.matching.len() => Ok(Some((enclosure, basis))),
-            _ => Ok(None),
-        }
+        let root = self.newton(&basis, domains)?.filter(|_| basis.len() == self.shape.matching.len());
+        Ok(root.map(|root| (root, basis)))
     }
 
     /// Whether the isolated root of a basis is a solution: inside the declared domains, and meeting every other
@@ -101,18 +100,13 @@ impl Prover<'_> {
         } else if !self.is_declared(enclosure) || self.shape.equations.len() > basis.len() {
             // Some of the coordinates may still be exact.
             for &(_, equation) in basis.iter().chain(basis) {
-                self.evaluator.narrow(
-                    &self.problem.constraints[equation].tape,
-                    enclosure,
-                    Interval::ZERO,
-                    false,
-                    self.effort,
-                );
+                let tape = &self.problem.constraints[equation].tape;
+                self.work.evaluator.narrow(Tape::hc4_revise, tape, enclosure, Interval::ZERO, &mut self.work.effort)?;
             }
         }
         let proved = self.others_hold(basis, enclosure)? && self.is_declared(enclosure);
         for (x, variable) in enclosure.iter_mut().zip(&self.problem.variables) {
-            *x = Some(x.intersect(variable.domain)).filter(|x| !x.is_empty()).ok_or(Empty)?;
+            restrict(x, variable.domain)?;
         }
         Ok(if proved { Status::Unique } else { Status::Unknown })
     }
@@ -134,7 +128,7 @@ impl Prover<'_> {
                 let place = if attempt > 0 && allowed.contains(spread) { spread } else { inner_point(allowed) };
                 *x = Interval::point(if variable.integer { place.round() } else { place });
             }
-            let Verdict::Root(mut enclosure) = self.newton(&basis, &mut trial) else { continue };
+            let Ok(Some(mut enclosure)) = self.newton(&basis, &mut trial) else { continue };
             regular |= basis.len() == self.shape.matching.len();
             if self.judge(&mut enclosure, &basis) == Ok(Status::Unique)
                 && enclosure.iter().zip(&*domains).all(|(x, domain)| x.overlaps(*domain))
@@ -158,14 +152,21 @@ impl Prover<'_> {
         let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
         let share = if self.shape.has_parameters { 0.125 } else { 1.0 };
         self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
-            let blur = self.evaluator.evaluate(&constraint.tape, &centre, self.effort).0.width();
-            let variation = self.evaluator.gradient(&constraint.tape, domains, self.effort).map(|slopes| {
-                let split =
-                    constraint.tape.variables().iter().zip(slopes).filter(|(variable, _)| is_split(variable.index()));
-                split
-                    .map(|(variable, &slope)| (slope * (domains[variable.index()] - centre[variable.index()])).width())
-                    .sum::<f64>()
-            });
+            let blur = self.work.evaluator.evaluate(&constraint.tape, &centre, &mut self.work.effort).0.width();
+            let variation =
+                self.work.evaluator.gradient(&constraint.tape, domains, &mut self.work.effort).map(|slopes| {
+                    let split = constraint
+                        .tape
+                        .variables()
+                        .iter()
+                        .zip(slopes)
+                        .filter(|(variable, _)| is_split(variable.index()));
+                    split
+                        .map(|(variable, &slope)| {
+                            (slope * (domains[variable.index()] - centre[variable.index()])).width()
+                        })
+                        .sum::<f64>()
+                });
             variation.is_some_and(|variation| variation <= share * blur && variation.is_finite())
                 || self.is_met(index, domains) == Some(true)
         })

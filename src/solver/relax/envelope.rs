@@ -1,8 +1,8 @@
 //! Planes that bound the graph of one operator on a box, chosen to cut off a given point.
 
 use crate::interval::Interval;
-use crate::solver::contract::Slab;
 use crate::solver::function::operator::Operator;
+use crate::solver::relax::affine::AffineEnclosure;
 use crate::solver::search::local::float;
 
 /// `weights[0] * value + weights[1] * left + weights[2] * right` lies in `range`.
@@ -114,7 +114,7 @@ pub fn cut(function: Function, ranges: [Interval; 3], point: [f64; 3], below: bo
         }
         (Function::Operator(operator @ (Operator::Min | Operator::Max)), _) => extremum(operator, x, y, point, below)?,
         (Function::Operator(operator), _) => {
-            let Slab { left, right, offset } = Slab::around(operator, x, y, value);
+            let AffineEnclosure { left, right, offset } = AffineEnclosure::around(operator, x, y, value);
             Cut { weights: [1.0, -left, -right], range: offset }
         }
         (Function::Entropy, _) => return None,

@@ -1,5 +1,5 @@
 //! Linear enclosures of nonlinear constraints.
 
+pub mod affine;
 pub mod envelope;
-pub mod linearize;
 pub mod polytope;

@@ -2,11 +2,11 @@
 
 use super::envelope::{self, Cut, Function, is_thin};
 use crate::interval::Interval;
-use crate::solver::contract::Empty;
-use crate::solver::function::dag::{Model, Node};
+use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
 use crate::solver::lp::{LinearProgram, Quantity, Side};
+use crate::solver::model::Empty;
 
 /// A larger dense tableau costs more than it can gain.
 const SIZE_LIMIT: usize = 1 << 22;
@@ -24,8 +24,8 @@ pub struct Term {
 }
 
 impl Term {
-    pub fn all(model: &Model) -> Vec<Self> {
-        let is_log_of = |node: usize, x: usize| match model.nodes()[node] {
+    pub fn all(dag: &Dag) -> Vec<Self> {
+        let is_log_of = |node: usize, x: usize| match dag.nodes()[node] {
             Node::Apply(Operator::Log, inner, _) => inner.index() == x,
             _ => false,
         };
@@ -38,7 +38,7 @@ impl Term {
                 _ => Self { function: Function::Operator(operator), nodes: [node, x, y] },
             })
         };
-        model.nodes().iter().enumerate().filter_map(term).collect()
+        dag.nodes().iter().enumerate().filter_map(term).collect()
     }
 }
 
@@ -77,18 +77,18 @@ pub struct Polytope {
 }
 
 impl Polytope {
-    pub fn new(model: &Model) -> Self {
-        let count = model.nodes().len();
-        let (mut used, mut nested, mut terms) = (vec![false; count], vec![false; count], Term::all(model));
-        used[..model.variables()].fill(true);
-        model.rows().iter().for_each(|row| used[row.index()] = true);
+    pub fn new(dag: &Dag) -> Self {
+        let count = dag.nodes().len();
+        let (mut used, mut nested, mut terms) = (vec![false; count], vec![false; count], Term::all(dag));
+        used[..dag.variables()].fill(true);
+        dag.rows().iter().for_each(|row| used[row.index()] = true);
         for node in (0..count).rev() {
             if !used[node] {
                 continue;
             }
             match terms.binary_search_by_key(&node, |term| term.nodes[0]) {
                 Ok(position) => terms[position].nodes.iter().for_each(|&operand| used[operand] = true),
-                Err(_) => model
+                Err(_) => dag
                     .operands(node)
                     .for_each(|operand| (used[operand.index()], nested[operand.index()]) = (true, true)),
             }
@@ -110,10 +110,10 @@ impl Polytope {
     }
 
     /// Starts on a box with its linear rows alone, and returns false if the program would be too large.
-    pub fn build(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) -> bool {
+    pub fn build(&mut self, dag: &Dag, values: &[Interval], effort: &mut Effort) -> bool {
         self.columns.clear();
         self.owners.clear();
-        for (node, (kind, &value)) in model.nodes().iter().zip(values).enumerate() {
+        for (node, (kind, &value)) in dag.nodes().iter().zip(values).enumerate() {
             self.roles[node] = match kind {
                 _ if !self.used[node] => Role::Interval,
                 Node::Sum { .. } if !self.nested[node] => Role::Sum { is_row: false },
@@ -126,23 +126,23 @@ impl Polytope {
             self.point[node] = value.mid();
         }
         effort.spend(2 * values.len());
-        if self.columns.len() * (model.rows().len() + 2 * self.terms.len()) > SIZE_LIMIT {
+        if self.columns.len() * (dag.rows().len() + 2 * self.terms.len()) > SIZE_LIMIT {
             return false;
         }
         self.program.reset(self.columns.iter().map(|&node| values[node]));
-        for node in model.variables()..values.len() {
-            match (model.nodes()[node], self.roles[node]) {
-                (Node::Sum { .. }, Role::Sum { .. }) if !model.range(node).is_point() => {}
-                (Node::Sum { .. }, _) if self.used[node] => self.add_sum(model, values, node, effort),
+        for node in dag.variables()..values.len() {
+            match (dag.nodes()[node], self.roles[node]) {
+                (Node::Sum { .. }, Role::Sum { .. }) if !dag.range(node).is_point() => {}
+                (Node::Sum { .. }, _) if self.used[node] => self.add_sum(dag, values, node, effort),
                 _ => {}
             }
         }
         true
     }
 
-    fn add_sum(&mut self, model: &Model, values: &[Interval], node: usize, effort: &mut Effort) {
+    fn add_sum(&mut self, dag: &Dag, values: &[Interval], node: usize, effort: &mut Effort) {
         self.row.clear();
-        let mut rest = self.write_sum(model, values, node, 1.0);
+        let mut rest = self.write_sum(dag, values, node, 1.0);
         match &mut self.roles[node] {
             Role::Sum { is_row } => (*is_row, rest) = (true, rest - values[node]),
             _ => rest += self.write(values, node, -1.0),
@@ -166,11 +166,10 @@ impl Polytope {
         Interval::new(-error, error)
     }
 
-    fn write_sum(&mut self, model: &Model, values: &[Interval], node: usize, weight: f64) -> Interval {
-        let Node::Sum { start, end, constant } = model.nodes()[node] else { unreachable!("only sums are written out") };
+    fn write_sum(&mut self, dag: &Dag, values: &[Interval], node: usize, weight: f64) -> Interval {
+        let Node::Sum { start, end, constant } = dag.nodes()[node] else { unreachable!("only sums are written out") };
         let constant = constant * Interval::point(weight);
-        model
-            .terms(start, end)
+        dag.terms(start, end)
             .iter()
             .fold(constant, |rest, term| rest + self.write(values, term.node.index(), weight * term.weight))
     }
@@ -184,12 +183,12 @@ impl Polytope {
         }
     }
 
-    fn add_cut(&mut self, model: &Model, values: &[Interval], term: Term, cut: Cut, effort: &mut Effort) {
+    fn add_cut(&mut self, dag: &Dag, values: &[Interval], term: Term, cut: Cut, effort: &mut Effort) {
         self.row.clear();
         let mut range = cut.range;
         for (node, weight) in term.nodes.into_iter().zip(cut.weights).filter(|pair| pair.1 != 0.0) {
             range -= match self.roles[node] {
-                Role::Sum { .. } => self.write_sum(model, values, node, weight),
+                Role::Sum { .. } => self.write_sum(dag, values, node, weight),
                 _ => self.write(values, node, weight),
             };
         }
@@ -197,7 +196,7 @@ impl Polytope {
     }
 
     /// Adds the tangents at a point given for every node. At the optimum of a convex problem they alone suffice.
-    pub fn support(&mut self, model: &Model, values: &[Interval], point: &[f64], effort: &mut Effort) {
+    pub fn support(&mut self, dag: &Dag, values: &[Interval], point: &[f64], effort: &mut Effort) {
         for position in 0..self.terms.len() {
             let term = self.terms[position];
             let [_, x, y] = term.nodes;
@@ -206,20 +205,20 @@ impl Polytope {
                 && let Some(cut) =
                     envelope::supporting(term.function, values[x], values[y], term.nodes.map(|node| point[node]))
             {
-                self.add_cut(model, values, term, cut, effort);
+                self.add_cut(dag, values, term, cut, effort);
             }
         }
     }
 
     /// Adds a cut for each node that the last solution gets wrong, and says whether there was any.
-    fn separate(&mut self, model: &Model, values: &[Interval], effort: &mut Effort) -> bool {
+    fn separate(&mut self, dag: &Dag, values: &[Interval], effort: &mut Effort) -> bool {
         let rows = self.program.rows();
-        for node in model.variables()..values.len() {
+        for node in dag.variables()..values.len() {
             let (value, at) = (values[node], self.point[node]);
             if self.roles[node] == (Role::Sum { is_row: false })
                 && (value.lo() - at).max(at - value.hi()) > LEAST_VIOLATION * value.width().min(value.mig())
             {
-                self.add_sum(model, values, node, effort);
+                self.add_sum(dag, values, node, effort);
             }
         }
         for position in 0..self.terms.len() {
@@ -236,17 +235,17 @@ impl Polytope {
                 cut.violation(point) > cut.weights[0].abs() * (least + 0.02 * error.abs().min(ranges[0].width()))
             };
             if let Some(cut) = envelope::cut(term.function, ranges, point, error < 0.0).filter(deep) {
-                self.add_cut(model, values, term, cut, effort);
+                self.add_cut(dag, values, term, cut, effort);
             }
         }
         self.program.rows() > rows || self.program.is_infeasible()
     }
 
-    fn read_point(&mut self, model: &Model, values: &[Interval]) {
+    fn read_point(&mut self, dag: &Dag, values: &[Interval]) {
         self.program.solution().for_each(|(column, value)| self.point[self.columns[column]] = value);
-        for node in model.variables()..values.len() {
-            if let (Role::Sum { .. }, Node::Sum { start, end, constant }) = (self.roles[node], model.nodes()[node]) {
-                let terms = model.terms(start, end).iter();
+        for node in dag.variables()..values.len() {
+            if let (Role::Sum { .. }, Node::Sum { start, end, constant }) = (self.roles[node], dag.nodes()[node]) {
+                let terms = dag.terms(start, end).iter();
                 self.point[node] =
                     terms.fold(constant.mid(), |sum, term| sum + term.weight * self.point[term.node.index()]);
             }
@@ -260,7 +259,7 @@ impl Polytope {
     /// Bounds a node that has a column from one side, with at most so many rounds of cuts.
     pub fn bound(
         &mut self,
-        model: &Model,
+        dag: &Dag,
         values: &[Interval],
         (node, side): (usize, Side),
         rounds: usize,
@@ -272,10 +271,10 @@ impl Polytope {
                 return Err(Empty);
             }
             self.program.narrow_by_reduced_costs();
-            self.read_point(model, values);
+            self.read_point(dag, values);
             effort.spend(values.len());
             let is_full = self.program.rows() * self.columns.len() > SIZE_LIMIT;
-            if round == rounds || is_full || effort.is_interrupted() || !self.separate(model, values, effort) {
+            if round == rounds || is_full || effort.is_interrupted() || !self.separate(dag, values, effort) {
                 break;
             }
         }

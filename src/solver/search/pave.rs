@@ -8,12 +8,13 @@ use super::optimize::network::{Network, Scope};
 use super::optimize::prune::Pruner;
 use super::optimize::scout::moderate;
 use crate::interval::Interval;
-use crate::solver::contract::Empty;
-use crate::solver::contract::newton::Evaluator;
+use crate::solver::contract::{Contractor, Hc4, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Constraint;
 use crate::solver::function::program::Program;
 use crate::solver::function::split::halves;
+use crate::solver::function::tape::Tape;
+use crate::solver::model::Empty;
 use crate::solver::model::expr::{Expr, Node, Relation};
 use crate::solver::prove::witness::Prover;
 use std::sync::Arc;
@@ -57,8 +58,7 @@ struct Paver<'a, 'n> {
     is_coupled: bool,
     pruner: Pruner,
     local: LocalSearch,
-    evaluator: Evaluator,
-    effort: Effort,
+    work: Workspace,
 }
 
 /// Covers the solutions with at most `limit` boxes, of which the undecided are at most `width` wide.
@@ -76,7 +76,7 @@ pub fn pave(
     let (mut paving, mut count) = (Paving::default(), 0);
     let mut stack = Vec::from_iter(program.root().map(|values| (values, None)));
     while let Some((mut values, split)) = stack.pop() {
-        if paver.effort.is_interrupted() {
+        if paver.work.effort.is_interrupted() {
             return Err(PavingError::Interrupted);
         }
         let Ok(is_inner) = paver.examine(&mut values, split) else { continue };
@@ -169,14 +169,13 @@ impl<'a, 'n> Paver<'a, 'n> {
             chosen,
             pruner: Pruner::new(program),
             local: LocalSearch::default(),
-            evaluator: Evaluator::default(),
-            effort,
+            work: Workspace::new(&program.problem, effort),
         }
     }
 
     fn narrow(&mut self, values: &mut [Interval], split: Option<usize>) -> Result<(), Empty> {
-        self.pruner.wake(self.program, values, split, &mut self.effort)?;
-        self.pruner.settle(self.program, values, &mut self.network, &mut self.effort)
+        Hc4::after(split).contract(&self.program.problem, values, &mut self.work)?;
+        self.pruner.settle(self.program, values, &mut self.network, &mut self.work)
     }
 
     /// Narrows a box and says whether it is inner. The chosen variables are split on the side, breadth first, to
@@ -224,9 +223,11 @@ impl<'a, 'n> Paver<'a, 'n> {
                 &mut point,
                 part,
                 |variable| program.variables()[variable].listed,
-                &mut self.effort,
+                &mut self.work.effort,
             );
-            if self.local.descend(program, &mut point, f64::INFINITY, &mut self.effort).is_none() && self.is_coupled {
+            if self.local.descend(program, &mut point, f64::INFINITY, &mut self.work.effort).is_none()
+                && self.is_coupled
+            {
                 return false;
             }
         }
@@ -239,7 +240,7 @@ impl<'a, 'n> Paver<'a, 'n> {
         let is_met = |(index, constraint): (usize, &Constraint)| {
             solved.contains(&index)
                 || constraint.demand(&domains).is_some_and(|demand| {
-                    constraint.outcome(self.evaluator.evaluate(&constraint.tape, &domains, &mut self.effort))
+                    constraint.outcome(self.work.evaluator.evaluate(&constraint.tape, &domains, &mut self.work.effort))
                         == Some(demand)
                 })
         };
@@ -256,8 +257,11 @@ impl<'a, 'n> Paver<'a, 'n> {
                 Step::Choose(variable) => domains[variable] = Interval::point(point[variable]),
                 Step::Decide(index) => {
                     let constraint = &program.constraints()[index];
-                    let outcome =
-                        constraint.outcome(self.evaluator.evaluate(&constraint.tape, domains, &mut self.effort));
+                    let outcome = constraint.outcome(self.work.evaluator.evaluate(
+                        &constraint.tape,
+                        domains,
+                        &mut self.work.effort,
+                    ));
                     domains[constraint.truth?] =
                         outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(f64::from(u8::from(holds))));
                     solved.push(index);
@@ -277,9 +281,7 @@ impl<'a, 'n> Paver<'a, 'n> {
         let (tape, unknown) = (&self.program.constraints()[equation].tape, self.program.variables()[variable]);
         let mut trial = domains.to_vec();
         trial[variable] = unknown.domain;
-        if !self.evaluator.narrow(tape, &mut trial, Interval::ZERO, false, &mut self.effort) {
-            return None;
-        }
+        self.work.evaluator.narrow(Tape::hc4_revise, tape, &mut trial, Interval::ZERO, &mut self.work.effort).ok()?;
         let tight =
             if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
         let margin = 1e-13 * tight.mag().min(f64::MAX) + 1e-200;
@@ -290,11 +292,11 @@ impl<'a, 'n> Paver<'a, 'n> {
         let brackets = |x: &Interval| {
             let [low, high] = [x.lo(), x.hi()].map(|end| {
                 domains[variable] = Interval::point(end);
-                self.evaluator.evaluate(tape, domains, &mut self.effort).0
+                self.work.evaluator.evaluate(tape, domains, &mut self.work.effort).0
             });
             domains[variable] = *x;
             ((low.hi() <= 0.0 && high.lo() >= 0.0) || (low.lo() >= 0.0 && high.hi() <= 0.0))
-                && self.evaluator.gradient(tape, domains, &mut self.effort).is_some()
+                && self.work.evaluator.gradient(tape, domains, &mut self.work.effort).is_some()
         };
         candidates.into_iter().take(if unknown.integer { 1 } else { 4 }).find(brackets).map(drop)
     }
@@ -312,8 +314,8 @@ impl<'a, 'n> Paver<'a, 'n> {
         let mut prover = Prover {
             program: self.program,
             local: &mut self.local,
-            evaluator: &mut self.evaluator,
-            effort: &mut self.effort,
+            evaluator: &mut self.work.evaluator,
+            effort: &mut self.work.effort,
         };
         let basis = prover.basis(&equations, domains, |variable| !variables[variable].listed)?;
         prover.enclose_root(

@@ -17,9 +17,7 @@ use crate::solver::model::expr::VarId;
 use holes::{HoleChange, Holes};
 use stack::Stack;
 
-/// A domain became empty.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Empty;
+pub use super::model::Empty;
 
 pub type Narrowed = Result<(), Empty>;
 

@@ -2,9 +2,7 @@
 
 use crate::interval::{Interval, with_wide_vectors};
 use crate::solver::function::effort::Effort;
-
-/// Each row holds its nonzero entries with their columns.
-pub type SparseRow = Vec<(usize, Interval)>;
+use crate::solver::function::evaluator::SparseRow;
 
 /// A dense inverse is not attempted beyond this order.
 pub const DENSE_LIMIT: usize = 1500;

@@ -2,136 +2,76 @@
 
 pub mod matrix;
 
+use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
-use crate::solver::function::tape::{Scratch, Tape};
-use matrix::{Preconditioned, SparseRow, eliminate};
+use crate::solver::function::evaluator::Evaluator;
+use crate::solver::function::problem::Problem;
+use crate::solver::function::split::inner_point;
+use crate::solver::function::tape::Tape;
+use crate::solver::model::Empty;
+use matrix::{Preconditioned, eliminate};
 
 /// From this order on, sparse elimination is tried before a dense inverse.
 const SPARSE_ORDER: usize = 40;
 
-/// Evaluates tapes on a box that holds all the variables of a system.
-#[derive(Clone, Default)]
-pub struct Evaluator {
-    pub scratch: Scratch,
-    local: Vec<Interval>,
-    gradient: Vec<Interval>,
-}
-
-impl Evaluator {
-    fn gather(&mut self, tape: &Tape, domains: &[Interval], effort: &mut Effort) {
-        effort.spend(4 + 2 * tape.steps().len());
-        self.local.clear();
-        self.local.extend(tape.variables().iter().map(|variable| domains[variable.index()]));
-    }
-
-    /// As `Tape::evaluate`.
-    pub fn evaluate(&mut self, tape: &Tape, domains: &[Interval], effort: &mut Effort) -> (Interval, bool) {
-        self.gather(tape, domains, effort);
-        tape.evaluate(&self.local, &mut self.scratch)
-    }
-
-    /// The slopes along the tape's variables, if it is continuous on the box.
-    pub fn gradient(&mut self, tape: &Tape, domains: &[Interval], effort: &mut Effort) -> Option<&[Interval]> {
-        self.gather(tape, domains, effort);
-        effort.spend(3 * tape.steps().len());
-        self.gradient.resize(self.local.len(), Interval::ZERO);
-        tape.gradient(&self.local, &mut self.gradient, &mut self.scratch).map(|_| &self.gradient[..])
-    }
-
-    /// As `Tape::narrow_box` if `thorough`, and otherwise `Tape::narrow_hull`.
-    pub fn narrow(
-        &mut self,
-        tape: &Tape,
-        domains: &mut [Interval],
-        target: Interval,
-        thorough: bool,
-        effort: &mut Effort,
-    ) -> bool {
-        self.gather(tape, domains, effort);
-        let before = self.scratch.operations;
-        let possible = if thorough {
-            tape.narrow_box(&mut self.local, target, 0.0, &mut self.scratch)
-        } else {
-            tape.narrow_hull(&mut self.local, target, &mut self.scratch)
-        };
-        effort.spent += self.scratch.operations - before;
-        if possible {
-            tape.variables()
-                .iter()
-                .zip(&self.local)
-                .for_each(|(variable, &narrowed)| domains[variable.index()] = narrowed);
-        }
-        possible
-    }
-
-    /// The rows of the Jacobian for the variables that have columns, if every tape is continuous on the box.
-    pub fn jacobian(
-        &mut self,
-        tapes: &[&Tape],
-        columns: &[Option<usize>],
-        domains: &[Interval],
-        effort: &mut Effort,
-    ) -> Option<Vec<SparseRow>> {
-        let row = |tape: &&Tape| {
-            let slopes = tape.variables().iter().zip(self.gradient(tape, domains, effort)?);
-            Some(slopes.filter_map(|(variable, &slope)| Some((columns[variable.index()]?, slope))).collect())
-        };
-        tapes.iter().map(row).collect()
-    }
-}
-
-pub enum Verdict {
-    /// The box holds no root.
-    Empty,
-    /// The box is narrowed as far as it went, and nothing is proved.
-    Undecided,
-    /// For each value of the parameters, this encloses exactly one root. The box holds no other root, and this one
-    /// may lie just outside it.
-    Root(Vec<Interval>),
-}
+/// An enclosure, for each value of the parameters, of exactly one root. The box that was given holds no other root,
+/// and this one may lie just outside it.
+pub type Root = Vec<Interval>;
 
 /// As many equations `tape = 0` as unknowns. Any other variable is a parameter, which keeps its interval.
-pub struct SquareSystem<'a> {
+pub struct Newton<'a> {
     equations: Vec<&'a Tape>,
     unknowns: Vec<usize>,
     columns: Vec<Option<usize>>,
+    /// What the last contraction proved, if anything.
+    pub root: Option<Root>,
+}
+
+impl Contractor for Newton<'_> {
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        self.root = self.solve(&mut values[..self.columns.len()], &mut work.evaluator, &mut work.effort)?;
+        Ok(())
+    }
 }
 
 /// What one Newton step says of a box: it encloses the roots inside. If it lies in the interior of the box, there
 /// is exactly one.
 type Image = Vec<Interval>;
 
-impl<'a> SquareSystem<'a> {
+impl<'a> Newton<'a> {
     /// `variables` counts all those of the boxes.
     pub fn new(equations: Vec<&'a Tape>, unknowns: Vec<usize>, variables: usize) -> Self {
         debug_assert_eq!(equations.len(), unknowns.len());
         let mut columns = vec![None; variables];
         unknowns.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
-        Self { equations, unknowns, columns }
+        Self { equations, unknowns, columns, root: None }
     }
 
     /// Narrows the box, and tries to prove a root in it or at its edge, to nearly full precision.
-    pub fn solve(&self, domains: &mut [Interval], evaluator: &mut Evaluator, effort: &mut Effort) -> Verdict {
+    pub fn solve(
+        &self,
+        domains: &mut [Interval],
+        evaluator: &mut Evaluator,
+        effort: &mut Effort,
+    ) -> Result<Option<Root>, Empty> {
         for _ in 0..80 {
             let Some(image) = self.step(domains, evaluator, effort) else { break };
             let region = domains.to_vec();
             let pairs = || self.unknowns.iter().map(|&variable| region[variable]).zip(image.iter().copied());
-            if !self.restrict(domains, &image) {
-                return Verdict::Empty;
-            }
+            self.restrict(domains, &image)?;
             if pairs().all(|(old, x)| x.is_interior(old)) {
-                return self.refine(image, region, evaluator, effort);
+                return Ok(Some(self.refine(image, region, evaluator, effort)));
             }
             if !pairs().any(|(old, x)| x.intersect(old).width() < 0.7 * old.width() && !is_tiny(old)) {
                 // Inflation is hopeless where the image is much wider than the box, unless rounding or the
                 // parameters made it so.
                 let hopeless = !self.has_parameters(domains)
                     && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && x.width() > 1e-6 * x.mag().max(1e-3));
-                return if hopeless { Verdict::Undecided } else { self.inflate(&image, domains, evaluator, effort) };
+                return if hopeless { Ok(None) } else { self.inflate(&image, domains, evaluator, effort) };
             }
         }
-        Verdict::Undecided
+        Ok(None)
     }
 
     fn has_parameters(&self, domains: &[Interval]) -> bool {
@@ -139,11 +79,8 @@ impl<'a> SquareSystem<'a> {
         variables.any(|variable| self.columns[variable].is_none() && !domains[variable].is_point())
     }
 
-    fn restrict(&self, domains: &mut [Interval], image: &Image) -> bool {
-        self.unknowns.iter().zip(image).all(|(&variable, &x)| {
-            domains[variable] = domains[variable].intersect(x);
-            !domains[variable].is_empty()
-        })
+    fn restrict(&self, domains: &mut [Interval], image: &Image) -> Result<(), Empty> {
+        self.unknowns.iter().zip(image).try_for_each(|(&variable, &x)| restrict(&mut domains[variable], x))
     }
 
     /// Seeks a region around the image that Newton's step maps into itself. Every root of the box stays in each
@@ -154,7 +91,7 @@ impl<'a> SquareSystem<'a> {
         domains: &mut [Interval],
         evaluator: &mut Evaluator,
         effort: &mut Effort,
-    ) -> Verdict {
+    ) -> Result<Option<Root>, Empty> {
         let mut region = domains.to_vec();
         // A coordinate near zero is blurred by the rounding of the others, unless it is on a scale of its own.
         let blur = first.iter().filter(|&&x| is_tiny(x)).map(|x| x.width() + 1e-14 * x.mag()).fold(0.0, f64::max);
@@ -169,11 +106,9 @@ impl<'a> SquareSystem<'a> {
                     region[variable] = x + Interval::new(-margin, margin);
                 }
                 let Some(next) = self.step(&region, evaluator, effort) else { break };
-                if !self.restrict(domains, &next) {
-                    return Verdict::Empty;
-                }
+                self.restrict(domains, &next)?;
                 if self.unknowns.iter().zip(&next).all(|(&variable, x)| x.is_interior(region[variable])) {
-                    return self.refine(next, region, evaluator, effort);
+                    return Ok(Some(self.refine(next, region, evaluator, effort)));
                 }
                 image = next;
             }
@@ -181,7 +116,7 @@ impl<'a> SquareSystem<'a> {
                 break;
             }
         }
-        Verdict::Undecided
+        Ok(None)
     }
 
     fn refine(
@@ -190,7 +125,7 @@ impl<'a> SquareSystem<'a> {
         mut enclosure: Vec<Interval>,
         evaluator: &mut Evaluator,
         effort: &mut Effort,
-    ) -> Verdict {
+    ) -> Root {
         let mut image = Some(image);
         for _ in 0..60 {
             let mut shrinks = false;
@@ -205,7 +140,7 @@ impl<'a> SquareSystem<'a> {
             }
             image = self.step(&enclosure, evaluator, effort);
         }
-        Verdict::Root(enclosure)
+        enclosure
     }
 
     fn step(&self, domains: &[Interval], evaluator: &mut Evaluator, effort: &mut Effort) -> Option<Image> {
@@ -257,15 +192,6 @@ fn krawczyk(system: &Preconditioned, mut reach: Vec<f64>) -> Option<Vec<Interval
     let offsets: Vec<Interval> =
         system.right.iter().zip(spread).map(|(&x, spread)| x + Interval::new(-spread, spread)).collect();
     offsets.iter().all(|x| x.is_bounded()).then_some(offsets)
-}
-
-/// The middle, or for a half line a point of moderate size.
-pub fn inner_point(x: Interval) -> f64 {
-    match (x.lo().is_finite(), x.hi().is_finite()) {
-        (true, false) => (x.lo() + x.lo().abs().max(1.0)).min(f64::MAX),
-        (false, true) => (x.hi() - x.hi().abs().max(1.0)).max(f64::MIN),
-        _ => x.mid(),
-    }
 }
 
 fn is_tiny(x: Interval) -> bool {

@@ -50,7 +50,7 @@ pub enum Node {
 }
 
 /// The variables are the first nodes, and operands come before their users.
-pub struct Model {
+pub struct Dag {
     variables: usize,
     nodes: Vec<Node>,
     terms: Vec<Weighted>,
@@ -64,14 +64,14 @@ pub struct Model {
     contradictory: bool,
 }
 
-impl Model {
-    /// Whether a model takes this comparison in. It leaves out those that are reified, and disequalities.
+impl Dag {
+    /// Whether a DAG takes this comparison in. It leaves out those that are reified, and disequalities.
     pub fn covers(comparison: &Comparison) -> bool {
         comparison.truth.is_none() && comparison.relation != Relation::NotEqual
     }
 
     /// The comparisons' variables are numbered from 0. The domains only guide the rewriting. After an interrupt the
-    /// model is still sound, but lacks comparisons.
+    /// DAG is still sound, but lacks comparisons.
     pub fn new(domains: &[Interval], comparisons: &[Comparison], effort: &Effort) -> Self {
         let mut atoms = Atoms::new(domains.len());
         let Reading { mut polynomials, targets, implied, mut contradictory } =
@@ -106,10 +106,10 @@ impl Model {
         }
         let Lowering { nodes, terms, ranges, .. } = lowering;
         let (users, user_starts) = (Vec::new(), Vec::new());
-        let mut model =
+        let mut dag =
             Self { variables: domains.len(), nodes, terms, ranges, rows, users, user_starts, implied, contradictory };
-        model.link_users();
-        model
+        dag.link_users();
+        dag
     }
 
     fn link_users(&mut self) {
@@ -177,7 +177,7 @@ impl Model {
     }
 }
 
-/// The comparisons that a model covers, as polynomials that must lie in their targets.
+/// The comparisons that a DAG covers, as polynomials that must lie in their targets.
 #[derive(Default)]
 struct Reading {
     polynomials: Vec<Polynomial>,
@@ -191,7 +191,7 @@ impl Reading {
         let mut reading = Self { implied: vec![false; comparisons.len()], ..Self::default() };
         // Each distinct equation, scaled to lead with 1, and its position.
         let mut equations = IndexMap::<Polynomial, usize, FxBuildHasher>::default();
-        let covered = comparisons.iter().enumerate().filter(|(_, comparison)| Model::covers(comparison));
+        let covered = comparisons.iter().enumerate().filter(|(_, comparison)| Dag::covers(comparison));
         for (index, Comparison { expr, relation, .. }) in covered.take_while(|_| !effort.is_interrupted()) {
             let polynomial = atoms.read(expr);
             let polynomial = atoms.open_sums(&polynomial);

@@ -154,14 +154,14 @@ impl Atoms {
             }
         }
         let mut rewritten = vec![false; rows.len()];
-        for model in 0..rows.len() {
-            let length = rows[model].varying().len();
-            if rewritten[model] || length < 3 {
+        for pattern in 0..rows.len() {
+            let length = rows[pattern].varying().len();
+            if rewritten[pattern] || length < 3 {
                 continue;
             }
             // Rounded ratios only nominate the rows; the rewriting itself is exact.
             let mut ratios = Vec::new();
-            for (position, (monomial, coefficient)) in rows[model].varying().iter().enumerate() {
+            for (position, (monomial, coefficient)) in rows[pattern].varying().iter().enumerate() {
                 let (others, own) = (&rows_with[monomial], coefficient.to_f64_fast());
                 let Some(left) = budget.checked_sub(others.len()) else { return };
                 budget = left;
@@ -177,7 +177,7 @@ impl Atoms {
                 ratios.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|run| run.len() >= 3 && 2 * run.len() > length);
             let group: Vec<(usize, RBig)> = matches
                 .map(|run| {
-                    let (monomial, own) = &rows[model].varying()[run[0].2];
+                    let (monomial, own) = &rows[pattern].varying()[run[0].2];
                     (run[0].0, coefficient_of(&rows[run[0].0], monomial) / own)
                 })
                 .collect();
@@ -191,7 +191,7 @@ impl Atoms {
                     votes.iter().find(|vote| 2 * votes.iter().filter(|other| other == vote).count() > votes.len());
                 Some((monomial.clone(), winner?.clone()))
             };
-            let common: Polynomial = rows[model].varying().iter().filter_map(majority).collect();
+            let common: Polynomial = rows[pattern].varying().iter().filter_map(majority).collect();
             let (sum, lead) = self.single_term(common.clone());
             for (row, ratio) in group {
                 let terms = rows[row].terms().iter().cloned().chain(common.scaled(&-ratio.clone()).collect::<Vec<_>>());

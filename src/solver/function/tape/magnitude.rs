@@ -3,6 +3,7 @@
 use super::Tape;
 use crate::interval::Interval;
 use crate::solver::function::operator::Operator;
+use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 /// A set of reals: the logarithms of the sizes of its members of each sign, and whether it has zero.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,12 @@ fn log_difference(a: Interval, b: Interval) -> Interval {
 impl Magnitudes {
     fn of(x: Interval) -> Self {
         Self { positive: x.log(), negative: (-x).log(), zero: x.contains(0.0) }
+    }
+
+    /// How its members may compare with zero.
+    pub fn signs(self) -> impl Iterator<Item = Ordering> {
+        let signs = [(Less, !self.negative.is_empty()), (Equal, self.zero), (Greater, !self.positive.is_empty())];
+        signs.into_iter().filter_map(|(sign, is_possible)| is_possible.then_some(sign))
     }
 
     fn values(self) -> Interval {

@@ -2,11 +2,9 @@
 
 mod build;
 mod magnitude;
-mod quasi_zero;
-#[cfg(test)]
-mod tests;
+mod projection;
 
-pub use magnitude::Magnitudes;
+pub use projection::Projection;
 
 use super::operator::Operator;
 use crate::interval::Interval;
@@ -75,7 +73,11 @@ impl Tape {
         self.repeated.get(position).is_some_and(|&repeats| repeats)
     }
 
-    /// Whether `narrow_hull` would find nothing more on its own result, if the expression is defined all over that.
+    pub fn has_repeats(&self) -> bool {
+        !self.repeated.is_empty()
+    }
+
+    /// Whether `hc4_revise` would find nothing more on its own result, if the expression is defined all over that.
     /// Each operand then takes every value between its bounds, whatever the others do (van Emden and Moa's 5.3).
     pub fn is_continuous_tree(&self) -> bool {
         self.repeated.is_empty()
@@ -120,7 +122,7 @@ impl Tape {
     ///
     /// The backward sweep visits only steps whose value was narrowed or whose operands stray outside its domain, so
     /// each operator is applied at most once each way: van Emden and Moa's selective initialization.
-    pub fn narrow_hull(&self, domains: &mut [Interval], target: Interval, scratch: &mut Scratch) -> bool {
+    pub fn hc4_revise(&self, domains: &mut [Interval], target: Interval, scratch: &mut Scratch) -> bool {
         let (value, defined_everywhere) = self.evaluate(domains, scratch);
         if !value.overlaps(target) {
             return false;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use crate::interval::Interval;
+use crate::solver::contract::box_consistency::bc4_revise;
 use crate::solver::function::tape::{Scratch, Tape};
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::constraint::Constraint;
@@ -85,7 +86,7 @@ impl RealComparison {
             (_, false) => defined_everywhere.then_some(Interval::NON_NEGATIVE),
         }
     }
-    /// `slack` is as in `Tape::narrow_box`.
+    /// `slack` is as in `bc4_revise`.
     fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
         if self.settle(store)? == Status::Entailed {
             return Ok(Status::Entailed);
@@ -111,9 +112,9 @@ impl RealComparison {
         }
         if let Some(target) = required(store, truth).and_then(|wanted| self.target(wanted, defined_everywhere)) {
             let is_possible = if self.uses_box {
-                self.tape.narrow_box(&mut domains, target, slack, scratch)
+                bc4_revise(&self.tape, &mut domains, target, slack, scratch)
             } else {
-                self.tape.narrow_hull(&mut domains, target, scratch)
+                self.tape.hc4_revise(&mut domains, target, scratch)
             };
             if !is_possible {
                 return Err(Empty);

@@ -8,9 +8,10 @@ mod rational;
 pub use rational::exact_outcome;
 
 use crate::interval::Interval;
+use crate::solver::contract::newton::Newton;
 use crate::solver::contract::newton::matrix::independent_part;
-use crate::solver::contract::newton::{Evaluator, SquareSystem, Verdict};
 use crate::solver::function::effort::Effort;
+use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
 use crate::solver::search::local::{Demand, LocalSearch};
 use dashu_ratio::RBig;
@@ -196,18 +197,14 @@ impl Prover<'_> {
             return Some(());
         }
         let tapes = basis.iter().map(|pair| &self.program.constraints()[pair.0].tape).collect();
-        let system = SquareSystem::new(tapes, basis.iter().map(|pair| pair.1).collect(), domains.len());
+        let system = Newton::new(tapes, basis.iter().map(|pair| pair.1).collect(), domains.len());
         *domains = distances.iter().find_map(|distance| {
             let mut trial = domains.clone();
             for &(_, variable) in basis {
                 let radius = distance + 1e-9 * trial[variable].mag() + 1e-13;
                 trial[variable] += Interval::new(-radius, radius);
             }
-            if let Verdict::Root(enclosure) = system.solve(&mut trial, self.evaluator, self.effort) {
-                Some(enclosure)
-            } else {
-                None
-            }
+            system.solve(&mut trial, self.evaluator, self.effort).ok()?
         })?;
         Some(())
     }

@@ -77,17 +77,16 @@ impl Brancher {
     }
 
     fn pass_down(&mut self, program: &Program, values: &[Interval], polytope: &Polytope) {
-        let model = program.model();
+        let dag = program.dag();
         let mut terms = polytope.terms.iter().rev().peekable();
-        for node in (model.variables()..values.len()).rev() {
+        for node in (dag.variables()..values.len()).rev() {
             let (blame, term) = (self.blame[node], terms.next_if(|term| term.nodes[0] == node));
-            match (model.nodes()[node], term) {
+            match (dag.nodes()[node], term) {
                 _ if blame == 0.0 => {}
                 (Node::Sum { start, end, .. }, _) => {
                     let smear = |term: &Weighted| (term.weight.abs() * values[term.node.index()].width()).min(1e100);
-                    let total = model.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
-                    model
-                        .terms(start, end)
+                    let total = dag.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
+                    dag.terms(start, end)
                         .iter()
                         .for_each(|term| self.blame[term.node.index()] += blame * (smear(term) / total));
                 }

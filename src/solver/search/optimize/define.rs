@@ -5,8 +5,8 @@
 use super::network::Limits;
 use super::separate::{append, weighted_nodes};
 use crate::interval::Interval;
-use crate::solver::contract::newton::Evaluator;
 use crate::solver::function::effort::Effort;
+use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::tape::Tape;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
 use crate::solver::model::system::{System, Unknown};

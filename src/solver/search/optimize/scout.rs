@@ -4,9 +4,10 @@ use super::network::Network;
 use super::prune::Pruner;
 use super::tree::{Incumbent, Tree};
 use crate::interval::Interval;
-use crate::solver::contract::newton::Evaluator;
-use crate::solver::function::dag::{Model, Node};
+use crate::solver::contract::Workspace;
+use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
+use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
 use crate::solver::prove::witness::Prover;
 use crate::solver::search::local::{LocalSearch, float};
@@ -43,12 +44,12 @@ pub fn moderate(x: Interval, share: f64) -> f64 {
 }
 
 /// An estimate of every node at a point.
-fn estimate_nodes(model: &Model, point: &[Interval]) -> Vec<f64> {
-    let mut values: Vec<f64> = Vec::with_capacity(model.nodes().len());
-    for (node, kind) in model.nodes().iter().enumerate() {
+fn estimate_nodes(dag: &Dag, point: &[Interval]) -> Vec<f64> {
+    let mut values: Vec<f64> = Vec::with_capacity(dag.nodes().len());
+    for (node, kind) in dag.nodes().iter().enumerate() {
         values.push(match *kind {
-            Node::Leaf => point.get(node).unwrap_or(&model.range(node)).mid(),
-            Node::Sum { start, end, constant } => model
+            Node::Leaf => point.get(node).unwrap_or(&dag.range(node)).mid(),
+            Node::Sum { start, end, constant } => dag
                 .terms(start, end)
                 .iter()
                 .fold(constant.mid(), |sum, term| sum + term.weight * values[term.node.index()]),
@@ -80,15 +81,16 @@ impl Scout {
         tree: &mut Tree,
         pruner: &mut Pruner,
         network: &mut Option<Network>,
-        effort: &mut Effort,
+        work: &mut Workspace,
     ) {
-        let (rival, began) = (tree.upper(), effort.spent);
+        let (rival, began) = (tree.upper(), work.effort.spent);
         let is_due = began >= self.due;
         let is_random = is_due && !is_last_chance && self.descents % 3 == 2;
-        self.choose_start(program, values, hint.filter(|_| !is_random), is_random, effort);
+        self.choose_start(program, values, hint.filter(|_| !is_random), is_random, &mut work.effort);
         if is_due && program.variables().iter().any(|unknown| unknown.integer) {
-            self.fit_integers(program, values, pruner, network, effort);
+            self.fit_integers(program, values, pruner, network, work);
         }
+        let effort = &mut work.effort;
         let worth = |value: f64| value < rival.min(tree.estimate) - 1e-9 * value.abs();
         if !is_due && !is_last_chance && !worth(self.local.sweep.value(&program.objective_tape, &self.point, effort)) {
             return;
@@ -149,14 +151,14 @@ impl Scout {
         values: &[Interval],
         pruner: &mut Pruner,
         network: &mut Option<Network>,
-        effort: &mut Effort,
+        work: &mut Workspace,
     ) {
         let mut values = values.to_vec();
         let mut confine = |values: &mut [Interval], variable: usize, to: Interval| {
-            effort.spend(values.len() / 8);
-            pruner.propagation.narrow(program.model(), values, variable, to).is_ok()
-                && pruner.settle(program, values, network, effort).is_ok()
-                && !effort.is_interrupted()
+            work.effort.spend(values.len() / 8);
+            work.propagation.narrow(program.dag(), values, variable, to).is_ok()
+                && pruner.settle(program, values, network, work).is_ok()
+                && !work.effort.is_interrupted()
         };
         'integers: for &variable in program.problem.integers.iter().filter(|&&variable| variable < program.count) {
             let x = values[variable];
@@ -192,7 +194,7 @@ impl Scout {
         match prover.prove(&self.point, value) {
             Some(witness) if network.as_mut().is_some_and(|network| !network.accepts(&witness.domains)) => false,
             Some(witness) => {
-                tree.offer(Arc::new(Incumbent { point: estimate_nodes(program.model(), &witness.domains), witness }));
+                tree.offer(Arc::new(Incumbent { point: estimate_nodes(program.dag(), &witness.domains), witness }));
                 true
             }
             None => {

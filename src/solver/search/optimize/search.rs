@@ -4,7 +4,7 @@
 //! incumbent, and most of the effort goes to the one whose lower bound is ahead.
 
 use super::network::Network;
-use super::tree::{Cell, Method, Tree};
+use super::tree::{BoundedBox, Method, Tree};
 use super::worker::Worker;
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
@@ -41,11 +41,11 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Program, threads: usize, memory: usize, effort: &Effort) -> Self {
-        let cell_bytes = 2 * size_of::<Cell>() + program.model().nodes().len() * size_of::<Interval>();
+        let cell_bytes = 2 * size_of::<BoundedBox>() + program.dag().nodes().len() * size_of::<Interval>();
         let trees = [Method::Polytope, Method::Contractors].map(|method| {
             let mut tree = Tree::new(method, memory / 2 / cell_bytes);
             if let Some(values) = program.root() {
-                tree.push(Cell { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0 });
+                tree.push(BoundedBox { values: values.into(), lower: f64::NEG_INFINITY, split: None, depth: 0 });
             }
             tree
         });
@@ -95,14 +95,14 @@ impl<'a> Search<'a> {
         if self.is_finished {
             return;
         }
-        let (turn, before) = (self.next_turn(), self.workers[0].effort.spent);
+        let (turn, before) = (self.next_turn(), self.workers[0].work.effort.spent);
         let quantum = (self.spent[turn] / 4).clamp(LEAST_QUANTUM, MOST_QUANTUM);
         if self.threads > 1 && quantum == MOST_QUANTUM && self.trees[turn].len() > 1 {
             self.run_threads(turn, tolerance);
         } else {
             self.workers[0].run(&mut self.trees[turn], tolerance, quantum, network);
         }
-        self.spent[turn] += self.workers[0].effort.spent - before;
+        self.spent[turn] += self.workers[0].work.effort.spent - before;
         let [first, second] = &mut self.trees;
         let (tree, other) = if turn == 0 { (first, second) } else { (second, first) };
         self.enclosure = self.enclosure.intersect(Interval::new(tree.lower(), tree.upper()));
@@ -129,14 +129,18 @@ impl<'a> Search<'a> {
             let obstacle = tree.stuck.min(tree.estimate - tolerance);
             obstacle < cutoff && tree.open_bound() >= obstacle - tolerance
         };
-        let spent = self.workers[0].effort.spent;
+        let spent = self.workers[0].work.effort.spent;
         self.deadline = self.deadline.or(Some(2 * spent + PATIENCE)).filter(|_| self.trees.iter().any(is_held));
         self.deadline.is_some_and(|deadline| spent > deadline)
     }
 
     fn run_threads(&mut self, turn: usize, tolerance: f64) {
         while self.workers.len() < self.threads {
-            self.workers.push(Worker::new(self.program, self.workers.len() as u64, self.workers[0].effort.clone()));
+            self.workers.push(Worker::new(
+                self.program,
+                self.workers.len() as u64,
+                self.workers[0].work.effort.clone(),
+            ));
         }
         let mut hands = self.trees[turn].deal(self.threads, HAND);
         std::thread::scope(|scope| {

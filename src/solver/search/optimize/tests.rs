@@ -2,8 +2,8 @@
 
 use super::{Minimum, Options, Scope, Status, minimize};
 use crate::interval::Interval;
-use crate::solver::contract::newton::Evaluator;
 use crate::solver::function::effort::Effort;
+use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::tape::Tape;
 use crate::solver::model::expr::{Comparison, Expr, Relation, Unary, VarId};
 use crate::solver::model::notation::{Formula, ratio, var};
@@ -40,7 +40,7 @@ fn value(tape: &Tape, domains: &[Interval]) -> Option<Interval> {
     is_defined.then_some(value)
 }
 
-/// Judges boxes by plain evaluation, which shares nothing with the search's model or its relaxations.
+/// Judges boxes by plain evaluation, which shares nothing with the search's DAG or its relaxations.
 struct Judge(Vec<(Tape, Comparison)>);
 
 impl Judge {

@@ -7,8 +7,8 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-pub struct Cell {
-    /// An interval for each node of the model, the variables first.
+pub struct BoundedBox {
+    /// An interval for each node of the DAG, the variables first.
     pub values: Box<[Interval]>,
     /// No solution in the box has a lower value.
     pub lower: f64,
@@ -18,30 +18,30 @@ pub struct Cell {
 }
 
 /// The greatest cell has the least bound, and among those is the deepest.
-impl Ord for Cell {
+impl Ord for BoundedBox {
     fn cmp(&self, other: &Self) -> Ordering {
         other.lower.total_cmp(&self.lower).then(self.depth.cmp(&other.depth))
     }
 }
 
-impl PartialOrd for Cell {
+impl PartialOrd for BoundedBox {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Cell {
+impl PartialEq for BoundedBox {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Cell {}
+impl Eq for BoundedBox {}
 
 /// The best proved solution.
 pub struct Incumbent {
     pub witness: Witness,
-    /// An estimate of each node of the model there.
+    /// An estimate of each node of the DAG there.
     pub point: Vec<f64>,
 }
 
@@ -57,8 +57,8 @@ pub enum Method {
 /// Best first while memory allows, and then depth first below each best cell in turn, which needs next to none.
 pub struct Tree {
     pub method: Method,
-    heap: BinaryHeap<Cell>,
-    dive: Vec<Cell>,
+    heap: BinaryHeap<BoundedBox>,
+    dive: Vec<BoundedBox>,
     /// The most cells that the heap may hold.
     capacity: usize,
     pub incumbent: Option<Arc<Incumbent>>,
@@ -91,12 +91,12 @@ impl Tree {
         self.heap.len() + self.dive.len()
     }
 
-    pub fn push(&mut self, cell: Cell) {
+    pub fn push(&mut self, cell: BoundedBox) {
         if self.heap.len() < self.capacity { self.heap.push(cell) } else { self.dive.push(cell) }
     }
 
     /// The next cell that may hold a value below the cutoff.
-    pub fn pop(&mut self, cutoff: f64) -> Option<Cell> {
+    pub fn pop(&mut self, cutoff: f64) -> Option<BoundedBox> {
         loop {
             let cell = self.dive.pop().or_else(|| self.heap.pop())?;
             if cell.lower < cutoff {

@@ -4,13 +4,14 @@ use super::branch::{Brancher, Split};
 use super::network::Network;
 use super::prune::Pruner;
 use super::scout::{Ground, Scout};
-use super::tree::{Cell, Method, Tree};
+use super::tree::{BoundedBox, Method, Tree};
 use crate::interval::Interval;
 use crate::solver::contract::monotone::Monotonicity;
-use crate::solver::contract::{self, Empty, Policy};
+use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
 use crate::solver::lp::Side;
+use crate::solver::model::Empty;
 use crate::solver::relax::polytope::Polytope;
 
 /// A box is bounded again, up to so many times, while its variables lose this share of their widths.
@@ -39,10 +40,10 @@ pub struct Worker<'a> {
     monotonicity: Monotonicity,
     polytope: Polytope,
     /// Made when first needed.
-    contractors: Option<(contract::Pruner, Policy)>,
+    portfolio: Option<Portfolio>,
     scout: Scout,
     brancher: Brancher,
-    pub effort: Effort,
+    pub work: Workspace,
     /// The gap between the bounds that is good enough.
     tolerance: f64,
     /// The least cutoff that has narrowed the present box.
@@ -58,11 +59,11 @@ impl<'a> Worker<'a> {
             program,
             pruner: Pruner::new(program),
             monotonicity: Monotonicity::new(program),
-            polytope: Polytope::new(program.model()),
-            contractors: None,
+            polytope: Polytope::new(program.dag()),
+            portfolio: None,
             scout: Scout::new(seed),
             brancher: Brancher::default(),
-            effort,
+            work: Workspace::new(&program.problem, effort),
             tolerance: 0.0,
             imposed: f64::INFINITY,
             widths: Vec::new(),
@@ -77,17 +78,17 @@ impl<'a> Worker<'a> {
 
     /// Visits cells until the tree is empty or this much effort is spent.
     pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<Network>) {
-        let deadline = self.effort.spent + quantum;
+        let deadline = self.work.effort.spent + quantum;
         self.tolerance = tolerance;
-        while self.effort.spent < deadline && !self.effort.is_interrupted() {
+        while self.work.effort.spent < deadline && !self.work.effort.is_interrupted() {
             let Some(cell) = tree.pop(tree.cutoff(self.program, tolerance)) else { break };
             tree.nodes += 1;
-            self.effort.spend(50);
+            self.work.effort.spend(50);
             self.visit(cell, tree, network);
         }
     }
 
-    fn visit(&mut self, mut cell: Cell, tree: &mut Tree, network: &mut Option<Network>) {
+    fn visit(&mut self, mut cell: BoundedBox, tree: &mut Tree, network: &mut Option<Network>) {
         let program = self.program;
         self.imposed = f64::INFINITY;
         let contracted = self.contract(&mut cell, tree, network);
@@ -96,7 +97,7 @@ impl<'a> Worker<'a> {
         if contracted.is_err() {
             return;
         }
-        let Cell { mut values, depth, .. } = cell;
+        let BoundedBox { mut values, depth, .. } = cell;
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
@@ -108,7 +109,7 @@ impl<'a> Worker<'a> {
         (values[variable], other[variable]) = (first, second);
         for values in [values, other] {
             let lower = lower.max(values[program.count].lo());
-            tree.push(Cell { values, lower, split: Some(variable), depth: depth + 1 });
+            tree.push(BoundedBox { values, lower, split: Some(variable), depth: depth + 1 });
         }
     }
 
@@ -122,9 +123,12 @@ impl<'a> Worker<'a> {
 
     /// The whole recipe: propagate, test slopes, bound by the tree's method, hunt for an incumbent, and start again
     /// while that shrinks the box well.
-    fn contract(&mut self, cell: &mut Cell, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
+    fn contract(&mut self, cell: &mut BoundedBox, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
         let (program, values) = (self.program, &mut cell.values[..]);
-        self.pruner.wake(program, values, cell.split, &mut self.effort)?;
+        match cell.split {
+            Some(variable) => self.work.propagation.wake(program.dag(), variable),
+            None => Hc4::Everywhere.contract(&program.problem, values, &mut self.work)?,
+        }
         self.settle(values, tree, network)?;
         cell.lower = cell.lower.max(values[program.count].lo());
         if cell.split.is_none() {
@@ -134,7 +138,7 @@ impl<'a> Worker<'a> {
         for round in 0..MOST_ROUNDS {
             self.note_widths(values);
             // The network's other constraints might forbid a move that the comparisons allow.
-            if network.is_none() && self.monotonicity.apply(program, values, &mut self.pruner, &mut self.effort)? {
+            if network.is_none() && self.monotonicity.apply(program, values, &mut self.work)? {
                 self.settle(values, tree, network)?;
             }
             let is_relaxed = tree.method == Method::Polytope && self.relax(values, tree)?;
@@ -149,7 +153,7 @@ impl<'a> Worker<'a> {
                 self.adopt_ranges(values)?;
             }
             self.settle(values, tree, network)?;
-            if !is_relaxed || self.gain(values) < WORTHWHILE_GAIN || self.effort.is_interrupted() {
+            if !is_relaxed || self.gain(values) < WORTHWHILE_GAIN || self.work.effort.is_interrupted() {
                 break;
             }
         }
@@ -159,15 +163,16 @@ impl<'a> Worker<'a> {
     fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree, network: &mut Option<Network>) {
         let hint = (start == Start::Relaxed).then_some(&self.polytope.point[..]);
         let ground = Ground { values, hint, is_last_chance: start == Start::LastChance };
-        self.scout.explore(self.program, ground, tree, &mut self.pruner, network, &mut self.effort);
+        self.scout.explore(self.program, ground, tree, &mut self.pruner, network, &mut self.work);
     }
 
     fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
-        let (model, effort) = (self.program.model(), &mut self.effort);
-        let (pruner, policy) =
-            self.contractors.get_or_insert_with(|| (contract::Pruner::new(model), Policy::default()));
-        pruner.prune(model, values, Some(self.program.count), policy, effort)?;
-        self.brancher.adopt(values, pruner.impacts(model, values, effort));
+        let (problem, work) = (&self.program.problem, &mut self.work);
+        let portfolio = self.portfolio.get_or_insert_with(|| Portfolio::new(&problem.dag));
+        portfolio.is_first_box = false;
+        Hc4::From(self.program.count).contract(problem, values, work)?;
+        portfolio.contract(problem, values, work)?;
+        self.brancher.adopt(values, portfolio.impacts(&problem.dag, values, &mut work.effort));
         Ok(())
     }
 
@@ -178,22 +183,22 @@ impl<'a> Worker<'a> {
         wanted: Interval,
         network: &mut Option<Network>,
     ) -> Result<(), Empty> {
-        let (program, model) = (self.program, self.program.model());
-        let deadline = self.effort.spent + self.effort.spent / 16 + LEAST_SHRINKING;
-        self.pruner.wake(program, values, None, &mut self.effort)?;
-        self.pruner.propagation.narrow(model, values, program.count, wanted)?;
-        self.pruner.settle(program, values, network, &mut self.effort)?;
-        while self.effort.spent < deadline && self.polytope.build(model, values, &mut self.effort) {
+        let (program, dag) = (self.program, self.program.dag());
+        let deadline = self.work.effort.spent + self.work.effort.spent / 16 + LEAST_SHRINKING;
+        Hc4::Everywhere.contract(&program.problem, values, &mut self.work)?;
+        self.work.propagation.narrow(dag, values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.work)?;
+        while self.work.effort.spent < deadline && self.polytope.build(dag, values, &mut self.work.effort) {
             self.note_widths(values);
             for bound in
                 (0..=program.count).rev().flat_map(|variable| [(variable, Side::Lower), (variable, Side::Upper)])
             {
-                if self.effort.spent < deadline {
-                    self.polytope.bound(model, values, bound, 4, &mut self.effort)?;
+                if self.work.effort.spent < deadline {
+                    self.polytope.bound(dag, values, bound, 4, &mut self.work.effort)?;
                 }
             }
             self.adopt_ranges(values)?;
-            self.pruner.settle(program, values, network, &mut self.effort)?;
+            self.pruner.settle(program, values, network, &mut self.work)?;
             if self.gain(values) < 0.05 {
                 break;
             }
@@ -215,8 +220,8 @@ impl<'a> Worker<'a> {
     }
 
     fn adopt_ranges(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
-        let (model, propagation) = (self.program.model(), &mut self.pruner.propagation);
-        self.polytope.ranges().try_for_each(|(node, range)| propagation.narrow(model, values, node, range))
+        let (dag, propagation) = (self.program.dag(), &mut self.work.propagation);
+        self.polytope.ranges().try_for_each(|(node, range)| propagation.narrow(dag, values, node, range))
     }
 
     /// Imposes the cutoff and propagates.
@@ -224,22 +229,22 @@ impl<'a> Worker<'a> {
         let (program, cutoff) = (self.program, tree.cutoff(self.program, self.tolerance));
         self.imposed = self.imposed.min(cutoff);
         let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
-        self.pruner.propagation.narrow(program.model(), values, program.count, wanted)?;
-        self.pruner.settle(program, values, network, &mut self.effort)
+        self.work.propagation.narrow(program.dag(), values, program.count, wanted)?;
+        self.pruner.settle(program, values, network, &mut self.work)
     }
 
     /// Bounds the objective by the polytope, and says whether there is one.
     fn relax(&mut self, values: &[Interval], tree: &Tree) -> Result<bool, Empty> {
-        let (model, objective) = (self.program.model(), self.program.count);
-        if !self.polytope.build(model, values, &mut self.effort) || !self.polytope.has_column(objective) {
+        let (dag, objective) = (self.program.dag(), self.program.count);
+        if !self.polytope.build(dag, values, &mut self.work.effort) || !self.polytope.has_column(objective) {
             return Ok(false);
         }
         if let Some(incumbent) = &tree.incumbent {
-            self.polytope.support(model, values, &incumbent.point, &mut self.effort);
+            self.polytope.support(dag, values, &incumbent.point, &mut self.work.effort);
         }
-        self.polytope.bound(model, values, (objective, Side::Lower), CUT_ROUNDS, &mut self.effort)?;
+        self.polytope.bound(dag, values, (objective, Side::Lower), CUT_ROUNDS, &mut self.work.effort)?;
         self.polytope.price();
-        self.brancher.observe(self.program, values, &self.polytope, &mut self.effort);
+        self.brancher.observe(self.program, values, &self.polytope, &mut self.work.effort);
         Ok(true)
     }
 
@@ -260,8 +265,8 @@ impl<'a> Worker<'a> {
                     let margin = 0.05 * x.width();
                     *open = [open[0] && at > x.lo() + margin, open[1] && at < x.hi() - margin];
                 }
-                if self.open[variable][end] && !self.effort.is_interrupted() {
-                    self.polytope.bound(self.program.model(), values, (variable, side), 1, &mut self.effort)?;
+                if self.open[variable][end] && !self.work.effort.is_interrupted() {
+                    self.polytope.bound(self.program.dag(), values, (variable, side), 1, &mut self.work.effort)?;
                 }
             }
         }

@@ -1,24 +1,20 @@
-//! Branch and prune, depth first, in tasks of bounded effort.
+//! Branch and prune, depth first, in jobs of bounded effort.
 
 use super::patience::Patience;
 use super::{Answer, Counters, Status};
 use crate::interval::Interval;
-use crate::solver::contract::narrow::Narrower;
-use crate::solver::contract::newton::inner_point;
-use crate::solver::contract::{Empty, Policy, Pruner};
-use crate::solver::function::dag::Node;
+use crate::solver::contract::slices::Slices;
+use crate::solver::contract::{Contractor, Hc4, MagnitudeTest, Policy, Portfolio, TapePropagation, Workspace};
 use crate::solver::function::effort::{Effort, Interrupted};
-use crate::solver::function::operator::Operator::{Exp, Pow, VariablePow};
 use crate::solver::function::problem::Problem;
 use crate::solver::function::split::halves;
+use crate::solver::model::Empty;
 use crate::solver::model::consistency::Consistency;
-use crate::solver::prove::root::Prover;
+use crate::solver::prove::root::RootProver;
 use crate::solver::prove::shape::{Role, Shape};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-/// A task hands back its remaining boxes after this much effort, which takes a few milliseconds.
-const TASK_EFFORT: u64 = 1_500_000;
+/// A job hands back its remaining boxes after this much effort, which takes a few milliseconds.
+const JOB_EFFORT: u64 = 1_500_000;
 
 /// An integer with at most this many values is split before any real.
 const FEW_VALUES: f64 = 64.0;
@@ -30,8 +26,8 @@ const OUTLINE_LEAVES: u32 = 500;
 
 /// A box that is still to be searched.
 #[derive(Clone)]
-pub struct Cell {
-    /// An interval for each node of the model, the variables first.
+pub struct Subbox {
+    /// An interval for each node of the DAG, the variables first.
     pub values: Vec<Interval>,
     split: Option<usize>,
     pub depth: u32,
@@ -39,21 +35,20 @@ pub struct Cell {
 
 /// A box and all that its search depends on, so that the outcome is the same on any thread and at any time.
 #[derive(Clone)]
-pub struct Task {
-    pub cell: Cell,
-    memory: Memory,
-}
-
-impl Task {
-    pub fn root(values: Vec<Interval>) -> Self {
-        Self { cell: Cell { values, split: None, depth: 0 }, memory: Memory::default() }
-    }
-}
-
-#[derive(Clone, Default)]
-struct Memory {
+pub struct Job {
+    pub subbox: Subbox,
     policy: Policy,
     patience: Patience,
+}
+
+impl Job {
+    pub fn root(values: Vec<Interval>) -> Self {
+        Self {
+            subbox: Subbox { values, split: None, depth: 0 },
+            policy: Policy::default(),
+            patience: Patience::default(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +73,7 @@ pub struct Leaf {
 pub struct Outcome {
     pub leaves: Vec<Leaf>,
     /// In the order of search.
-    pub rest: Vec<Task>,
+    pub rest: Vec<Job>,
     pub counters: Counters,
 }
 
@@ -90,11 +85,13 @@ enum Visit {
 /// The working memory of one thread.
 #[derive(Clone)]
 pub struct Explorer {
-    pruner: Pruner,
-    narrower: Narrower,
+    portfolio: Portfolio,
+    /// On every tape, and on those that the DAG leaves out.
+    hc4: TapePropagation,
+    bc4: TapePropagation,
     shape: Shape,
-    effort: Effort,
-    /// Whether the model alone does the pruning.
+    work: Workspace,
+    /// Whether the DAG alone does the pruning.
     plain: bool,
     widths: Vec<f64>,
 }
@@ -109,48 +106,61 @@ fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
 }
 
 impl Explorer {
-    pub fn new(problem: &Problem, interrupt: Arc<AtomicBool>) -> Self {
+    pub fn new(problem: &Problem, effort: Effort) -> Self {
         let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
-        let (mut pruner, shape) =
-            (Pruner::new(&problem.model), Shape::new(problem, Shape::equations_in(problem, &domains)));
-        let plain = problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.modelled);
+        let (mut portfolio, shape) =
+            (Portfolio::new(&problem.dag), Shape::new(problem, Shape::equations_in(problem, &domains)));
+        let plain = problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.in_dag);
         if plain && shape.is_determined() {
-            pruner.set_blocks(&shape.blocks);
+            portfolio.set_blocks(&shape.blocks);
         }
-        Self { pruner, narrower: Narrower::default(), shape, effort: Effort::new(interrupt), plain, widths: Vec::new() }
+        Self {
+            portfolio,
+            hc4: TapePropagation::hc4(|_| true),
+            bc4: TapePropagation::bc4(|constraint| !constraint.in_dag),
+            shape,
+            work: Workspace::new(problem, effort),
+            plain,
+            widths: Vec::new(),
+        }
     }
 
-    pub fn run(&mut self, problem: &Problem, task: &Task) -> Result<Outcome, Interrupted> {
-        let Task { cell, mut memory } = task.clone();
-        let (mut stack, mut leaves, mut counters) = (vec![cell], Vec::new(), Counters::default());
-        self.effort.spent = 0;
-        while let Some(mut cell) = stack.pop_if(|_| self.effort.spent < TASK_EFFORT || counters.nodes < 16) {
+    pub fn run(&mut self, problem: &Problem, job: &Job) -> Result<Outcome, Interrupted> {
+        let Job { subbox, policy, mut patience } = job.clone();
+        self.portfolio.policy = policy;
+        let (mut stack, mut leaves, mut counters) = (vec![subbox], Vec::new(), Counters::default());
+        self.work.effort.spent = 0;
+        while let Some(mut subbox) = stack.pop_if(|_| self.work.effort.spent < JOB_EFFORT || counters.nodes < 16) {
             counters.nodes += 1;
-            self.effort.spend(20 + cell.values.len() / 4);
-            match self.visit(problem, &mut cell, &mut memory) {
+            self.work.effort.spend(20 + subbox.values.len() / 4);
+            match self.visit(problem, &mut subbox, &mut patience) {
                 // The contractors may have stopped early, so the outcome could differ from that of another run.
-                _ if self.effort.is_interrupted() => return Err(Interrupted),
+                _ if self.work.effort.is_interrupted() => return Err(Interrupted),
                 Err(Empty) => {}
                 Ok(Visit::Leaf(leaf)) => {
-                    memory.patience.note_leaf(problem, &leaf);
+                    patience.note_leaf(problem, &leaf);
                     leaves.push(leaf);
                 }
                 Ok(Visit::Split(variable, [lower, upper])) => {
                     counters.splits += 1;
-                    (cell.split, cell.depth, cell.values[variable]) = (Some(variable), cell.depth + 1, upper);
-                    stack.push(cell.clone());
-                    cell.values[variable] = lower;
-                    stack.push(cell);
+                    (subbox.split, subbox.depth, subbox.values[variable]) = (Some(variable), subbox.depth + 1, upper);
+                    stack.push(subbox.clone());
+                    subbox.values[variable] = lower;
+                    stack.push(subbox);
                 }
             }
         }
-        counters.operations = self.effort.spent;
-        let rest = stack.into_iter().rev().map(|cell| Task { cell, memory: memory.clone() }).collect();
+        counters.operations = self.work.effort.spent;
+        let rest = stack
+            .into_iter()
+            .rev()
+            .map(|subbox| Job { subbox, policy: self.portfolio.policy.clone(), patience: patience.clone() })
+            .collect();
         Ok(Outcome { leaves, rest, counters })
     }
 
-    fn prover<'a>(&'a mut self, problem: &'a Problem) -> Prover<'a> {
-        Prover { problem, shape: &self.shape, evaluator: &mut self.narrower.evaluator, effort: &mut self.effort }
+    fn prover<'a>(&'a mut self, problem: &'a Problem) -> RootProver<'a> {
+        RootProver { problem, shape: &self.shape, work: &mut self.work }
     }
 
     fn update_shape(&mut self, problem: &Problem, domains: &[Interval]) {
@@ -166,93 +176,78 @@ impl Explorer {
     pub fn has_one_root(&mut self, problem: &Problem, mut domains: Vec<Interval>) -> bool {
         self.update_shape(problem, &domains);
         // An interrupt must not cut this short, or the root would be reported twice.
-        let mut effort = Effort::default();
-        let mut prover = Prover { effort: &mut effort, ..self.prover(problem) };
-        prover.shape.is_determined()
+        let effort = std::mem::take(&mut self.work.effort);
+        let has_one = self.shape.is_determined()
             && problem.integers.iter().all(|&integer| domains[integer].is_point())
-            && !matches!(prover.isolate(&mut domains), Ok(None))
+            && !matches!(self.prover(problem).isolate(&mut domains), Ok(None));
+        self.work.effort = effort;
+        has_one
     }
 
-    fn prune(&mut self, problem: &Problem, cell: &mut Cell, policy: &mut Policy) -> Result<(), Empty> {
-        let (model, count, effort) = (&problem.model, problem.variables.len(), &mut self.effort);
-        if problem.consistency != Consistency::Auto {
-            self.narrower.narrow(problem, &mut cell.values[..count], |_| true, effort)?;
-            if problem.consistency == Consistency::Relational {
-                self.narrower.cut_slices(problem, &mut cell.values[..count], effort)?;
+    /// The recipe of contractors for each consistency.
+    fn contract(&mut self, problem: &Problem, subbox: &mut Subbox) -> Result<(), Empty> {
+        let (values, work) = (&mut subbox.values[..], &mut self.work);
+        match problem.consistency {
+            Consistency::Hull => self.hc4.contract(problem, values, work),
+            Consistency::Box => self.bc4.contract(problem, values, work),
+            Consistency::Relational => {
+                self.bc4.contract(problem, values, work)?;
+                Slices(&mut self.hc4).contract(problem, values, work)?;
+                self.bc4.contract(problem, values, work)
             }
-            return Ok(());
+            Consistency::Auto if self.plain => {
+                self.portfolio.is_first_box = subbox.split.is_none();
+                Hc4::after(subbox.split).contract(problem, values, work)?;
+                self.portfolio.contract(problem, values, work)
+            }
+            Consistency::Auto => {
+                self.bc4.contract(problem, values, work)?;
+                Hc4::Everywhere.contract(problem, values, work)?;
+                self.portfolio.contract(problem, values, work)?;
+                self.bc4.contract(problem, values, work)
+            }
         }
-        if self.plain {
-            return self.pruner.prune(model, &mut cell.values, cell.split, policy, effort);
-        }
-        self.narrower.narrow(problem, &mut cell.values[..count], |constraint| !constraint.modelled, effort)?;
-        self.pruner.prune(model, &mut cell.values, None, policy, effort)?;
-        self.narrower.narrow(problem, &mut cell.values[..count], |constraint| !constraint.modelled, effort)
     }
 
-    fn visit(&mut self, problem: &Problem, cell: &mut Cell, memory: &mut Memory) -> Result<Visit, Empty> {
+    fn visit(&mut self, problem: &Problem, subbox: &mut Subbox, patience: &mut Patience) -> Result<Visit, Empty> {
         let count = problem.variables.len();
         self.widths.clear();
-        self.widths.extend(cell.values[..count].iter().map(|x| x.width()));
+        self.widths.extend(subbox.values[..count].iter().map(|x| x.width()));
         // One Newton step solves a linear system, where pruning would creep.
-        if cell.depth == 0
+        if subbox.depth == 0
             && self.plain
             && self.shape.is_determined()
-            && problem.model.is_linear()
-            && let Some(visit) = self.try_newton(problem, &mut cell.values[..count])?
+            && problem.dag.is_linear()
+            && let Some(visit) = self.try_newton(problem, &mut subbox.values[..count])?
         {
             return Ok(visit);
         }
-        self.prune(problem, cell, &mut memory.policy)?;
-        let domains = &mut cell.values[..count];
+        self.contract(problem, subbox)?;
+        let domains = &mut subbox.values[..count];
         let integer = self.open_integer(problem, domains);
         if let Some((variable, parts)) = integer.filter(|&(variable, _)| domains[variable].width() < FEW_VALUES) {
             return Ok(Visit::Split(variable, parts));
         }
         self.update_shape(problem, domains);
-        let is_extreme = self.check_extremes(problem, &cell.values)?;
-        let (domains, patience) = (&mut cell.values[..count], &mut memory.patience);
+        let mut magnitudes = MagnitudeTest::default();
+        magnitudes.contract(problem, &mut subbox.values, &mut self.work)?;
+        let is_extreme = magnitudes.is_extreme;
+        let domains = &mut subbox.values[..count];
         if integer.is_none()
-            && let Some(visit) = self.settle(problem, domains, cell.depth, patience)?
+            && let Some(visit) = self.settle(problem, domains, subbox.depth, patience)?
         {
             return Ok(visit);
         }
         let is_futile = patience.is_futile(problem, &self.shape, domains, is_extreme);
         let coarse = is_futile || patience.extends_run(problem, &self.shape, domains);
-        let real = if coarse { None } else { self.real_to_split(problem, cell, is_extreme) };
+        let real = if coarse { None } else { self.real_to_split(problem, subbox, is_extreme) };
         match (integer, real) {
-            (Some((variable, parts)), real) if real.is_none() || cell.depth.is_multiple_of(2) => {
+            (Some((variable, parts)), real) if real.is_none() || subbox.depth.is_multiple_of(2) => {
                 Ok(Visit::Split(variable, parts))
             }
             (_, Some((variable, parts))) => Ok(Visit::Split(variable, parts)),
-            _ => self.give_up(problem, &mut cell.values[..count], is_futile),
+            _ => self.give_up(problem, &mut subbox.values[..count], is_futile),
         }
-    }
-
-    /// Says whether overflow or underflow hides the value of some constraint, and judges those by logarithms.
-    fn check_extremes(&mut self, problem: &Problem, values: &[Interval]) -> Result<bool, Empty> {
-        // Only functions count at the small end, since the sum in every equation is held at zero.
-        let mut nodes = problem.model.nodes().iter().zip(values);
-        if !nodes.any(|(node, x)| {
-            x.mig() > 1e300 || (x.mag() < 1e-300 && matches!(node, Node::Apply(Exp | Pow | VariablePow, ..)))
-        }) {
-            return Ok(false);
-        }
-        let centre: Vec<Interval> =
-            values[..problem.variables.len()].iter().map(|&x| Interval::point(inner_point(x))).collect();
-        let mut is_extreme = false;
-        for constraint in problem.constraints.iter().filter(|constraint| constraint.demand(values) == Some(true)) {
-            let (value, _) = self.narrower.evaluator.evaluate(&constraint.tape, &centre, &mut self.effort);
-            if !value.contains(0.0) || value.is_point() || (1e-280..f64::INFINITY).contains(&value.mag()) {
-                continue;
-            }
-            is_extreme = true;
-            self.effort.spend(100 * constraint.tape.steps().len());
-            if constraint.is_refuted_by_magnitudes(values) {
-                return Err(Empty);
-            }
-        }
-        Ok(is_extreme)
     }
 
     /// The integer with the fewest values among those that are listed or have a constraint still open.
@@ -300,7 +295,7 @@ impl Explorer {
         let due = match problem.consistency {
             _ if self.shape.has_parameters => true,
             _ if self.shape.has_axes => false,
-            Consistency::Auto if !self.plain || self.pruner.relaxation.is_none() => true,
+            Consistency::Auto if !self.plain || !self.portfolio.has_relaxation() => true,
             Consistency::Auto if depth == 0 => true,
             _ => small && (collapsed || depth.is_multiple_of(4)),
         };
@@ -343,7 +338,7 @@ impl Explorer {
 
     /// A leaf for a box with no proof of uniqueness, after a last narrowing and a search for a witness.
     fn undecided(&mut self, problem: &Problem, domains: &mut [Interval], kind: Kind) -> Result<Visit, Empty> {
-        self.narrower.narrow_hull(problem, domains, &mut self.effort)?;
+        self.hc4.contract(problem, domains, &mut self.work)?;
         let mut prover = self.prover(problem);
         if matches!(kind, Kind::Blur | Kind::Haze) && prover.shape.is_determined() {
             return Ok(leaf(domains, Status::Unknown, kind));
@@ -369,10 +364,15 @@ impl Explorer {
         self.undecided(problem, domains, kind)
     }
 
-    fn real_to_split(&mut self, problem: &Problem, cell: &Cell, is_extreme: bool) -> Option<(usize, [Interval; 2])> {
+    fn real_to_split(
+        &mut self,
+        problem: &Problem,
+        subbox: &Subbox,
+        is_extreme: bool,
+    ) -> Option<(usize, [Interval; 2])> {
         let (roles, count) = (&self.shape.roles, problem.variables.len());
         let parts = |variable: usize| {
-            let x = cell.values[variable];
+            let x = subbox.values[variable];
             let wide = match roles[variable] {
                 Role::Given | Role::Parameter => false,
                 _ if self.shape.is_paved => x.width() > problem.precision * scale(x),
@@ -387,13 +387,14 @@ impl Explorer {
             return None;
         }
         if problem.consistency != Consistency::Auto {
-            let next = cell.split.map_or(0, |last| last + 1);
+            let next = subbox.split.map_or(0, |last| last + 1);
             return (next..count).chain(0..next).find_map(parts);
         }
         let guided = !is_extreme && self.plain && self.shape.is_determined();
-        let impacts = if guided { self.pruner.impacts(&problem.model, &cell.values, &mut self.effort) } else { &[] };
+        let impacts =
+            if guided { self.portfolio.impacts(&problem.dag, &subbox.values, &mut self.work.effort) } else { &[] };
         let score = |variable: usize| {
-            let x = cell.values[variable];
+            let x = subbox.values[variable];
             // The earliest block that is still unsolved goes first. Nothing is learnt of an unbounded side.
             let unsolved = guided && x.width() > 1e-5 * scale(x);
             (

@@ -2,22 +2,22 @@
 
 mod answers;
 mod explore;
+mod jobs;
 mod patience;
-mod tasks;
 #[cfg(test)]
 mod tests;
 
 use crate::interval::Interval;
-use crate::solver::function::effort::Interrupted;
+use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::function::problem::{Problem, connected_parts};
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::system::System;
 use answers::Answers;
-use explore::{Cell, Explorer, Task};
+use explore::{Explorer, Job, Subbox};
+use jobs::Jobs;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use tasks::Tasks;
 
 const THREAD_LIMIT: usize = 256;
 
@@ -83,9 +83,9 @@ pub struct Progress {
 struct Part {
     places: Vec<usize>,
     problem: Problem,
-    tasks: Tasks,
+    jobs: Jobs,
     /// The boxes that the outcomes so far leave to be searched, the next one last.
-    pending: Vec<Cell>,
+    pending: Vec<Subbox>,
     answers: Answers,
     /// The answers taken so far, if they are to be combined with those of other parts again, and else the last.
     taken: Vec<Answer>,
@@ -94,13 +94,17 @@ struct Part {
 
 impl Part {
     fn new((places, system): (Vec<usize>, System), options: &Options) -> Self {
-        let problem = Problem::new(system, options);
+        let effort = Effort::new(options.interrupt.clone());
+        let problem = Problem {
+            precision: 0.1f64.powi(options.digits.min(16) as i32),
+            divides_continua: options.divides_continua,
+            ..Problem::new(system, options.consistency, &effort)
+        };
         let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
-        let root = problem.model.values(&domains).map(Task::root);
-        let pending = root.iter().map(|task| task.cell.clone()).collect();
-        let tasks =
-            Tasks::new(root, Explorer::new(&problem, options.interrupt.clone()), options.threads.min(THREAD_LIMIT));
-        Self { places, problem, tasks, pending, answers: Answers::default(), taken: Vec::new(), current: 0 }
+        let root = problem.dag.values(&domains).map(Job::root);
+        let pending = root.iter().map(|job| job.subbox.clone()).collect();
+        let jobs = Jobs::new(root, Explorer::new(&problem, effort), options.threads.min(THREAD_LIMIT));
+        Self { places, problem, jobs, pending, answers: Answers::default(), taken: Vec::new(), current: 0 }
     }
 
     fn is_on_last(&self) -> bool {
@@ -110,18 +114,18 @@ impl Part {
     /// Adds the next answer to `taken`, and returns false if there is none.
     fn take(&mut self, counters: &mut Counters, report: &mut dyn FnMut(Progress)) -> Result<bool, Interrupted> {
         while self.answers.ready.is_empty() {
-            let Some(outcome) = self.tasks.next(&self.problem)? else { return Ok(false) };
+            let Some(outcome) = self.jobs.next(&self.problem)? else { return Ok(false) };
             counters.nodes += outcome.counters.nodes;
             counters.splits += outcome.counters.splits;
             counters.operations += outcome.counters.operations;
             self.pending.pop();
-            self.pending.extend(outcome.rest.into_iter().rev().map(|task| task.cell));
+            self.pending.extend(outcome.rest.into_iter().rev().map(|job| job.subbox));
             for leaf in outcome.leaves {
                 self.answers
-                    .add(&self.problem, leaf, |domains| self.tasks.explorer().has_one_root(&self.problem, domains));
+                    .add(&self.problem, leaf, |domains| self.jobs.explorer().has_one_root(&self.problem, domains));
             }
-            self.answers.release(self.pending.iter().rev().map(|cell| &cell.values[..self.places.len()]));
-            let left: f64 = self.pending.iter().map(|cell| 0.5f64.powi(cell.depth as i32)).sum();
+            self.answers.release(self.pending.iter().rev().map(|subbox| &subbox.values[..self.places.len()]));
+            let left: f64 = self.pending.iter().map(|subbox| 0.5f64.powi(subbox.depth as i32)).sum();
             if !self.places.is_empty() {
                 report(Progress { counters: *counters, fraction: 1.0 - left });
             }

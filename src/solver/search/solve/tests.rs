@@ -127,7 +127,7 @@ fn a_system_just_short_of_a_solution_gets_no_proof() {
     }
 }
 
-/// A system whose search is divided into many tasks.
+/// A system whose search is divided into many jobs.
 fn waves() -> System {
     let wave = |index: usize| (var(index) * 9 + var((index + 1) % 3) * 2).unary(Unary::Sin) - var((index + 2) % 3) / 3;
     system(&[Interval::new(-2.0, 2.0); 3], (0..3).map(|index| wave(index).is(Relation::Equal)).collect())

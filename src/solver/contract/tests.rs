@@ -1,12 +1,13 @@
-use super::{Scratch, Tape};
+use super::box_consistency::bc4_revise;
 use crate::interval::Interval;
+use crate::solver::function::tape::{Scratch, Tape};
 use crate::solver::model::expr::{Binary, Unary};
 use crate::solver::model::notation::{Formula, ratio, var};
 use fastrand::Rng;
 
 fn boxed(formula: Formula, domain: Interval, target: Interval) -> Interval {
     let mut domains = [domain];
-    if Tape::new(&formula.0).narrow_box(&mut domains, target, 0.0, &mut Scratch::default()) {
+    if bc4_revise(&Tape::new(&formula.0), &mut domains, target, 0.0, &mut Scratch::default()) {
         domains[0]
     } else {
         Interval::EMPTY
@@ -35,9 +36,9 @@ fn box_consistency_alone_solves_the_three_quartics() {
 fn evaluation_applies_each_operator_once() {
     let tape = Tape::new(&((var(0) * var(1) + var(2)).unary(Unary::Exp) - var(1) * var(0)).0);
     let (mut domains, mut scratch) = ([Interval::new(1.0, 2.0); 3], Scratch::default());
-    assert!(tape.narrow_hull(&mut domains, Interval::ENTIRE, &mut scratch));
+    assert!(tape.hc4_revise(&mut domains, Interval::ENTIRE, &mut scratch));
     assert_eq!(scratch.operations, 4);
-    assert!(tape.narrow_hull(&mut domains, Interval::point(7.0), &mut scratch));
+    assert!(tape.hc4_revise(&mut domains, Interval::point(7.0), &mut scratch));
     assert!(scratch.operations <= 4 + 2 * 4);
     assert_eq!([0, 1, 2].map(|position| tape.repeats(position)), [true, true, false]);
 }
@@ -50,7 +51,7 @@ fn propagation_evaluates_any_expression_with_each_operator_applied_once() {
         let (tape, _, _, mut domains) = planted(&mut rng);
         let (before, mut scratch) = (domains.clone(), Scratch::default());
         let (value, is_defined) = tape.evaluate(&domains, &mut Scratch::default());
-        assert!(tape.narrow_hull(&mut domains, value, &mut scratch));
+        assert!(tape.hc4_revise(&mut domains, value, &mut scratch));
         let steps = tape.steps().len() as u64;
         // Where an operator is partial, its domain also narrows, in one sweep back.
         assert!(if is_defined {
@@ -104,7 +105,7 @@ fn narrowing_never_loses_a_planted_solution() {
         let (tape, point, value, mut domains) = planted(&mut rng);
         let target = value + rng.choice([Interval::ZERO, Interval::NON_NEGATIVE, Interval::NON_POSITIVE]).unwrap();
         let before = domains.clone();
-        let kept = tape.narrow_box(&mut domains, target, rng.choice([0.0, 0.01]).unwrap(), &mut scratch)
+        let kept = bc4_revise(&tape, &mut domains, target, rng.choice([0.0, 0.01]).unwrap(), &mut scratch)
             && point.iter().zip(&domains).all(|(x, domain)| x.is_subset(*domain));
         assert!(kept, "{tape:?} lost {point:?} in {before:?} for {target:?}");
     }
@@ -142,6 +143,6 @@ fn a_million_nodes_compile_and_narrow() {
     let count = 200_000;
     let sum = (0..count).fold(Formula::from(0), |sum, i| sum + var(i) * (var(i) + 1));
     let mut domains = vec![Interval::new(0.0, 9.0); count];
-    assert!(Tape::new(&sum.0).narrow_box(&mut domains, Interval::ZERO, 0.0, &mut Scratch::default()));
+    assert!(bc4_revise(&Tape::new(&sum.0), &mut domains, Interval::ZERO, 0.0, &mut Scratch::default()));
     assert_eq!(domains[count - 1], Interval::ZERO);
 }

@@ -1,12 +1,15 @@
 //! Hull propagation over the graph: sweeps up and down that visit only the nodes next to a change.
 
 use super::agenda::Agenda;
-use super::{Contractor, Empty};
+use super::{Contractor, Workspace};
 use crate::interval::{Interval, RoughSum, with_wide_vectors};
-use crate::solver::function::dag::{Model, Node, Weighted};
+use crate::solver::function::dag::{Dag, Node, Weighted};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
+use crate::solver::function::problem::Problem;
+use crate::solver::model::Empty;
 
+/// The nodes that HC4 has yet to visit.
 #[derive(Clone)]
 pub struct Propagation {
     /// The nodes to evaluate from their operands, and those to narrow their operands.
@@ -15,10 +18,33 @@ pub struct Propagation {
     suffixes: Vec<Interval>,
 }
 
-impl Contractor for Propagation {
-    fn contract(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
-        (model.variables()..values.len()).for_each(|node| self.upward.insert(node));
-        self.resume(model, values, effort)
+/// Propagates through the whole DAG, from where the box may have changed.
+#[derive(Clone, Copy)]
+pub enum Hc4 {
+    /// Nothing is known of the box.
+    Everywhere,
+    /// The box was stable until this node was narrowed, as by a split.
+    From(usize),
+    /// The box was stable but for what `Propagation::narrow` has done to it.
+    Resume,
+}
+
+impl Hc4 {
+    /// For a box that is new, or else was split along this variable.
+    pub fn after(split: Option<usize>) -> Self {
+        split.map_or(Self::Everywhere, Self::From)
+    }
+}
+
+impl Contractor for Hc4 {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let (dag, propagation) = (&problem.dag, &mut work.propagation);
+        match *self {
+            Self::Everywhere => (dag.variables()..values.len()).for_each(|node| propagation.upward.insert(node)),
+            Self::From(node) => propagation.wake(dag, node),
+            Self::Resume => {}
+        }
+        propagation.resume(dag, values, &mut work.effort)
     }
 }
 
@@ -59,30 +85,30 @@ pub fn matters(old: Interval, new: Interval) -> bool {
 }
 
 impl Propagation {
-    pub fn new(model: &Model) -> Self {
-        let agenda = Agenda::new(model.nodes().len());
+    pub fn new(dag: &Dag) -> Self {
+        let agenda = Agenda::new(dag.nodes().len());
         Self { upward: agenda.clone(), downward: agenda, suffixes: Vec::new() }
     }
 
     /// Notes that a node's value was narrowed from outside, for `resume` to pass on.
     #[inline]
-    pub fn wake(&mut self, model: &Model, node: usize) {
-        model.users(node).iter().for_each(|user| self.upward.insert(user.index()));
-        if node >= model.variables() {
+    pub fn wake(&mut self, dag: &Dag, node: usize) {
+        dag.users(node).iter().for_each(|user| self.upward.insert(user.index()));
+        if node >= dag.variables() {
             self.downward.insert(node);
         }
     }
 
     /// Narrows a node from outside, and wakes it if that matters.
     #[inline]
-    pub fn narrow(&mut self, model: &Model, values: &mut [Interval], node: usize, to: Interval) -> Result<(), Empty> {
+    pub fn narrow(&mut self, dag: &Dag, values: &mut [Interval], node: usize, to: Interval) -> Result<(), Empty> {
         let old = values[node];
         if !old.overlaps(to) {
             return Err(self.abandon());
         }
         values[node] = old.intersect(to);
         if values[node].width() < 0.99 * old.width() || matters(old, values[node]) {
-            self.wake(model, node);
+            self.wake(dag, node);
         }
         Ok(())
     }
@@ -94,26 +120,26 @@ impl Propagation {
     }
 
     /// Propagates from the woken nodes.
-    pub fn resume(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+    pub fn resume(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
         let result = with_wide_vectors(
             #[inline(always)]
-            || self.sweep(model, values, effort),
+            || self.sweep(dag, values, effort),
         );
         self.abandon();
         result
     }
 
     #[inline(always)]
-    fn sweep(&mut self, model: &Model, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+    fn sweep(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
         // Convergence toward zero is geometric for a thousand sweeps, and not worth following so far.
         let deadline = effort.spent + 2000 + 300 * values.len() as u64;
         loop {
             let mut spent = 0;
             while let Some(node) = self.upward.pop_first() {
-                spent += self.evaluate(model, values, node).inspect_err(|_| effort.spend(spent))?;
+                spent += self.evaluate(dag, values, node).inspect_err(|_| effort.spend(spent))?;
             }
             while let Some(node) = self.downward.pop_last() {
-                spent += self.project(model, values, node).inspect_err(|_| effort.spend(spent))?;
+                spent += self.project(dag, values, node).inspect_err(|_| effort.spend(spent))?;
             }
             effort.spend(spent);
             if spent == 0 || effort.spent > deadline || effort.is_interrupted() {
@@ -124,16 +150,16 @@ impl Propagation {
 
     /// Narrows a node by its operands, and gives the cost.
     #[inline(always)]
-    fn evaluate(&mut self, model: &Model, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
-        let users = model.users(node);
-        let (image, defined, spent) = match model.nodes()[node] {
+    fn evaluate(&mut self, dag: &Dag, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
+        let users = dag.users(node);
+        let (image, defined, spent) = match dag.nodes()[node] {
             Node::Leaf => return Ok(0),
             Node::Sum { .. } if users.is_empty() => {
                 self.downward.insert(node);
                 return Ok(1);
             }
             Node::Sum { start, end, constant } => {
-                let terms = model.terms(start, end);
+                let terms = dag.terms(start, end);
                 let sum = rough_sum(constant, terms, values).enclosure(terms.len());
                 (sum.unwrap_or_else(|| unbounded_sum(constant, terms, values)), true, 2 + terms.len() / 2)
             }
@@ -162,15 +188,15 @@ impl Propagation {
 
     /// Narrows a node's operands by its value, and gives the cost.
     #[inline(always)]
-    fn project(&mut self, model: &Model, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
+    fn project(&mut self, dag: &Dag, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
         let target = values[node];
-        match model.nodes()[node] {
+        match dag.nodes()[node] {
             Node::Leaf => Ok(0),
             Node::Sum { start, end, constant } => {
-                let terms = model.terms(start, end);
+                let terms = dag.terms(start, end);
                 let sum = rough_sum(constant, terms, values);
                 let Some(enclosure) = sum.enclosure(terms.len()).filter(|sum| sum.mag() < 1e13) else {
-                    return self.project_large_sum(model, values, node, constant, terms);
+                    return self.project_large_sum(dag, values, node, constant, terms);
                 };
                 if !enclosure.overlaps(target) {
                     return Err(Empty);
@@ -181,7 +207,7 @@ impl Propagation {
                 }
                 for term in terms {
                     if let Some(narrowed) = slack.narrow(term.weight, term.inverse, values[term.node.index()]) {
-                        self.lower(model, values, node, term.node.index(), narrowed)?;
+                        self.lower(dag, values, node, term.node.index(), narrowed)?;
                     }
                 }
                 Ok(5 + terms.len())
@@ -192,9 +218,9 @@ impl Propagation {
                     Operator::Mul => (left.mul_rev(target, right), right.mul_rev(target, left)),
                     _ => operator.reverse(left, right, target),
                 };
-                self.lower(model, values, node, x.index(), left)?;
+                self.lower(dag, values, node, x.index(), left)?;
                 if operator.is_binary() {
-                    self.lower(model, values, node, y.index(), right)?;
+                    self.lower(dag, values, node, y.index(), right)?;
                 }
                 Ok(2 * cost(operator))
             }
@@ -204,7 +230,7 @@ impl Propagation {
     /// Taking a huge term back out of a sum would lose the others' digits, so this adds up the others afresh.
     fn project_large_sum(
         &mut self,
-        model: &Model,
+        dag: &Dag,
         values: &mut [Interval],
         node: usize,
         constant: Interval,
@@ -219,7 +245,7 @@ impl Propagation {
         let mut rest = values[node];
         for (position, term) in terms.iter().enumerate() {
             let (after, operand) = (self.suffixes[terms.len() - 1 - position], term.node.index());
-            self.lower(model, values, node, operand, (rest - after) / weight(term))?;
+            self.lower(dag, values, node, operand, (rest - after) / weight(term))?;
             rest -= weight(term) * values[operand];
         }
         Ok(5 * terms.len())
@@ -228,7 +254,7 @@ impl Propagation {
     #[inline(always)]
     fn lower(
         &mut self,
-        model: &Model,
+        dag: &Dag,
         values: &mut [Interval],
         user: usize,
         operand: usize,
@@ -241,10 +267,10 @@ impl Propagation {
         let new = old.intersect(to);
         values[operand] = new;
         if matters(old, new) {
-            for other in model.users(operand).iter().filter(|other| other.index() != user) {
+            for other in dag.users(operand).iter().filter(|other| other.index() != user) {
                 self.upward.insert(other.index());
             }
-            if operand >= model.variables() {
+            if operand >= dag.variables() {
                 self.downward.insert(operand);
             }
         }

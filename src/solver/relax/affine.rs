@@ -5,13 +5,13 @@ use crate::solver::function::operator::Operator;
 
 /// On given operands, the operator's value lies in `left * x + right * y + offset`.
 #[derive(Clone, Copy, Debug)]
-pub struct Slab {
+pub struct AffineEnclosure {
     pub left: f64,
     pub right: f64,
     pub offset: Interval,
 }
 
-impl Slab {
+impl AffineEnclosure {
     pub const fn level(value: Interval) -> Self {
         Self { left: 0.0, right: 0.0, offset: value }
     }
@@ -30,7 +30,7 @@ impl Slab {
     }
 }
 
-impl Slab {
+impl AffineEnclosure {
     /// Like `around`, with the least slopes that the operator has. The slab then stays within the operator's range.
     #[inline(always)]
     pub fn flattest(operator: Operator, x: Interval, y: Interval, value: Interval) -> Self {
@@ -79,18 +79,18 @@ fn offset(base: f64, below: f64, above: f64) -> Interval {
 }
 
 #[inline(always)]
-fn product(x: Interval, y: Interval) -> Slab {
+fn product(x: Interval, y: Interval) -> AffineEnclosure {
     let ((a, x_radius), (b, y_radius)) = (centred(x), centred(y));
-    Slab { left: b, right: a, offset: offset(a * b, x_radius * y_radius, x_radius * y_radius) }
+    AffineEnclosure { left: b, right: a, offset: offset(a * b, x_radius * y_radius, x_radius * y_radius) }
 }
 
 #[inline(always)]
-fn square(x: Interval) -> Slab {
+fn square(x: Interval) -> AffineEnclosure {
     let (centre, radius) = centred(x);
-    Slab { left: 2.0 * centre, right: 0.0, offset: offset(centre * centre, 0.0, radius * radius) }
+    AffineEnclosure { left: 2.0 * centre, right: 0.0, offset: offset(centre * centre, 0.0, radius * radius) }
 }
 
-fn other(operator: Operator, x: Interval, y: Interval, value: Interval) -> Option<Slab> {
+fn other(operator: Operator, x: Interval, y: Interval, value: Interval) -> Option<AffineEnclosure> {
     if operator == Operator::Div {
         // The dividend is the product of the value and the divisor.
         if y.contains(0.0) || !value.is_bounded() {
@@ -100,14 +100,14 @@ fn other(operator: Operator, x: Interval, y: Interval, value: Interval) -> Optio
         let (left, right) = (1.0 / slab.left, -slab.right / slab.left);
         let exact = |numerator: f64| Interval::point(numerator) / Interval::point(slab.left);
         let rounding = (exact(1.0) - Interval::point(left)) * x + (exact(-slab.right) - Interval::point(right)) * y;
-        return Some(Slab { left, right, offset: rounding - slab.offset * exact(1.0) });
+        return Some(AffineEnclosure { left, right, offset: rounding - slab.offset * exact(1.0) });
     }
     chord(operator, x, y).or_else(|| mean_value(operator, x, y))
 }
 
 /// For a function of one variable: the chord's slope, with the extremes of the rest at the ends or where the
 /// derivative equals that slope.
-fn chord(operator: Operator, x: Interval, y: Interval) -> Option<Slab> {
+fn chord(operator: Operator, x: Interval, y: Interval) -> Option<AffineEnclosure> {
     use Operator::*;
     let smooth = match operator {
         Exp | Abs | Powi(2..) | Atan => true,
@@ -161,10 +161,10 @@ fn chord(operator: Operator, x: Interval, y: Interval) -> Option<Slab> {
             }
         }
     }
-    Some(Slab { left, right: 0.0, offset })
+    Some(AffineEnclosure { left, right: 0.0, offset })
 }
 
-fn mean_value(operator: Operator, x: Interval, y: Interval) -> Option<Slab> {
+fn mean_value(operator: Operator, x: Interval, y: Interval) -> Option<AffineEnclosure> {
     let image = operator.apply(x, y);
     if !operator.is_continuous(x, y, image) {
         return None;
@@ -173,5 +173,5 @@ fn mean_value(operator: Operator, x: Interval, y: Interval) -> Option<Slab> {
     let (a, b) = (Interval::point(x.mid()), Interval::point(y.mid()));
     let (left, right) = (Interval::point(along_x.mid()), Interval::point(along_y.mid()));
     let offset = operator.apply(a, b) - left * a - right * b + (along_x - left) * (x - a) + (along_y - right) * (y - b);
-    Some(Slab { left: left.hi(), right: right.hi(), offset })
+    Some(AffineEnclosure { left: left.hi(), right: right.hi(), offset })
 }

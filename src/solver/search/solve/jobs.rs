@@ -1,8 +1,8 @@
-//! Runs tasks on one thread or many, and hands their outcomes over in the order of a depth-first search.
+//! Runs jobs on one thread or many, and hands their outcomes over in the order of a depth-first search.
 //!
-//! Threads only work ahead. What each task does is fixed by the task alone, so the answers never depend on them.
+//! Threads only work ahead. What each job does is fixed by the job alone, so the answers never depend on them.
 
-use super::explore::{Explorer, Outcome, Task};
+use super::explore::{Explorer, Job, Outcome};
 use crate::solver::function::effort::Interrupted;
 use crate::solver::function::problem::Problem;
 use std::collections::BTreeMap;
@@ -15,12 +15,12 @@ const LONGEST_SHIFT: Duration = Duration::from_millis(250);
 /// Working ahead stops when this many leaves and outcomes wait to be taken.
 const AHEAD_LIMIT: usize = 100_000;
 
-/// A task's position in each list of remaining boxes from the root down. Keys sort in the order of search.
+/// A job's position in each list of remaining boxes from the root down. Keys sort in the order of search.
 type Key = Vec<u32>;
 
 #[derive(Default)]
 struct Board {
-    waiting: BTreeMap<Key, Task>,
+    waiting: BTreeMap<Key, Job>,
     done: BTreeMap<Key, Outcome>,
     running: usize,
     ahead: usize,
@@ -28,15 +28,15 @@ struct Board {
 
 impl Board {
     fn record(&mut self, key: Key, outcome: Outcome) {
-        for (position, task) in outcome.rest.iter().enumerate() {
-            self.waiting.insert([&key[..], &[position as u32]].concat(), task.clone());
+        for (position, job) in outcome.rest.iter().enumerate() {
+            self.waiting.insert([&key[..], &[position as u32]].concat(), job.clone());
         }
         self.ahead += 1 + outcome.leaves.len();
         self.done.insert(key, outcome);
     }
 }
 
-pub struct Tasks {
+pub struct Jobs {
     board: Board,
     explorers: Vec<Explorer>,
     threads: usize,
@@ -44,9 +44,9 @@ pub struct Tasks {
     elapsed: Duration,
 }
 
-impl Tasks {
-    pub fn new(root: Option<Task>, explorer: Explorer, threads: usize) -> Self {
-        let board = Board { waiting: root.map(|task| (Key::new(), task)).into_iter().collect(), ..Board::default() };
+impl Jobs {
+    pub fn new(root: Option<Job>, explorer: Explorer, threads: usize) -> Self {
+        let board = Board { waiting: root.map(|job| (Key::new(), job)).into_iter().collect(), ..Board::default() };
         Self { board, explorers: vec![explorer], threads, elapsed: Duration::ZERO }
     }
 
@@ -56,7 +56,7 @@ impl Tasks {
 
     /// The next outcome in order, or `None` at the end of the search.
     pub fn next(&mut self, problem: &Problem) -> Result<Option<Outcome>, Interrupted> {
-        while let Some((first, task)) = self.board.waiting.first_key_value() {
+        while let Some((first, job)) = self.board.waiting.first_key_value() {
             if self.board.done.first_key_value().is_some_and(|(done, _)| done < first) {
                 break;
             }
@@ -64,7 +64,7 @@ impl Tasks {
             if self.threads > 1 && self.board.waiting.len() > 1 && self.board.ahead < AHEAD_LIMIT {
                 self.work_together(problem, start + (4 * self.elapsed).min(LONGEST_SHIFT))?;
             } else {
-                let outcome = self.explorers[0].run(problem, task)?;
+                let outcome = self.explorers[0].run(problem, job)?;
                 let key = first.clone();
                 self.board.waiting.remove(&key);
                 self.board.record(key, outcome);
@@ -76,14 +76,14 @@ impl Tasks {
         Ok(outcome)
     }
 
-    /// Each thread takes the earliest waiting task, until the deadline.
+    /// Each thread takes the earliest waiting job, until the deadline.
     fn work_together(&mut self, problem: &Problem, deadline: Instant) -> Result<(), Interrupted> {
         self.explorers.resize(self.threads, self.explorers[0].clone());
         let (shared, changed) = (Mutex::new(&mut self.board), Condvar::new());
         let work = |explorer: &mut Explorer| {
             let mut board = shared.lock().unwrap_or_else(PoisonError::into_inner);
             loop {
-                let Some((key, task)) = board.waiting.pop_first() else {
+                let Some((key, job)) = board.waiting.pop_first() else {
                     if board.running == 0 || Instant::now() > deadline {
                         return Ok(());
                     }
@@ -92,14 +92,14 @@ impl Tasks {
                 };
                 board.running += 1;
                 drop(board);
-                let outcome = explorer.run(problem, &task);
+                let outcome = explorer.run(problem, &job);
                 board = shared.lock().unwrap_or_else(PoisonError::into_inner);
                 board.running -= 1;
                 changed.notify_all();
                 match outcome {
                     Ok(outcome) => board.record(key, outcome),
                     Err(Interrupted) => {
-                        board.waiting.insert(key, task);
+                        board.waiting.insert(key, job);
                         return Err(Interrupted);
                     }
                 }
