@@ -7,6 +7,7 @@ mod engine;
 mod examples;
 mod optimize;
 mod prolog;
+mod promise;
 mod reals;
 #[cfg(unix)]
 mod repl;
