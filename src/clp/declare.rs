@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::{Outcome, attach, change, flatten, numbers, post, variable_of};
 use crate::machine::{Error, Machine, Result};
 use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
+use crate::solver::model::expr::{Expr, Node, Relation, Unary, VarId};
 use crate::solver::network::{Domain, Limit, Stop};
 use crate::term::{Functor, Term, View};
 
@@ -106,14 +106,8 @@ impl Declaration {
             }
         };
         for (bound, is_lower) in &self.irrational {
-            let mut expr = bound.clone();
-            let (bound, var) = (expr.root(), expr.push(Node::Var(var)));
-            expr.push(if *is_lower {
-                Node::Binary(Binary::Sub, bound, var)
-            } else {
-                Node::Binary(Binary::Sub, var, bound)
-            });
-            m.solver.post(Constraint::Nonlinear(Comparison { expr, relation: Relation::LessOrEqual, truth: None }))?;
+            let comparison = bound.clone().compared(Relation::LessOrEqual, Node::Var(var), !is_lower);
+            m.solver.post(Constraint::Nonlinear(comparison))?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::clp::{Outcome, change, ensure_variable, flatten, interruption, interv
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
+use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, VarId};
 use crate::solver::search::optimize::{self, Minimum, Options, Reached, Status};
 use crate::solver::search::pave::{self, PavingError};
 use crate::solver::store::Flag;
@@ -68,13 +68,12 @@ fn optimum(m: &mut Machine, a: &[Term]) -> Result {
     // What is known of the value beforehand constrains the objective.
     let known = variable_of(m, a[1]);
     let mut reached = Reached::new(&m.solver, &objective.variables().chain(known).collect::<Vec<_>>());
-    let (mut cost, variables) = (objective.clone(), reached.variables.clone());
-    cost.rename(|var| reached.node(&m.solver, var));
+    let (mut cost, variables) = (objective.substituted(|var| reached.node(&m.solver, var)), reached.variables.clone());
     if let Some(known) = known {
         reached.system.comparisons.push(equation(cost.clone(), reached.node(&m.solver, known)));
     }
     if maximizes {
-        cost.push(Node::Unary(Unary::Neg, cost.root()));
+        cost = cost.negated();
     }
     let (mut progress, is_opaque) = (Progress::begin(m), has_goals(m, &variables));
     let scope = reached.into_scope(m.solver_mut(), false);

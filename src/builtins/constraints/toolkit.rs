@@ -10,7 +10,7 @@ use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Problem;
 use crate::solver::lp::exact::LinearMinimum;
 use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Expr, Node, VarId};
+use crate::solver::model::expr::{Expr, VarId};
 use crate::solver::network::Stop;
 use crate::solver::ode::{Course, Flow};
 use crate::term::{Term, atom};
@@ -62,7 +62,7 @@ fn rates(m: &mut Machine, variables: Term, rates: Term) -> Outcome<Vec<Expr>> {
         if expr.variables().any(|var| place(var).is_none()) {
             return Err(Error::domain("integrable_expression", rate).into());
         }
-        expr.rename(|var| Node::Var(VarId(place(var).unwrap_or_default() as u32)));
+        expr.rename(|var| VarId(place(var).unwrap_or_default() as u32));
         Ok(expr)
     };
     rates.into_iter().map(compile).collect()

@@ -9,8 +9,9 @@ pub enum Operator {
     Sub,
     Mul,
     Div,
+    /// A power whose exponent is whole, or else surely no fraction with an odd denominator.
     Pow,
-    /// A power whose exponent has a variable, which may yet become a fraction with an odd denominator.
+    /// A power whose exponent may be a fraction with an odd denominator, for all that intervals can tell.
     VariablePow,
     Min,
     Max,

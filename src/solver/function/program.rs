@@ -91,10 +91,7 @@ fn name(system: &mut System, expr: &Expr) -> VarId {
     let variable = VarId(system.variables.len() as u32);
     let integer = is_whole(expr, &system.variables);
     system.variables.push(Unknown { domain: Interval::ENTIRE, declared: Interval::ENTIRE, integer, listed: false });
-    let mut expr = expr.clone();
-    let (value, name) = (expr.root(), expr.push(Node::Var(variable)));
-    expr.push(Node::Binary(Binary::Sub, value, name));
-    system.comparisons.push(Comparison { expr, relation: Relation::Equal, truth: None });
+    system.comparisons.push(expr.clone().compared(Relation::Equal, Node::Var(variable), false));
     variable
 }
 

@@ -2,10 +2,10 @@
 
 use super::operator::Operator;
 use crate::interval::Interval;
-use crate::solver::model::expr::{Binary, Node, Unary};
+use crate::solver::model::exact::is_irrational;
+use crate::solver::model::expr::{Binary, Node, NodeId, Unary};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
-use smallvec::SmallVec;
 
 /// A power with a denominator up to this is a root and a whole power, which keeps `8**(2/3)` exact.
 const ROOT_LIMIT: u32 = 12;
@@ -72,27 +72,15 @@ pub fn unary_operator(operator: Unary) -> Operator {
     }
 }
 
-/// For each node, whether it has a variable.
-pub fn varying_nodes(nodes: &[Node]) -> SmallVec<[bool; 24]> {
-    let mut varies = SmallVec::<[bool; 24]>::with_capacity(nodes.len());
-    for node in nodes {
-        varies.push(match *node {
-            Node::Unary(_, x) => varies[x.index()],
-            Node::Binary(_, x, y) => varies[x.index()] || varies[y.index()],
-            _ => matches!(node, Node::Var(_)),
-        });
-    }
-    varies
-}
-
-pub fn binary_operator(operator: Binary, right_varies: bool) -> Operator {
+/// `right` is the place of the right operand among `nodes`. A rational exponent goes to `Emit::power` instead.
+pub fn binary_operator(operator: Binary, nodes: &[Node], right: NodeId) -> Operator {
     match operator {
         Binary::Add => Operator::Add,
         Binary::Sub => Operator::Sub,
         Binary::Mul => Operator::Mul,
         Binary::Div => Operator::Div,
-        Binary::Pow if right_varies => Operator::VariablePow,
-        Binary::Pow => Operator::Pow,
+        Binary::Pow if is_irrational(nodes, right) => Operator::Pow,
+        Binary::Pow => Operator::VariablePow,
         Binary::Min => Operator::Min,
         Binary::Max => Operator::Max,
         Binary::Quotient => Operator::Quotient,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::expr::{Comparison, Node, Relation, VarId};
+use super::expr::{Comparison, Relation, VarId};
 use super::linear_form::LinearForm;
 
 /// Each kind lists the lists of variables that it takes.
@@ -59,7 +59,7 @@ impl Constraint {
                 *truth = truth.map(renamed);
             }
             Self::Nonlinear(comparison) => {
-                comparison.expr.rename(|var| Node::Var(renamed(var)));
+                comparison.expr.rename(renamed);
                 comparison.truth = comparison.truth.map(renamed);
             }
             Self::Global(global) => global.lists.iter_mut().flatten().for_each(|var| *var = renamed(*var)),

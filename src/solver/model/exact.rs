@@ -1,4 +1,5 @@
-//! Rational arithmetic on constraints whose inputs are known, for what intervals leave open.
+//! The exact value of an expression at a point. This is what a constraint means, and every other form of it is
+//! tested against this one.
 
 use std::cmp::Ordering;
 
@@ -6,7 +7,7 @@ use dashu_base::{Abs, BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::expr::{Binary, Unary};
+use super::expr::{Binary, Node, NodeId, Unary, VarId};
 
 use NoValue::{Inexact, Undefined};
 
@@ -87,4 +88,60 @@ fn power(base: &RBig, exponent: &RBig) -> Result<RBig, NoValue> {
         RBig::from_parts(root(&base.numerator().unsigned_abs())?.into(), root(base.denominator())?).pow(times)
     };
     Ok(if negative && exponent.numerator().unsigned_abs().bit(0) { -result } else { result })
+}
+
+/// What becomes of a product with zero whose other factor has no known value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Zero {
+    /// It stays, since that factor may be undefined.
+    Plain,
+    /// It is zero, so the result equals the expression only where that is defined.
+    Absorbs,
+}
+
+/// The nodes with a leaf put for each variable, and with each one whose value is rational replaced by that. Also says
+/// whether one is surely undefined, which makes the whole so.
+pub fn fold(nodes: &[Node], mut leaf: impl FnMut(VarId) -> Node, zero: Zero) -> (Vec<Node>, bool) {
+    let (mut folded, mut is_undefined) = (Vec::<Node>::with_capacity(nodes.len()), false);
+    for node in nodes {
+        let known = |operand: NodeId| folded[operand.index()].exact();
+        let value = match *node {
+            Node::Var(var) => {
+                folded.push(leaf(var));
+                continue;
+            }
+            Node::Unary(operator, x) => known(x).map_or(Err(Inexact), |x| unary(operator, x)),
+            Node::Binary(operator, x, y) => match (operator, known(x), known(y)) {
+                (_, Some(x), Some(y)) => binary(operator, x, y),
+                (Binary::Div, _, Some(y)) if y.is_zero() => Err(Undefined),
+                (Binary::Mul, x, y) if zero == Zero::Absorbs && x.or(y).is_some_and(RBig::is_zero) => Ok(RBig::ZERO),
+                _ => Err(Inexact),
+            },
+            _ => Err(Inexact),
+        };
+        is_undefined |= value == Err(Undefined);
+        folded.push(value.map_or_else(|_| node.clone(), Node::Exact));
+    }
+    (folded, is_undefined)
+}
+
+/// Whether a node is a constant that is surely no fraction. `log(2)/log(8)` shows that not every such look is true.
+pub fn is_irrational(nodes: &[Node], mut id: NodeId) -> bool {
+    // So short that only an irrational result makes an operation `Inexact`.
+    let short = |id: NodeId, most: usize| nodes[id.index()].exact().filter(|value| bits(value) <= most);
+    let is_factor = |id: NodeId| nodes[id.index()].exact().is_some_and(|value| !value.is_zero());
+    loop {
+        id = match nodes[id.index()] {
+            Node::Pi | Node::E => return true,
+            // By the Lindemann-Weierstrass theorem, these functions have no rational values but the obvious ones.
+            Node::Unary(operator, x) if let Some(x) = short(x, 1 << 12) => return unary(operator, x) == Err(Inexact),
+            Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, x) => x,
+            Node::Binary(Binary::Pow, x, y) if let Some((x, y)) = short(x, 256).zip(short(y, 12)) => {
+                return power(x, y) == Err(Inexact);
+            }
+            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, x, y) if is_factor(x) => y,
+            Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, x, y) if is_factor(y) => x,
+            _ => return false,
+        };
+    }
 }

@@ -1,6 +1,10 @@
 //! Arithmetic expressions as flat graphs, the form in which constraints enter and leave the solver.
 
+use std::collections::BTreeSet;
+
 use dashu_ratio::RBig;
+
+use super::exact::{Zero, fold};
 
 /// A solver variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,7 +53,8 @@ pub enum Binary {
     Sub,
     Mul,
     Div,
-    /// A negative base needs a whole exponent, or a constant rational one with an odd denominator. `0**0` is 1.
+    /// A negative base needs an exponent whose value is whole or has an odd denominator, however it is written.
+    /// `0**0` is 1.
     Pow,
     Min,
     Max,
@@ -145,17 +150,88 @@ impl From<Vec<Node>> for Expr {
     }
 }
 
+impl Node {
+    pub fn operands(&self) -> impl Iterator<Item = NodeId> {
+        let (first, second) = match *self {
+            Self::Unary(_, x) => (Some(x), None),
+            Self::Binary(_, x, y) => (Some(x), Some(y)),
+            _ => (None, None),
+        };
+        first.into_iter().chain(second)
+    }
+
+    /// The same node, with its operands elsewhere.
+    #[inline]
+    pub fn moved(&self, place: impl Fn(NodeId) -> NodeId) -> Self {
+        match *self {
+            Self::Unary(operator, x) => Self::Unary(operator, place(x)),
+            Self::Binary(operator, x, y) => Self::Binary(operator, place(x), place(y)),
+            ref leaf => leaf.clone(),
+        }
+    }
+
+    #[inline]
+    pub fn exact(&self) -> Option<&RBig> {
+        if let Self::Exact(value) = self { Some(value) } else { None }
+    }
+}
+
 impl Expr {
+    /// The part of `nodes` that `root` reaches.
+    pub fn under(nodes: &[Node], root: NodeId) -> Self {
+        let mut part = Self::default();
+        part.append(nodes, root);
+        part
+    }
+
+    /// Copies the nodes that `root` reaches to the end.
+    pub fn append(&mut self, nodes: &[Node], root: NodeId) -> NodeId {
+        let (mut waiting, mut reached) = (BTreeSet::from([root]), Vec::new());
+        while let Some(node) = waiting.pop_last() {
+            reached.push(node);
+            waiting.extend(nodes[node.index()].operands());
+        }
+        reached.reverse();
+        let start = self.nodes.len();
+        let place = |node: NodeId| NodeId((start + reached.partition_point(|&other| other < node)) as u32);
+        self.nodes.extend(reached.iter().map(|node| nodes[node.index()].moved(place)));
+        self.root()
+    }
+
+    pub fn negated(mut self) -> Self {
+        self.push(Node::Unary(Unary::Neg, self.root()));
+        self
+    }
+
+    /// The comparison `self relation leaf`, or with `is_reversed`, `leaf relation self`.
+    pub fn compared(mut self, relation: Relation, leaf: Node, is_reversed: bool) -> Comparison {
+        let (own, leaf) = (self.root(), self.push(leaf));
+        self.push(if is_reversed {
+            Node::Binary(Binary::Sub, leaf, own)
+        } else {
+            Node::Binary(Binary::Sub, own, leaf)
+        });
+        Comparison { expr: self, relation, truth: None }
+    }
+
     /// Every occurrence of a variable.
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
         self.nodes.iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
     }
 
-    pub fn rename(&mut self, mut new_name: impl FnMut(VarId) -> Node) {
+    pub fn rename(&mut self, mut new_name: impl FnMut(VarId) -> VarId) {
         for node in &mut self.nodes {
             if let Node::Var(var) = node {
-                *node = new_name(*var);
+                *var = new_name(*var);
             }
         }
+    }
+
+    /// Puts a leaf for each variable. This is the only way in which a value enters an expression late, and it gives
+    /// what the value would have given from the start: every rational part is one constant.
+    pub fn substituted(&self, leaf: impl FnMut(VarId) -> Node) -> Self {
+        let nodes = fold(&self.nodes, leaf, Zero::Plain).0;
+        let is_changed = |(new, old): (&Node, &Node)| new.exact().is_some() && old.operands().next().is_some();
+        if nodes.iter().zip(&self.nodes).any(is_changed) { Self::under(&nodes, self.root()) } else { nodes.into() }
     }
 }

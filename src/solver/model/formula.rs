@@ -180,11 +180,6 @@ impl Formula {
 
 /// The nodes from `start` on, as an expression of their own.
 pub fn rebased(nodes: &[Node], start: usize) -> Expr {
-    let moved = |id: &NodeId| NodeId(id.0 - start as u32);
-    let copy = |node: &Node| match node {
-        Node::Unary(operator, operand) => Node::Unary(*operator, moved(operand)),
-        Node::Binary(operator, left, right) => Node::Binary(*operator, moved(left), moved(right)),
-        leaf => leaf.clone(),
-    };
+    let copy = |node: &Node| node.moved(|id| NodeId(id.0 - start as u32));
     nodes[start..].iter().map(copy).collect::<Vec<_>>().into()
 }

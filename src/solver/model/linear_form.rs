@@ -1,4 +1,4 @@
-//! Sums of variables with exact coefficients.
+//! The exact affine form: a sum of variables with rational coefficients, and a constant.
 
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::UBig;
@@ -6,6 +6,7 @@ use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 use super::coefficient::Coefficient;
+use super::exact::{NoValue, Zero, fold};
 use super::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 
 /// `sum(coefficient * variable) + constant`.
@@ -17,10 +18,7 @@ pub struct LinearForm {
 
 /// Whether a node is a sum, a multiple or a leaf that a linear form can hold.
 pub fn is_linear_node(nodes: &[Node], node: &Node) -> bool {
-    let constant = |id: &NodeId| match &nodes[id.index()] {
-        Node::Exact(value) => Some(value),
-        _ => None,
-    };
+    let constant = |id: &NodeId| nodes[id.index()].exact();
     match node {
         Node::Var(_) | Node::Exact(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => {
             true
@@ -66,6 +64,21 @@ impl LinearForm {
             }
         }
         Some(form)
+    }
+
+    /// The expression with the `known` values put in. It is `Inexact` unless that is linear in the other variables.
+    pub fn at(expr: &Expr, known: impl Fn(VarId) -> Option<RBig>, zero: Zero) -> Result<Self, NoValue> {
+        match fold(expr.nodes(), |var| known(var).map_or(Node::Var(var), Node::Exact), zero) {
+            (_, true) => Err(NoValue::Undefined),
+            (nodes, false) => Self::of_tree(&nodes, expr.root(), |_| None).ok_or(NoValue::Inexact),
+        }
+    }
+
+    /// Adds a multiple of another form, and simplifies.
+    pub fn add_multiple(&mut self, factor: &Coefficient, other: &Self) {
+        self.constant = &self.constant + &(factor * &other.constant);
+        self.terms.extend(other.terms.iter().map(|(var, coefficient)| (*var, factor * coefficient)));
+        self.simplify(|_| None);
     }
 
     /// Sorts the terms, adds those on one variable, and moves the variables whose values are `known` into the constant.

@@ -110,10 +110,12 @@ impl Solver {
         if domain.integer {
             self.make_integer(var)?;
         }
-        for (limit, is_lower) in domain.limits() {
-            self.state_limit(var, limit, is_lower)?;
-        }
+        self.state_limits(var, domain)?;
         self.propagate()
+    }
+
+    pub(super) fn state_limits(&mut self, var: VarId, domain: &Domain) -> Solved {
+        domain.limits().try_for_each(|(limit, is_lower)| self.state_limit(var, limit, is_lower))
     }
 
     /// Narrows to a limit. One that the domain cannot hold exactly is also kept as a constraint.
@@ -143,9 +145,7 @@ impl Solver {
         if !self.store.is_integer(var) {
             let stated = Domain::reals(self.store.stated(var));
             self.store.make_integer(var)?;
-            for (limit, is_lower) in stated.limits() {
-                self.state_limit(var, limit, is_lower)?;
-            }
+            self.state_limits(var, &stated)?;
         }
         Ok(())
     }

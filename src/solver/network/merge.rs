@@ -1,7 +1,7 @@
 //! Unifying two variables: one takes over the other's domain and constraints.
 
 use super::watch::{Event, Watch};
-use super::{Solved, Solver, Undo};
+use super::{Domain, Solved, Solver, Undo};
 use crate::solver::model::expr::VarId;
 use crate::solver::store::Flag;
 
@@ -69,7 +69,7 @@ impl Solver {
                 self.store.remove_range(kept, first, last)?;
             }
         } else {
-            self.store.state(kept, self.store.stated(dropped))?;
+            self.state_limits(kept, &Domain::reals(self.store.stated(dropped)))?;
             self.store.narrow(kept, self.store.bounds(dropped))?;
         }
         self.propagate()

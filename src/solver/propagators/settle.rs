@@ -7,116 +7,49 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::Status;
-use crate::solver::model::exact::NoValue::{self, Inexact, Undefined};
-use crate::solver::model::exact::{binary, sign, unary};
-use crate::solver::model::expr::{Binary, Node, Relation, Unary, VarId};
+use crate::solver::model::exact::sign;
+use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::store::{Bounds, Empty, Store, UNBOUNDED, View};
 
 /// The most bits in the denominator of a deduced value. A recurrence can double them at every step.
 const LARGEST_DENOMINATOR: usize = 256;
 
-/// `slope * x + offset`, where `x` is the one variable of a constraint that is not fixed.
-#[derive(Clone, Debug)]
-pub struct Affine {
-    slope: RBig,
-    offset: RBig,
-}
-
-impl Affine {
-    fn constant(offset: RBig) -> Self {
-        Self { slope: RBig::ZERO, offset }
-    }
-
-    pub fn of_linear(store: &Store, form: &LinearForm) -> Self {
-        let mut affine = Self::constant(form.constant.exact());
-        for (var, coefficient) in &form.terms {
-            match store.exact_value(*var) {
-                Some(value) => affine.offset += value * coefficient.exact(),
-                None => affine.slope += coefficient.exact(),
-            }
-        }
-        affine
-    }
-
-    /// An expression with at most one variable that is not fixed. It is `Inexact` if that one is not linear.
-    pub fn of_nodes(store: &Store, nodes: &[Node]) -> Result<Self, NoValue> {
-        let mut values: Vec<Result<Self, NoValue>> = Vec::with_capacity(nodes.len());
-        for node in nodes {
-            let value = match node {
-                Node::Var(var) => {
-                    Ok(store.exact_value(*var).map_or(Self { slope: RBig::ONE, offset: RBig::ZERO }, Self::constant))
-                }
-                Node::Exact(value) => Ok(Self::constant(value.clone())),
-                Node::Pi | Node::E | Node::Infinity => Err(Inexact),
-                Node::Unary(operator, x) => values[x.index()].as_ref().map_err(|e| *e).and_then(|x| x.unary(*operator)),
-                Node::Binary(operator, x, y) => match (&values[x.index()], &values[y.index()]) {
-                    (Ok(x), Ok(y)) => x.binary(*operator, y),
-                    _ => Err(Inexact),
-                },
-            };
-            if value.as_ref().err() == Some(&Undefined) {
-                return value;
-            }
-            values.push(value);
-        }
-        values.pop().unwrap_or(Err(Inexact))
-    }
-
-    fn unary(&self, operator: Unary) -> Result<Self, NoValue> {
-        match operator {
-            Unary::Neg => Ok(Self { slope: -self.slope.clone(), offset: -self.offset.clone() }),
-            _ if self.slope.is_zero() => unary(operator, &self.offset).map(Self::constant),
-            _ => Err(Inexact),
+/// Narrows to `form relation 0`, or to `truth` being the value of that. At most one of its variables may be open.
+pub fn settle(store: &mut Store, form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Result<Status, Empty> {
+    let (mut unknown, mut slope, mut offset) = (None, RBig::ZERO, form.constant.exact());
+    for (var, coefficient) in &form.terms {
+        match store.exact_value(*var) {
+            Some(value) => offset += value * coefficient.exact(),
+            None => (unknown, slope) = (Some(*var), slope + coefficient.exact()),
         }
     }
-
-    fn binary(&self, operator: Binary, other: &Self) -> Result<Self, NoValue> {
-        let slope = match (operator, self.slope.is_zero(), other.slope.is_zero()) {
-            (_, true, true) => RBig::ZERO,
-            (Binary::Add | Binary::Sub, ..) => binary(operator, &self.slope, &other.slope)?,
-            (Binary::Mul | Binary::Div, _, true) => binary(operator, &self.slope, &other.offset)?,
-            (Binary::Mul, true, _) => binary(operator, &self.offset, &other.slope)?,
-            _ => return Err(Inexact),
-        };
-        Ok(Self { slope, offset: binary(operator, &self.offset, &other.offset)? })
-    }
-
-    /// Narrows to `self relation 0`, or to `truth` being the value of that.
-    pub fn settle(
-        &self,
-        store: &mut Store,
-        unknown: Option<VarId>,
-        relation: Relation,
-        truth: Option<VarId>,
-    ) -> Result<Status, Empty> {
-        let Some(var) = unknown.filter(|_| !self.slope.is_zero()) else {
-            return decide(store, truth, relation.holds(sign(&self.offset)));
-        };
-        let root = -(&self.offset / &self.slope);
-        let Some(wanted) = required(store, truth) else {
-            if relation.is_order() || store.admits(var, &root) {
-                return Ok(Status::Active);
-            }
-            return decide(store, truth, relation == Relation::NotEqual);
-        };
-        // Which of the values below, at and above the root are allowed.
-        let slope = sign(&self.slope);
-        let [below, at, above] = [slope.reverse(), Ordering::Equal, slope].map(|sign| relation.holds(sign) == wanted);
-        match (below, above) {
-            (false, false) if root.denominator().bit_len() > LARGEST_DENOMINATOR && !store.is_integer(var) => {
-                store.narrow(var, Bounds::around(&root))?;
-                Ok(Status::Active)
-            }
-            (false, false) => store.fix(var, &root).map(|()| Status::Entailed),
-            (true, true) => {
-                store.exclude(var, &root)?;
-                Ok(if store.admits(var, &root) { Status::Active } else { Status::Entailed })
-            }
-            _ => {
-                let is_exact = narrow_side(store, var, &root, above, !at)?;
-                Ok(if is_exact { Status::Entailed } else { Status::Active })
-            }
+    let Some(var) = unknown.filter(|_| !slope.is_zero()) else {
+        return decide(store, truth, relation.holds(sign(&offset)));
+    };
+    let root = -(&offset / &slope);
+    let Some(wanted) = required(store, truth) else {
+        if relation.is_order() || store.admits(var, &root) {
+            return Ok(Status::Active);
+        }
+        return decide(store, truth, relation == Relation::NotEqual);
+    };
+    // Which of the values below, at and above the root are allowed.
+    let slope = sign(&slope);
+    let [below, at, above] = [slope.reverse(), Ordering::Equal, slope].map(|sign| relation.holds(sign) == wanted);
+    match (below, above) {
+        (false, false) if root.denominator().bit_len() > LARGEST_DENOMINATOR && !store.is_integer(var) => {
+            store.narrow(var, Bounds::around(&root))?;
+            Ok(Status::Active)
+        }
+        (false, false) => store.fix(var, &root).map(|()| Status::Entailed),
+        (true, true) => {
+            store.exclude(var, &root)?;
+            Ok(if store.admits(var, &root) { Status::Active } else { Status::Entailed })
+        }
+        _ => {
+            let is_exact = narrow_side(store, var, &root, above, !at)?;
+            Ok(if is_exact { Status::Entailed } else { Status::Active })
         }
     }
 }

@@ -55,9 +55,9 @@ impl Solver {
                 }
             };
             let mut position = |var: VarId| VarId(vars.insert_full(var).0 as u32);
-            comparison
+            comparison.expr = comparison
                 .expr
-                .rename(|var| self.store.exact_value(var).map_or_else(|| Node::Var(position(var)), Node::Exact));
+                .substituted(|var| self.store.exact_value(var).map_or_else(|| Node::Var(position(var)), Node::Exact));
             comparison.truth = comparison.truth.filter(|&truth| self.store.value(truth) != Some(1)).map(&mut position);
             match self.as_bound(&comparison).filter(|(var, _)| !self.store.is_integer(vars[var.index()])) {
                 Some((var, allowed)) => declared[var.index()] = declared[var.index()].intersect(allowed),

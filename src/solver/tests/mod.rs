@@ -8,7 +8,7 @@ mod relational;
 mod store;
 
 use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Comparison, Node, Relation, VarId};
+use crate::solver::model::expr::{Comparison, Relation, VarId};
 use crate::solver::model::notation::Formula;
 use crate::solver::network::{Domain, Solved, Solver};
 use crate::solver::search::integer::labeling::{Found, Labeling, Order};
@@ -28,7 +28,7 @@ fn variable_over(solver: &mut Solver, values: &[i64]) -> VarId {
 /// Posts a formula whose variable `i` stands for `vars[i]`.
 fn post(solver: &mut Solver, vars: &[VarId], formula: &Formula, relation: Relation, truth: Option<VarId>) -> Solved {
     let mut expr = formula.0.clone();
-    expr.rename(|var| Node::Var(solver.resolve(vars[var.index()])));
+    expr.rename(|var| solver.resolve(vars[var.index()]));
     solver.post(Constraint::Nonlinear(Comparison { expr, relation, truth }))
 }
 

@@ -7,10 +7,11 @@ use super::propagators::{RELATIONS, divide};
 use super::*;
 use crate::solver::function::tape::{Scratch, Tape};
 use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::model::exact::Zero;
+use crate::solver::model::expr::{Binary, Node, Unary};
+use crate::solver::model::linear_form::LinearForm;
 use crate::solver::model::notation::{ratio, var};
 use crate::solver::network::Limit;
-use crate::solver::propagators::settle::Affine;
 use crate::solver::store::Bounds;
 
 fn integer_formula(rng: &mut Rng, depth: u32) -> Formula {
@@ -101,7 +102,7 @@ fn planted(rng: &mut Rng, point: &[f64]) -> Option<(Formula, Relation)> {
     let formula = Formula::random(rng, point.len(), 3);
     let at_point = formula.at(point);
     let (value, defined) = Tape::new(&at_point.0).evaluate(&[], &mut Scratch::default());
-    if !value.is_bounded() || !defined && Affine::of_nodes(new_solver().store(), at_point.0.nodes()).is_err() {
+    if !value.is_bounded() || !defined && LinearForm::at(&at_point.0, |_| None, Zero::Plain).is_err() {
         return None;
     }
     Some(match rng.u8(..4) {

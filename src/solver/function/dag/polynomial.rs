@@ -1,7 +1,7 @@
 //! Exact polynomials over atoms, the form in which constraints are rewritten.
 
 use crate::solver::function::operator::Operator;
-use crate::solver::function::translate::{Emit, binary_operator, unary_operator, varying_nodes};
+use crate::solver::function::translate::{Emit, binary_operator, unary_operator};
 use crate::solver::model::expr::{Binary, Expr, Node, NodeId, Unary};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
@@ -162,21 +162,11 @@ impl Atoms {
     /// The expression with sums flattened, constant factors drawn out and like terms gathered. It equals the
     /// expression wherever that is defined.
     pub fn read(&mut self, expr: &Expr) -> Polynomial {
-        let mut reader = Reader {
-            nodes: expr.nodes(),
-            varies: varying_nodes(expr.nodes()).into_vec(),
-            uses: vec![0; expr.nodes().len()],
-            terms: Vec::new(),
-        };
+        let mut reader = Reader { nodes: expr.nodes(), uses: vec![0; expr.nodes().len()], terms: Vec::new() };
         reader.uses[expr.root().index()] = 1;
         for (position, node) in expr.nodes().iter().enumerate().rev() {
-            let operands = match *node {
-                Node::Unary(_, x) => [Some(x), None],
-                Node::Binary(_, x, y) => [Some(x), Some(y)],
-                _ => continue,
-            };
             if reader.uses[position] > 0 {
-                operands.into_iter().flatten().for_each(|operand| reader.uses[operand.index()] += 1);
+                node.operands().for_each(|operand| reader.uses[operand.index()] += 1);
             }
         }
         for position in 0..expr.nodes().len() {
@@ -221,7 +211,7 @@ impl Atoms {
                     None if operator == Binary::Pow && reader.nodes[x.index()] == Node::E => {
                         self.unary(Operator::Exp, right)
                     }
-                    None => self.binary(binary_operator(operator, reader.varies[y.index()]), left, right),
+                    None => self.binary(binary_operator(operator, reader.nodes, y), left, right),
                 }
             }
         };
@@ -231,7 +221,6 @@ impl Atoms {
 
 struct Reader<'a> {
     nodes: &'a [Node],
-    varies: Vec<bool>,
     uses: Vec<u32>,
     /// The value of each node so far, except the linear ones with a single use, which their user flattens.
     terms: Vec<Option<Term>>,
@@ -239,7 +228,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn exact(&self, node: NodeId) -> Option<&RBig> {
-        if let Node::Exact(value) = &self.nodes[node.index()] { Some(value) } else { None }
+        self.nodes[node.index()].exact()
     }
 
     /// The operands and their weights, if the node is linear in them.

@@ -2,7 +2,7 @@
 
 use super::{Slot, Step, Tape};
 use crate::solver::function::operator::Operator;
-use crate::solver::function::translate::{Emit, binary_operator, enclose, unary_operator, varying_nodes};
+use crate::solver::function::translate::{Emit, binary_operator, enclose, unary_operator};
 use crate::solver::model::expr::{Binary, Expr, Node, NodeId, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -27,7 +27,7 @@ struct Builder<'a> {
 
 impl Tape {
     pub fn new(expr: &Expr) -> Self {
-        let (nodes, varies) = (expr.nodes(), varying_nodes(expr.nodes()));
+        let nodes = expr.nodes();
         let mut builder = Builder::default();
         let mut slots = SmallVec::<[Slot; SCAN_LIMIT]>::with_capacity(nodes.len());
         for node in nodes {
@@ -39,7 +39,7 @@ impl Tape {
                 Node::Binary(operator, x, y) => match (operator, &nodes[x.index()], &nodes[y.index()]) {
                     (Binary::Pow, _, Node::Exact(exponent)) => builder.power(slot(x), exponent, slot(y)),
                     (Binary::Pow, Node::E, _) => builder.unary(Operator::Exp, slot(y)),
-                    _ => builder.binary(binary_operator(*operator, varies[y.index()]), slot(x), slot(y)),
+                    _ => builder.binary(binary_operator(*operator, nodes, *y), slot(x), slot(y)),
                 },
             });
         }

@@ -38,8 +38,8 @@ impl Solver {
     pub fn post(&mut self, constraint: Constraint) -> Solved {
         match constraint {
             Constraint::Linear { form, relation, truth } => self.post_linear(form, relation, truth)?,
-            Constraint::Nonlinear(Comparison { mut expr, relation, truth }) => {
-                expr.rename(|var| self.store.exact_value(var).map_or(Node::Var(var), Node::Exact));
+            Constraint::Nonlinear(Comparison { expr, relation, truth }) => {
+                let expr = expr.substituted(|var| self.store.exact_value(var).map_or(Node::Var(var), Node::Exact));
                 self.post_nodes(expr.nodes(), 0, relation, truth)?;
             }
             Constraint::Global(global) => self.post_global(global)?,

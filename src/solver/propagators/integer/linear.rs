@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::settle::{Affine, decide, required};
+use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Propagator, Signs, Status};
 use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED, View};
 
@@ -99,10 +99,7 @@ impl Propagator for IntegerLinear {
         let (first_open, has_more) = (open.next().copied(), open.next().is_some());
         if !has_more && below.unbounded + above.unbounded > 0 {
             // Values beyond machine words may be involved.
-            let unknown = first_open.map(|term| term.0);
-            if Affine::of_linear(store, &self.form()).settle(store, unknown, self.relation, self.truth)?
-                == Status::Entailed
-            {
+            if settle(store, &self.form(), self.relation, self.truth)? == Status::Entailed {
                 return Ok(Status::Entailed);
             }
         }

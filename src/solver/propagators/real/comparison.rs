@@ -11,10 +11,11 @@ use crate::solver::contract::box_consistency::bc4_revise;
 use crate::solver::function::tape::{Scratch, Tape};
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::constraint::Constraint;
-use crate::solver::model::exact::NoValue;
+use crate::solver::model::exact::{NoValue, Zero};
 use crate::solver::model::expr::{Comparison, Relation, VarId};
+use crate::solver::model::linear_form::LinearForm;
 use crate::solver::propagators::has_advanced;
-use crate::solver::propagators::settle::{Affine, decide, required};
+use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Propagator, Signs, Status};
 use crate::solver::store::{Empty, Store};
 
@@ -67,9 +68,11 @@ impl RealComparison {
     fn settle(&self, store: &mut Store) -> Result<Status, Empty> {
         let Comparison { expr, relation, truth } = &self.comparison;
         let mut open = self.tape.variables().iter().copied().filter(|&var| !store.is_fixed(var));
-        let (unknown, None) = (open.next(), open.next()) else { return Ok(Status::Active) };
-        match Affine::of_nodes(store, expr.nodes()) {
-            Ok(affine) => affine.settle(store, unknown, *relation, *truth),
+        if open.nth(1).is_some() {
+            return Ok(Status::Active);
+        }
+        match LinearForm::at(expr, |var| store.exact_value(var), Zero::Plain) {
+            Ok(form) => settle(store, &form, *relation, *truth),
             Err(NoValue::Undefined) => decide(store, *truth, false),
             Err(NoValue::Inexact) => Ok(Status::Active),
         }

@@ -8,7 +8,7 @@ use crate::solver::model::coefficient::Coefficient;
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::settle::{Affine, decide, required};
+use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Propagator, Signs, Status};
 use crate::solver::store::{Bounds, Empty, Store};
 
@@ -77,10 +77,7 @@ impl RealLinear {
 impl Propagator for RealLinear {
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
         let mut open = self.form.terms.iter().map(|term| term.0).filter(|&var| !store.is_fixed(var));
-        if let (unknown, None) = (open.next(), open.next())
-            && Affine::of_linear(store, &self.form).settle(store, unknown, self.relation, self.truth)?
-                == Status::Entailed
-        {
+        if open.nth(1).is_none() && settle(store, &self.form, self.relation, self.truth)? == Status::Entailed {
             return Ok(Status::Entailed);
         }
         // Each term with the sum of those before it: summing the others afresh avoids subtracting a term back out.

@@ -2,11 +2,11 @@
 
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
-use crate::solver::model::exact::{self, NoValue};
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Unary};
+use crate::solver::model::exact::{NoValue, Zero, fold};
+use crate::solver::model::expr::{Comparison, Expr, Node, VarId};
+use crate::solver::model::linear_form::LinearForm;
 use crate::solver::search::local::Demand;
 use dashu_ratio::RBig;
-use std::collections::BTreeMap;
 
 /// The cost of one operation on rationals, in units of effort.
 const COST: usize = 40;
@@ -25,99 +25,32 @@ pub fn simple_fraction(x: f64, tolerance: f64) -> Option<RBig> {
     None
 }
 
-/// A constant plus multiples of unknowns, none of them zero.
-#[derive(Clone, Default)]
-struct Affine {
-    constant: RBig,
-    terms: BTreeMap<usize, RBig>,
-}
-
 type Values<'a> = &'a dyn Fn(usize) -> Option<RBig>;
 
-impl Affine {
-    fn of_constant(constant: RBig) -> Self {
-        Self { constant, terms: BTreeMap::new() }
-    }
-
-    fn as_constant(&self) -> Option<&RBig> {
-        self.terms.is_empty().then_some(&self.constant)
-    }
-
-    fn plus(mut self, factor: &RBig, other: &Self) -> Self {
-        self.constant += factor * &other.constant;
-        for (&unknown, coefficient) in &other.terms {
-            let sum = self.terms.remove(&unknown).unwrap_or_default() + factor * coefficient;
-            self.terms.extend((!sum.is_zero()).then_some((unknown, sum)));
-        }
-        self
-    }
-
-    fn times(&self, factor: &RBig) -> Self {
-        Self::default().plus(factor, self)
-    }
-
-    /// Equals the expression wherever that is defined. It is `Inexact` if that is not linear in the unknowns.
-    fn of(expr: &Expr, values: Values, effort: &mut Effort) -> Result<Self, NoValue> {
-        effort.spend(COST * expr.nodes().len());
-        let mut forms: Vec<Option<Self>> = Vec::with_capacity(expr.nodes().len());
-        for node in expr.nodes() {
-            let form = match node {
-                Node::Var(variable) => Ok(values(variable.index()).map_or_else(
-                    || Self { constant: RBig::ZERO, terms: [(variable.index(), RBig::ONE)].into() },
-                    Self::of_constant,
-                )),
-                Node::Exact(value) => Ok(Self::of_constant(value.clone())),
-                Node::Pi | Node::E | Node::Infinity => Err(NoValue::Inexact),
-                Node::Unary(operator, x) => match forms[x.index()].as_ref() {
-                    Some(x) if *operator == Unary::Neg => Ok(x.times(&RBig::NEG_ONE)),
-                    x => x
-                        .and_then(Self::as_constant)
-                        .ok_or(NoValue::Inexact)
-                        .and_then(|x| exact::unary(*operator, x))
-                        .map(Self::of_constant),
-                },
-                Node::Binary(operator, x, y) => {
-                    Self::binary(*operator, forms[x.index()].as_ref(), forms[y.index()].as_ref())
-                }
-            };
-            if matches!(form, Err(NoValue::Undefined)) {
-                return form;
-            }
-            forms.push(form.ok());
-        }
-        forms.pop().flatten().ok_or(NoValue::Inexact)
-    }
-
-    fn binary(operator: Binary, x: Option<&Self>, y: Option<&Self>) -> Result<Self, NoValue> {
-        let scaled = |form: Option<&Self>, factor: &RBig| {
-            if factor.is_zero() { Some(Self::default()) } else { Some(form?.times(factor)) }
-        };
-        let form = match (operator, x.and_then(Self::as_constant), y.and_then(Self::as_constant)) {
-            (_, Some(x), Some(y)) => Some(Self::of_constant(exact::binary(operator, x, y)?)),
-            (Binary::Add, ..) => x.zip(y).map(|(x, y)| x.clone().plus(&RBig::ONE, y)),
-            (Binary::Sub, ..) => x.zip(y).map(|(x, y)| x.clone().plus(&RBig::NEG_ONE, y)),
-            (Binary::Mul, Some(factor), _) => scaled(y, factor),
-            (Binary::Mul, _, Some(factor)) => scaled(x, factor),
-            (Binary::Div, _, Some(divisor)) => scaled(x, &exact::binary(operator, &RBig::ONE, divisor)?),
-            _ => None,
-        };
-        form.ok_or(NoValue::Inexact)
-    }
+/// Equals the expression wherever that is defined. It is `Inexact` if that is not linear in the unknowns.
+fn affine(expr: &Expr, values: Values, effort: &mut Effort) -> Result<LinearForm, NoValue> {
+    effort.spend(COST * expr.nodes().len());
+    let mut form = LinearForm::at(expr, |variable| values(variable.index()), Zero::Absorbs)?;
+    form.simplify(|_| None);
+    Ok(form)
 }
 
 /// The expression's value if it is defined, where the known values suffice to give it.
 pub fn exact_value(expr: &Expr, values: Values, effort: &mut Effort) -> Option<RBig> {
-    Affine::of(expr, values, effort).ok()?.as_constant().cloned()
+    effort.spend(COST * expr.nodes().len());
+    let leaf = |variable: VarId| values(variable.index()).map_or(Node::Var(variable), Node::Exact);
+    let (nodes, is_undefined) = fold(expr.nodes(), leaf, Zero::Absorbs);
+    nodes.last()?.exact().filter(|_| !is_undefined).cloned()
 }
 
 /// Whether a comparison is true, where the known values settle it. `defined` says that it is surely defined.
 pub fn exact_outcome(comparison: &Comparison, defined: bool, values: Values, effort: &mut Effort) -> Option<bool> {
-    match Affine::of(&comparison.expr, values, effort) {
-        Ok(form) => {
-            Some(comparison.relation.holds(form.as_constant()?.cmp(&RBig::ZERO))).filter(|&holds| defined || !holds)
+    match affine(&comparison.expr, values, effort) {
+        Ok(form) if form.terms.is_empty() => {
+            Some(comparison.relation.holds(form.constant.sign())).filter(|&holds| defined || !holds)
         }
         Err(NoValue::Undefined) => Some(false),
-        Err(NoValue::Inexact) => None,
+        _ => None,
     }
 }
 
@@ -146,21 +79,21 @@ impl Elimination {
         order.sort_by_key(|&index| !is_equation(index));
         loop {
             // Each row has its pivot with the coefficient 1, and no other row has that unknown.
-            let (mut sorted, mut rows) = (Self::default(), Vec::<(usize, Affine)>::new());
+            let (mut sorted, mut rows) = (Self::default(), Vec::<(VarId, LinearForm)>::new());
             for &index in &order {
                 if effort.is_interrupted() {
                     return None;
                 }
                 let Ok(mut form) =
-                    Affine::of(&program.comparisons[index].expr, &|variable| known[variable].clone(), effort)
+                    affine(&program.comparisons[index].expr, &|variable| known[variable].clone(), effort)
                 else {
                     sorted.nonlinear.push(index);
                     continue;
                 };
                 rows.iter().for_each(|(pivot, row)| eliminate(&mut form, *pivot, row, effort));
-                match form.terms.first_key_value() {
-                    Some((&pivot, coefficient)) => {
-                        let form = form.times(&(RBig::ONE / coefficient));
+                match form.terms.first().cloned() {
+                    Some((pivot, coefficient)) => {
+                        form.scale(&(&(RBig::ONE / coefficient.exact())).into());
                         rows.iter_mut().for_each(|(_, row)| eliminate(row, pivot, &form, effort));
                         rows.push((pivot, form));
                         sorted.independent.push(index);
@@ -174,7 +107,7 @@ impl Elimination {
             if rows.is_empty() {
                 return Some(sorted);
             }
-            rows.into_iter().for_each(|(pivot, row)| known[pivot] = Some(-row.constant));
+            rows.into_iter().for_each(|(pivot, row)| known[pivot.index()] = Some(-row.constant.exact()));
         }
     }
 
@@ -184,9 +117,9 @@ impl Elimination {
     }
 }
 
-fn eliminate(form: &mut Affine, pivot: usize, row: &Affine, effort: &mut Effort) {
-    if let Some(factor) = form.terms.get(&pivot).map(|coefficient| -coefficient.clone()) {
+fn eliminate(form: &mut LinearForm, pivot: VarId, row: &LinearForm, effort: &mut Effort) {
+    if let Ok(position) = form.terms.binary_search_by_key(&pivot, |term| term.0) {
         effort.spend(2 * COST * row.terms.len());
-        *form = std::mem::take(form).plus(&factor, row);
+        form.add_multiple(&-&form.terms[position].1, row);
     }
 }

@@ -3,7 +3,7 @@
 //! The objective then shows its slopes and its independent parts, and a solution needs one root less.
 
 use super::network::Limits;
-use super::separate::{append, weighted_nodes};
+use super::separate::weighted_nodes;
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
@@ -23,8 +23,7 @@ enum Use {
 
 fn note_uses(uses: &mut [Use], expr: &Expr) {
     for (_, node) in weighted_nodes(expr) {
-        let mut term = Expr::default();
-        append(&mut term, expr.nodes(), node);
+        let term = Expr::under(expr.nodes(), node);
         let kind = if term.nodes().len() == 1 { Use::Linear } else { Use::Nonlinear };
         term.variables().for_each(|variable| uses[variable.index()] = uses[variable.index()].max(kind));
     }
@@ -89,7 +88,7 @@ fn solved(comparison: &Comparison, variable: usize) -> Option<Expr> {
         if expr.nodes()[node.index()] == own {
             coefficient += weight;
         } else {
-            terms.push((weight, append(&mut rest, expr.nodes(), node)));
+            terms.push((weight, rest.append(expr.nodes(), node)));
         }
     }
     if coefficient.is_zero() || rest.nodes().contains(&own) {
@@ -116,11 +115,7 @@ fn bounds(expr: &Expr, image: Interval, unknown: Unknown, limits: &Limits) -> Op
         }
         let limit =
             limit.clone().or_else(|| end(unknown.declared).try_into().ok().filter(|_| is_inside(unknown.domain)));
-        let mut expr = expr.clone();
-        let (value, limit) = (expr.root(), expr.push(Node::Exact(limit?)));
-        let (lesser, greater) = if is_lower { (limit, value) } else { (value, limit) };
-        expr.push(Node::Binary(Binary::Sub, lesser, greater));
-        bounds.push(Comparison { expr, relation: Relation::LessOrEqual, truth: None });
+        bounds.push(expr.clone().compared(Relation::LessOrEqual, Node::Exact(limit?), is_lower));
     }
     Some(bounds)
 }
@@ -133,9 +128,7 @@ fn substituted(objective: &Expr, definitions: &[(usize, Expr)], count: usize) ->
         for node in expr.nodes() {
             moved.push(match *node {
                 Node::Var(variable) if let Some(root) = roots[variable.index()] => root,
-                Node::Unary(operator, x) => whole.push(Node::Unary(operator, moved[x.index()])),
-                Node::Binary(operator, x, y) => whole.push(Node::Binary(operator, moved[x.index()], moved[y.index()])),
-                _ => whole.push(node.clone()),
+                _ => whole.push(node.moved(|operand| moved[operand.index()])),
             });
         }
         moved[expr.root().index()]
@@ -143,7 +136,6 @@ fn substituted(objective: &Expr, definitions: &[(usize, Expr)], count: usize) ->
     for (variable, definition) in definitions.iter().rev() {
         roots[*variable] = Some(copy(definition, &roots));
     }
-    let (root, mut result) = (copy(objective, &roots), Expr::default());
-    append(&mut result, whole.nodes(), root);
-    result
+    let root = copy(objective, &roots);
+    Expr::under(whole.nodes(), root)
 }

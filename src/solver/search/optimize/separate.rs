@@ -4,7 +4,6 @@ use crate::solver::function::problem::connected_parts;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary};
 use crate::solver::model::system::System;
 use dashu_ratio::RBig;
-use std::collections::BTreeSet;
 
 pub struct Part {
     /// The places of its variables in the whole system.
@@ -36,7 +35,7 @@ pub fn independent_parts(mut system: System, objective: &Expr) -> Vec<Part> {
 fn terms(expr: &Expr) -> Vec<Expr> {
     let term = |(weight, node): (RBig, NodeId)| {
         let mut term = Expr::default();
-        let value = append(&mut term, expr.nodes(), node);
+        let value = term.append(expr.nodes(), node);
         if !weight.is_one() {
             let weight = term.push(Node::Exact(weight));
             term.push(Node::Binary(Binary::Mul, weight, value));
@@ -49,7 +48,7 @@ fn terms(expr: &Expr) -> Vec<Expr> {
 /// The expression as a sum of multiples of nodes that are neither sums nor multiples.
 pub fn weighted_nodes(expr: &Expr) -> Vec<(RBig, NodeId)> {
     let nodes = expr.nodes();
-    let exact = |node: NodeId| if let Node::Exact(value) = &nodes[node.index()] { Some(value) } else { None };
+    let exact = |node: NodeId| nodes[node.index()].exact();
     let (mut weights, mut terms) = (vec![None; nodes.len()], Vec::new());
     weights[expr.root().index()] = Some(RBig::ONE);
     for position in (0..nodes.len()).rev() {
@@ -78,35 +77,11 @@ fn sum(terms: Vec<Comparison>) -> Expr {
     let mut sum = Expr::default();
     let mut total = None;
     for Comparison { expr, .. } in terms {
-        let term = append(&mut sum, expr.nodes(), expr.root());
+        let term = sum.append(expr.nodes(), expr.root());
         total = Some(total.map_or(term, |total| sum.push(Node::Binary(Binary::Add, total, term))));
     }
     if total.is_none() {
         sum.push(Node::Exact(RBig::ZERO));
     }
     sum
-}
-
-/// Copies the nodes that `root` reaches to the end of `target`.
-pub fn append(target: &mut Expr, nodes: &[Node], root: NodeId) -> NodeId {
-    let (mut waiting, mut reached) = (BTreeSet::from([root]), Vec::new());
-    while let Some(node) = waiting.pop_last() {
-        reached.push(node);
-        match nodes[node.index()] {
-            Node::Unary(_, x) => waiting.extend([x]),
-            Node::Binary(_, x, y) => waiting.extend([x, y]),
-            _ => {}
-        }
-    }
-    reached.reverse();
-    let start = target.nodes().len();
-    let moved = |node: NodeId| NodeId((start + reached.partition_point(|&other| other < node)) as u32);
-    for node in &reached {
-        target.push(match nodes[node.index()] {
-            Node::Unary(operator, x) => Node::Unary(operator, moved(x)),
-            Node::Binary(operator, x, y) => Node::Binary(operator, moved(x), moved(y)),
-            ref leaf => leaf.clone(),
-        });
-    }
-    target.root()
 }
