@@ -55,7 +55,9 @@ check_optimum(Query, Variables, Result, Status, Oracle, Known, Claims) :-
         Claims = [at_least(Lowest), at_most(High)]
     ;   Claims = [at_least(Lowest)]
     ),
-    (   Status == optimal, \+ narrow(Low, High, Known)
+    (   Query = minimize(_, _, _, _, expression)
+    ->  true   % Result is a new evaluation over the answer, which may be wider than the search's own.
+    ;   Status == optimal, \+ narrow(Low, High, Known)
     ->  describe(optimal_but_wide, Result, Status, Known)
     ;   var(Result), Best \== none, whole(Oracle, Expression), ( Status == optimal ; plain_integers(Oracle) )
     ->  describe(whole_optimum_inexact, Result, Status, Known)

@@ -159,8 +159,10 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
     ->  did(Name, Status),
         check_optimum(Query, Vs, Result, Status, Oracle, Known, Claims),
         maplist(claim(Place), Claims),
-        check_answer(Vs, Before, Kept),
-        continue(Steps, Vs, Before, Kept)
+        check_answer(Vs, Before, Held),
+        solutions(Oracle, Solutions),
+        intersection(Held, Solutions, Kept),
+        continue(Steps, Vs, Oracle, Kept)
     ;   did(Name, false),
         check_no_optimum(Query, Known),
         ( Query = global(_, _, number(_)) -> true ; claim_infeasible(Place) )
