@@ -8,11 +8,11 @@ use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Problem;
-use crate::solver::lp::exact::LinearMinimum;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Expr, VarId};
 use crate::solver::network::Stop;
 use crate::solver::ode::{Course, Flow};
+use crate::solver::snapshot::linear::LinearMinimum;
 use crate::term::{Term, atom};
 
 /// Where rates are not smooth, a precision of `P` takes `2**(P + EXTRA_HALVINGS)` steps.
@@ -93,7 +93,7 @@ fn flow(m: &mut Machine, a: &[Term]) -> Result {
     lists.push(a[5]);
     let coarsest_step = 0.5f64.powi((m.get_natural(a[3])? + EXTRA_HALVINGS).min(30) as i32);
     let is_consistent = change(m, |m| {
-        Flow::new(&rates(m, a[0], a[1])?, coarsest_step, m.interrupt_flag()).narrow(&mut course)?;
+        Flow::new(&rates(m, a[0], a[1])?, coarsest_step, Effort::new(m.interrupt_flag())).narrow(&mut course)?;
         for (list, sides) in lists.into_iter().zip(course.states.iter().chain([&course.parameters])) {
             for (item, &side) in m.get_list(list)?.into_iter().zip(sides) {
                 variable_of(m, item).map_or(Ok(()), |var| m.solver.choose(var, side.into()))?;
@@ -112,7 +112,8 @@ fn linear_minimum(m: &mut Machine, a: &[Term]) -> Result {
     let others = intervals(m, a[1])?;
     // If the cost is known already, any feasible point will do.
     let Some(cost) = cost.or(others.first().copied()) else { return m.unify(a[2], Term::NIL) };
-    let point = match m.solver.linear_minimum(cost, &others).map_err(|_| interruption(m))? {
+    let effort = Effort::new(m.interrupt_flag());
+    let point = match m.solver.linear_minimum(cost, &others, &effort).map_err(|_| interruption(m))? {
         LinearMinimum::At(point) => point,
         LinearMinimum::None => return Ok(false),
         LinearMinimum::Unknown => return m.unify_atom(a[2], "unknown"),
@@ -128,12 +129,10 @@ fn linear_minimum(m: &mut Machine, a: &[Term]) -> Result {
 fn contract(m: &mut Machine, a: &[Term]) -> Result {
     let listed = intervals(m, a[0])?;
     let extract = m.solver.extract(&listed);
-    let domains: Vec<Interval> = extract.system.variables.iter().map(|unknown| unknown.domain).collect();
     let effort = Effort::new(m.interrupt_flag());
     let problem = Problem::new(extract.system, Consistency::Auto, &effort);
     change(m, |m| {
-        let (mut values, work) =
-            (problem.dag.values(&domains).ok_or(Stop::Failed)?, &mut Workspace::new(&problem, effort));
+        let (mut values, work) = (problem.root().ok_or(Stop::Failed)?, &mut Workspace::new(&problem, effort));
         Hc4::Everywhere.contract(&problem, &mut values, work).map_err(Stop::from)?;
         Portfolio::new(&problem.dag).contract(&problem, &mut values, work).map_err(Stop::from)?;
         Ok(m.solver.adopt_box(&extract.variables, &values, true)?)

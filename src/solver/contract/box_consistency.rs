@@ -1,14 +1,23 @@
-//! Box consistency (Benhamou, McAllester and Van Hentenryck, section 5): each bound of a variable moves inward to
-//! the outermost quasi-zero, the first float that evaluation cannot refute while the other variables stay whole.
+//! Box consistency (Benhamou, McAllester and Van Hentenryck, "CLP(Intervals) Revisited", section 5): each bound of a
+//! variable moves inward to the outermost quasi-zero, the first float that evaluation cannot refute while the other
+//! variables stay whole.
+//!
+//! As in BC4, only the variables that occur more than once are searched (Benhamou, Goualard, Granvilliers and Puget,
+//! "Revising hull and box consistency", 1999).
 
 use crate::interval::Interval;
 use crate::solver::function::tape::{Projection, Scratch, Tape};
 
-/// Slices tried on one bound. Only a root of high multiplicity needs so many, and stopping early is sound.
+// Tuning: soundness rests on none of these.
+
+/// Slices tried on one bound. Only a root of high multiplicity needs so many.
 const SLICE_LIMIT: usize = 600;
 
 /// Operator applications in one narrowing, so that a huge expression cannot hold up propagation.
 const WORK_LIMIT: u64 = 2_000_000;
+
+/// Where the slices end that are tried on an infinite bound.
+const FAR_ENDS: [f64; 5] = [-1e300, -1e100, -1e30, -1e10, -1e3];
 
 /// When a bound has moved far enough.
 #[derive(Clone, Copy)]
@@ -65,7 +74,7 @@ fn raise(
     let (mut lo, hi) = (domain.lo(), domain.hi());
     if lo == f64::NEG_INFINITY {
         let refuted = |end: &f64| !function.value(oriented(Interval::new(lo, *end))).overlaps(target);
-        match [-1e300, -1e100, -1e30, -1e10, -1e3].into_iter().take_while(refuted).last() {
+        match FAR_ENDS.into_iter().take_while(refuted).last() {
             Some(end) => lo = end,
             None => return domain,
         }

@@ -1,13 +1,23 @@
-//! Hull propagation over the graph: sweeps up and down that visit only the nodes next to a change.
+//! HC4 on the DAG: sweeps up and down that visit only the nodes next to a change (Benhamou, Goualard, Granvilliers and
+//! Puget, "Revising hull and box consistency", 1999).
 
-use super::agenda::Agenda;
 use super::{Contractor, Workspace};
 use crate::interval::{Interval, RoughSum, with_wide_vectors};
-use crate::solver::function::dag::{Dag, Node, Weighted};
-use crate::solver::function::effort::Effort;
+use crate::solver::function::dag::{Agenda, Dag, Node, Weighted};
+use crate::solver::function::effort::{Effort, cost};
 use crate::solver::function::operator::Operator;
 use crate::solver::function::problem::Problem;
 use crate::solver::model::Empty;
+
+// Tuning: soundness rests on none of these.
+
+/// A narrowing is passed on if it keeps less than this part of the width. One from outside has cost more to find.
+const KEPT_WIDTH: f64 = 0.9;
+const KEPT_WIDTH_FROM_OUTSIDE: f64 = 0.99;
+/// A distance to zero below this part of the width is too small for its doubling to matter.
+const NEGLIGIBLE_DISTANCE: f64 = 1e-9;
+/// Taking a term back out of a larger sum would lose the digits of the others.
+const LARGE_SUM: f64 = 1e13;
 
 /// The nodes that HC4 has yet to visit.
 #[derive(Clone)]
@@ -48,16 +58,6 @@ impl Contractor for Hc4 {
     }
 }
 
-/// The cost of an operator, in units of effort.
-#[inline(always)]
-pub fn cost(operator: Operator) -> usize {
-    match operator {
-        Operator::Mul | Operator::Sqr | Operator::Div => 3,
-        Operator::Powi(_) | Operator::Exp | Operator::Log => 10,
-        _ => 20,
-    }
-}
-
 #[inline(always)]
 fn rough_sum(constant: Interval, terms: &[Weighted], values: &[Interval]) -> RoughSum {
     let mut sum = RoughSum::new(constant);
@@ -65,6 +65,7 @@ fn rough_sum(constant: Interval, terms: &[Weighted], values: &[Interval]) -> Rou
     sum
 }
 
+/// Encloses the true weight.
 fn weight(term: &Weighted) -> Interval {
     Interval::new(term.weight.next_down(), term.weight.next_up())
 }
@@ -81,7 +82,7 @@ pub fn matters(old: Interval, new: Interval) -> bool {
     if width == f64::INFINITY {
         return new.width() < width || new.mig() > 2.0 * old.mig() || (old == Interval::ENTIRE && new != old);
     }
-    (new.width() < 0.9 * width) | (new.mig() > 2.0 * old.mig() + 1e-9 * width)
+    (new.width() < KEPT_WIDTH * width) | (new.mig() > 2.0 * old.mig() + NEGLIGIBLE_DISTANCE * width)
 }
 
 impl Propagation {
@@ -107,7 +108,7 @@ impl Propagation {
             return Err(self.abandon());
         }
         values[node] = old.intersect(to);
-        if values[node].width() < 0.99 * old.width() || matters(old, values[node]) {
+        if values[node].width() < KEPT_WIDTH_FROM_OUTSIDE * old.width() || matters(old, values[node]) {
             self.wake(dag, node);
         }
         Ok(())
@@ -195,7 +196,7 @@ impl Propagation {
             Node::Sum { start, end, constant } => {
                 let terms = dag.terms(start, end);
                 let sum = rough_sum(constant, terms, values);
-                let Some(enclosure) = sum.enclosure(terms.len()).filter(|sum| sum.mag() < 1e13) else {
+                let Some(enclosure) = sum.enclosure(terms.len()).filter(|sum| sum.mag() < LARGE_SUM) else {
                     return self.project_large_sum(dag, values, node, constant, terms);
                 };
                 if !enclosure.overlaps(target) {
@@ -207,7 +208,7 @@ impl Propagation {
                 }
                 for term in terms {
                     if let Some(narrowed) = slack.narrow(term.weight, term.inverse, values[term.node.index()]) {
-                        self.lower(dag, values, node, term.node.index(), narrowed)?;
+                        self.narrow_operand(dag, values, node, term.node.index(), narrowed)?;
                     }
                 }
                 Ok(5 + terms.len())
@@ -218,16 +219,16 @@ impl Propagation {
                     Operator::Mul => (left.mul_rev(target, right), right.mul_rev(target, left)),
                     _ => operator.reverse(left, right, target),
                 };
-                self.lower(dag, values, node, x.index(), left)?;
+                self.narrow_operand(dag, values, node, x.index(), left)?;
                 if operator.is_binary() {
-                    self.lower(dag, values, node, y.index(), right)?;
+                    self.narrow_operand(dag, values, node, y.index(), right)?;
                 }
                 Ok(2 * cost(operator))
             }
         }
     }
 
-    /// Taking a huge term back out of a sum would lose the others' digits, so this adds up the others afresh.
+    /// Narrows each term by a sum of the others that is made afresh.
     fn project_large_sum(
         &mut self,
         dag: &Dag,
@@ -245,14 +246,14 @@ impl Propagation {
         let mut rest = values[node];
         for (position, term) in terms.iter().enumerate() {
             let (after, operand) = (self.suffixes[terms.len() - 1 - position], term.node.index());
-            self.lower(dag, values, node, operand, (rest - after) / weight(term))?;
+            self.narrow_operand(dag, values, node, operand, (rest - after) / weight(term))?;
             rest -= weight(term) * values[operand];
         }
         Ok(5 * terms.len())
     }
 
     #[inline(always)]
-    fn lower(
+    fn narrow_operand(
         &mut self,
         dag: &Dag,
         values: &mut [Interval],

@@ -1,11 +1,13 @@
-//! How much each variable's width matters, which decides what to split and what to shave.
+//! How much each variable's width matters, which decides what to split and what to shave. The smear is the relative
+//! sum form of Kearfott and Novoa's ("INTBIS, a portable interval Newton/bisection package", 1990).
 
-use super::agenda::Agenda;
-use super::relax::Relaxation;
 use crate::interval::Interval;
-use crate::solver::function::dag::{Dag, Node};
+use crate::solver::function::dag::{Agenda, Dag, Node};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
+
+/// Widths and slopes are capped at this, so that their products stay finite.
+const LARGEST: f64 = 1e100;
 
 #[derive(Clone)]
 pub struct Impact {
@@ -18,19 +20,29 @@ pub struct Impact {
 }
 
 fn finite(size: f64) -> f64 {
-    size.min(1e100)
+    size.min(LARGEST)
+}
+
+/// Visits each operand of a node, with the node's steepest slope along it.
+#[inline(always)]
+fn each_operand(dag: &Dag, slopes: &[(f64, f64)], node: usize, mut visit: impl FnMut(usize, f64)) {
+    match dag.nodes()[node] {
+        Node::Leaf => {}
+        Node::Sum { start, end, .. } => {
+            dag.terms(start, end).iter().for_each(|term| visit(term.node.index(), term.weight.abs()))
+        }
+        Node::Apply(_, x, y) => {
+            visit(x.index(), slopes[node].0);
+            visit(y.index(), slopes[node].1);
+        }
+    }
 }
 
 impl Impact {
     pub fn new(dag: &Dag) -> Self {
         let count = dag.nodes().len();
-        Self {
-            slopes: vec![(0.0, 0.0); count],
-            weights: vec![0.0; count],
-            agenda: Agenda::new(count),
-            smears: Vec::new(),
-            scores: vec![0.0; dag.variables()],
-        }
+        let (slopes, weights, scores) = (vec![(0.0, 0.0); count], vec![0.0; count], vec![0.0; dag.variables()]);
+        Self { slopes, weights, agenda: Agenda::new(count), smears: Vec::new(), scores }
     }
 
     fn measure_slopes(&mut self, dag: &Dag, values: &[Interval]) {
@@ -57,23 +69,13 @@ impl Impact {
             self.agenda.insert(row.index());
             while let Some(node) = self.agenda.pop_last() {
                 let weight = finite(std::mem::take(&mut self.weights[node]));
-                let mut pass_on = |operand: usize, slope: f64| {
+                if node < dag.variables() {
+                    self.smears.push((node, weight * finite(values[node].width())));
+                }
+                each_operand(dag, &self.slopes, node, |operand, slope| {
                     self.weights[operand] += weight * slope;
                     self.agenda.insert(operand);
-                };
-                match dag.nodes()[node] {
-                    Node::Leaf if node < dag.variables() => {
-                        self.smears.push((node, weight * finite(values[node].width())))
-                    }
-                    Node::Leaf => {}
-                    Node::Sum { start, end, .. } => {
-                        dag.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight.abs()))
-                    }
-                    Node::Apply(_, x, y) => {
-                        pass_on(x.index(), self.slopes[node].0);
-                        pass_on(y.index(), self.slopes[node].1);
-                    }
-                }
+                });
                 effort.spend(1);
             }
             let total = self.smears.iter().map(|smear| smear.1).sum::<f64>() + f64::MIN_POSITIVE;
@@ -82,31 +84,17 @@ impl Impact {
     }
 
     /// Passes each operator's share in the thickness of the relaxation down to the variables that cause it.
-    pub fn blame(&mut self, dag: &Dag, values: &[Interval], relaxation: &Relaxation) {
+    pub fn blame(&mut self, dag: &Dag, values: &[Interval], blame: &[f64]) {
         self.measure_slopes(dag, values);
-        self.weights.copy_from_slice(&relaxation.blame);
-        let width = |node: usize| finite(values[node].width());
+        self.weights.copy_from_slice(blame);
+        let smear = |operand: usize, slope: f64| slope * finite(values[operand].width());
         for node in (dag.variables()..values.len()).rev() {
-            let share = self.weights[node];
-            match dag.nodes()[node] {
-                _ if share == 0.0 => {}
-                Node::Leaf => {}
-                Node::Sum { start, end, .. } => {
-                    let terms = dag.terms(start, end);
-                    let total = terms.iter().map(|term| term.weight.abs() * width(term.node.index())).sum::<f64>()
-                        + f64::MIN_POSITIVE;
-                    terms.iter().for_each(|term| {
-                        self.weights[term.node.index()] +=
-                            share * (term.weight.abs() * width(term.node.index()) / total)
-                    });
-                }
-                Node::Apply(_, x, y) => {
-                    let (left, right) =
-                        (self.slopes[node].0 * width(x.index()), self.slopes[node].1 * width(y.index()));
-                    let total = left + right + f64::MIN_POSITIVE;
-                    self.weights[x.index()] += share * (left / total);
-                    self.weights[y.index()] += share * (right / total);
-                }
+            let (share, mut total) = (self.weights[node], f64::MIN_POSITIVE);
+            if share != 0.0 {
+                each_operand(dag, &self.slopes, node, |operand, slope| total += smear(operand, slope));
+                each_operand(dag, &self.slopes, node, |operand, slope| {
+                    self.weights[operand] += share * (smear(operand, slope) / total)
+                });
             }
         }
         self.scores.copy_from_slice(&self.weights[..dag.variables()]);

@@ -1,9 +1,10 @@
-//! Contractors: everything that shrinks a box without losing a solution.
+//! Contractors: everything that shrinks a box without losing a solution (Chabert and Jaulin, "Contractor programming",
+//! 2009).
 //!
 //! A box has an interval for every node of a problem's DAG, the variables first. A contractor that works on the
 //! constraints' tapes reads and writes the variables alone.
 
-mod agenda;
+mod affine_tightening;
 pub mod box_consistency;
 mod hc4;
 mod impact;
@@ -12,9 +13,7 @@ pub mod monotone;
 pub mod newton;
 mod policy;
 mod portfolio;
-mod relax;
 mod shave;
-pub mod slices;
 mod tapes;
 #[cfg(test)]
 mod tests;
@@ -23,6 +22,7 @@ pub use hc4::{Hc4, Propagation};
 pub use magnitude::MagnitudeTest;
 pub use policy::Policy;
 pub use portfolio::Portfolio;
+pub use shave::{Relational, shave};
 pub use tapes::TapePropagation;
 
 use crate::interval::Interval;
@@ -58,8 +58,10 @@ pub fn restrict(domain: &mut Interval, to: Interval) -> Result<(), Empty> {
     if domain.is_empty() { Err(Empty) } else { Ok(()) }
 }
 
-/// Whether an interval is so narrow that only Newton's method should work on it.
+/// An interval within these relative and absolute widths is left to Newton's method.
+const SETTLED: (f64, f64) = (1e-10, 1e-14);
+
 #[inline]
 fn is_settled(x: Interval) -> bool {
-    x.width() <= 1e-10 * x.mig() + 1e-14
+    x.width() <= SETTLED.0 * x.mig() + SETTLED.1
 }

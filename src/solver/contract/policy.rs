@@ -3,18 +3,22 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
     Shaving,
-    /// The relaxation with the thinnest slabs, which converges fast on small boxes.
+    /// The relaxation with the thinnest enclosures, which converges fast on small boxes.
     ThinRelaxation,
-    /// The relaxation with the flattest slabs, which keeps signs and ranges on wide boxes.
+    /// The relaxation with the flattest enclosures, which keeps signs and ranges on wide boxes.
     FlatRelaxation,
 }
 
 const TOOLS: [Tool; 3] = [Tool::Shaving, Tool::ThinRelaxation, Tool::FlatRelaxation];
 
+// Tuning: soundness rests on none of these.
+
 /// Only the thin relaxation ends a search quickly, so the others must do clearly better to lead.
 const HANDICAPS: [f64; TOOLS.len()] = [0.8, 1.0, 0.7];
 /// The weight of a tool's past at each new use.
 const FADING: f64 = 0.9;
+/// The least share of the leader's effort that another tool earns: as a rule, and when the search is generous.
+const LEAST_SHARES: [f64; 2] = [0.05, 0.2];
 
 /// A flag for each tool.
 pub type ToolSet = [bool; TOOLS.len()];
@@ -66,7 +70,7 @@ impl Policy {
         (record.gain, record.cost) = (FADING * record.gain + gain, FADING * record.cost + cost);
         record.credit = if led { 0.0 } else { record.credit.max(0.0) - cost };
         // The others earn by how close they come, and always a little, so that a change is noticed.
-        let least_share = if generous { 0.2 } else { 0.05 };
+        let least_share = LEAST_SHARES[usize::from(generous)];
         for other in TOOLS.into_iter().filter(|&other| led && other != tool) {
             let (own, best) = (self.rate(other), self.rate(tool));
             let share = if self.is_untried(other) || own >= best { 1.0 } else { (own / best).powi(3).max(least_share) };

@@ -1,8 +1,8 @@
 //! The costly contractors, each used for as long as it pays.
 
+use super::affine_tightening::AffineTightening;
 use super::impact::Impact;
 use super::policy::{Policy, Tool};
-use super::relax::Relaxation;
 use super::shave::ThreeBcid;
 use super::{Contractor, Workspace, is_settled};
 use crate::interval::Interval;
@@ -10,11 +10,20 @@ use crate::solver::function::dag::Dag;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Problem;
 use crate::solver::model::Empty;
+use crate::solver::relax::affine::AffineRelaxation;
+use crate::solver::relax::enclosure::Fit;
+
+// Tuning: soundness rests on none of these.
 
 const ROUND_LIMIT: usize = 400;
+/// Among more variables a split achieves little, so everything else is tried first.
 const MANY_VARIABLES: usize = 20;
 /// A tool has stalled unless the variables lose this part of their widths on average, or one whole width in all.
 const WORTHWHILE_LOSS: f64 = 0.2;
+/// The most that one variable's shrinking counts for, as the logarithm of the ratio of its widths.
+const MOST_GAIN: f64 = 3.0;
+/// Newton's method can be expected to finish from this relative width. Sizes below the second count as that.
+const SOLVED: (f64, f64) = (1e-7, 1e-2);
 
 /// Contracts a box that HC4 has left stable, by the policy's choices, for as long as they gain much.
 #[derive(Clone)]
@@ -22,7 +31,7 @@ pub struct Portfolio {
     pub policy: Policy,
     /// Whether the box has not been propagated before. Every tool then gets a turn.
     pub is_first_box: bool,
-    relaxation: Option<Relaxation>,
+    tightening: Option<AffineTightening>,
     shaving: ThreeBcid,
     impact: Impact,
     /// The variables, in blocks that each depend only on the earlier ones.
@@ -34,23 +43,20 @@ pub struct Portfolio {
     blames: bool,
 }
 
-/// Whether Newton's method can be expected to finish from here.
 fn is_solved(x: Interval) -> bool {
-    x.width() < 1e-7 * (x.mig() + 1e-2)
+    x.width() < SOLVED.0 * (x.mig() + SOLVED.1)
 }
 
 impl Contractor for Portfolio {
     fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
         // A tool that has stalled is used again only after another has gained.
-        let missing = [false, self.relaxation.is_none(), self.relaxation.is_none()];
+        let missing = [false, self.tightening.is_none(), self.tightening.is_none()];
         let mut stalled = missing;
         self.blames = false;
-        // Among many variables a split achieves little, so everything else is tried first.
         let generous = self.is_first_box || problem.dag.variables() > MANY_VARIABLES;
+        let relaxation_cost = self.tightening.as_ref().map_or(0.0, |it| it.relaxation.expected_cost);
         for _ in 0..ROUND_LIMIT {
-            let Some(tool) =
-                self.policy.choose(stalled, generous, self.relaxation.as_ref().map_or(0.0, Relaxation::expected_cost))
-            else {
+            let Some(tool) = self.policy.choose(stalled, generous, relaxation_cost) else {
                 break;
             };
             self.refocus(values);
@@ -58,12 +64,11 @@ impl Contractor for Portfolio {
                 break;
             }
             let start = work.effort.spent;
-            let allowance = self.policy.allowance(tool, generous);
             let result =
-                self.aim(tool, allowance, &problem.dag, values, &mut work.effort).contract(problem, values, work);
+                self.aim(tool, generous, &problem.dag, values, &mut work.effort).contract(problem, values, work);
             let size = self.focus.len() as f64;
             // A tool is credited with the logarithm of the volume that it removes, and a refutation counts as much.
-            let worth = result.map_or(size, |()| self.kept(values).map(|kept| (-kept.ln()).min(3.0)).sum());
+            let worth = result.map_or(size, |()| self.kept(values).map(|kept| (-kept.ln()).min(MOST_GAIN)).sum());
             self.policy.record(tool, worth, work.effort.spent - start, generous);
             self.blames |= tool != Tool::Shaving;
             result?;
@@ -82,7 +87,7 @@ impl Portfolio {
         Self {
             policy: Policy::default(),
             is_first_box: true,
-            relaxation: Relaxation::new(dag),
+            tightening: AffineRelaxation::new(dag).map(AffineTightening::new),
             shaving: ThreeBcid::default(),
             impact: Impact::new(dag),
             blocks: vec![(0..dag.variables()).collect()],
@@ -99,24 +104,24 @@ impl Portfolio {
     }
 
     pub fn has_relaxation(&self) -> bool {
-        self.relaxation.is_some()
+        self.tightening.is_some()
     }
 
     /// The contractor for a tool, aimed at the variables in focus.
     fn aim(
         &mut self,
         tool: Tool,
-        allowance: u64,
+        generous: bool,
         dag: &Dag,
         values: &[Interval],
         effort: &mut Effort,
     ) -> &mut dyn Contractor {
-        if let Some(relaxation) = self.relaxation.as_mut().filter(|_| tool != Tool::Shaving) {
-            self.focus.clone_into(&mut relaxation.variables);
-            relaxation.is_flat = tool == Tool::FlatRelaxation;
-            return relaxation;
+        if let Some(tightening) = self.tightening.as_mut().filter(|_| tool != Tool::Shaving) {
+            self.focus.clone_into(&mut tightening.variables);
+            tightening.fit = if tool == Tool::FlatRelaxation { Fit::Flattest } else { Fit::Thinnest };
+            return tightening;
         }
-        self.shaving.deadline = effort.spent.saturating_add(allowance);
+        self.shaving.deadline = effort.spent.saturating_add(self.policy.allowance(tool, generous));
         self.impact.smear(dag, values, effort);
         self.focus.clone_into(&mut self.shaving.variables);
         self.shaving.variables.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
@@ -142,8 +147,8 @@ impl Portfolio {
 
     /// A score for each variable, after a contraction: the higher, the more a split of it should help.
     pub fn impacts(&mut self, dag: &Dag, values: &[Interval], effort: &mut Effort) -> &[f64] {
-        match &self.relaxation {
-            Some(relaxation) if self.blames => self.impact.blame(dag, values, relaxation),
+        match &self.tightening {
+            Some(it) if self.blames => self.impact.blame(dag, values, &it.relaxation.blame),
             _ => self.impact.smear(dag, values, effort),
         }
         &self.impact.scores

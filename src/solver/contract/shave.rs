@@ -1,13 +1,98 @@
-//! Shaving: a slice at the bound of a variable is cut off when propagation refutes it.
+//! Shaving: a slice at the bound of a variable is cut off when propagation refutes it (Lhomme, "Consistency techniques
+//! for numeric CSPs", 1993).
+//!
+//! With ever thinner slices it gives relational consistency (van Emden and Moa, "Using propagation for solving complex
+//! arithmetic constraints", 2003). With a few even ones, and the hull of what survives, it is 3BCID (Trombettoni and
+//! Chabert, "Constructive interval disjunction", 2007).
 
-use super::{Contractor, Hc4, Workspace, is_settled};
+use super::{Contractor, Hc4, TapePropagation, Workspace, is_settled, restrict};
 use crate::interval::Interval;
 use crate::solver::function::problem::Problem;
+use crate::solver::function::split::halves;
 use crate::solver::model::Empty;
 
-const SLICES: usize = 4;
+// Tuning: soundness rests on none of these.
 
-/// Shaves one variable after another.
+/// Slices tried on one bound.
+const TRIAL_LIMIT: usize = 400;
+/// The part of a domain in each slice of 3BCID. It is just over a quarter, so that rounding leaves no fifth slice.
+const EVEN_SHARE: f64 = 0.250_000_1;
+/// In a search, a split does more than slices thinner than this part of a domain.
+const THINNESS: f64 = 0.02;
+
+#[derive(Clone, Copy)]
+enum Slicing {
+    /// Every slice has this width.
+    Even(f64),
+    /// Slices grow while they are refuted, and shrink while they are not, down to this part of the domain's width or
+    /// of the bound's size.
+    Adaptive(f64),
+}
+
+/// Raises the lower bound until a thinnest slice at it survives. `propagate` gives what is left of a slice, or `None`
+/// to stop. The results are what is left of the domain, and the part of that beyond the surviving slice.
+fn raise(
+    mut domain: Interval,
+    slicing: Slicing,
+    mut propagate: impl FnMut(Interval) -> Option<Interval>,
+) -> [Interval; 2] {
+    let lower_half = |x: Interval| halves(x, false).map_or(x, |[lower, _]| lower);
+    // Most bounds are stable already, which the thinnest slice shows at once.
+    let mut length: Option<f64> = None;
+    for _ in 0..TRIAL_LIMIT {
+        if domain.is_empty() {
+            break;
+        }
+        let start = domain.lo().max(f64::MIN);
+        let (least, longer) = match slicing {
+            Slicing::Even(width) => (width, None),
+            Slicing::Adaptive(thinness) => (thinness * domain.width().min(start.abs().max(1.0)), length),
+        };
+        let thinnest = (start + least).max(start.next_up());
+        let end = longer.map_or(thinnest, |length| (start + length).min(lower_half(domain).hi()).max(thinnest));
+        let slice = domain.intersect(Interval::new(f64::NEG_INFINITY, end));
+        let beyond = if end < domain.hi() { Interval::new(end, domain.hi()) } else { Interval::EMPTY };
+        let Some(left) = propagate(slice) else { break };
+        if left.is_empty() {
+            (domain, length) = (beyond, Some(length.map_or(f64::INFINITY, |_| 2.0 * slice.width())));
+            continue;
+        }
+        (domain, length) = (Interval::new(left.lo(), domain.hi()), Some(lower_half(left).width()));
+        if end == thinnest {
+            return [domain, beyond];
+        }
+    }
+    [domain; 2]
+}
+
+/// Moves both bounds inward by adaptive slices. `propagate` is as in `raise`.
+pub fn shave(domain: Interval, thinness: f64, mut propagate: impl FnMut(Interval) -> Option<Interval>) -> Interval {
+    let [domain, _] = raise(domain, Slicing::Adaptive(thinness), &mut propagate);
+    -raise(-domain, Slicing::Adaptive(thinness), |slice| propagate(-slice).map(|left| -left))[0]
+}
+
+/// Relational consistency: shaves every variable by this propagation.
+pub struct Relational<'a>(pub &'a mut TapePropagation);
+
+impl Contractor for Relational<'_> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let domains = &mut values[..problem.variables.len()];
+        let mut trial = domains.to_vec();
+        for (variable, occurrences) in problem.occurrences.iter().enumerate() {
+            let left = shave(domains[variable], THINNESS, |slice| {
+                trial.copy_from_slice(domains);
+                trial[variable] = slice;
+                let outcome = self.0.propagate(problem, &mut trial, occurrences.iter().copied(), work);
+                (!work.effort.is_interrupted()).then(|| outcome.map_or(Interval::EMPTY, |()| trial[variable]))
+            });
+            restrict(&mut domains[variable], left)?;
+        }
+        Ok(())
+    }
+}
+
+/// Shaves some variables by HC4, and then tries what lies between the two surviving slices. Every node keeps the hull
+/// of its values in those three trials, so the other variables gain too.
 #[derive(Clone, Default)]
 pub struct ThreeBcid {
     pub variables: Vec<usize>,
@@ -19,9 +104,36 @@ pub struct ThreeBcid {
 
 impl Contractor for ThreeBcid {
     fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        for position in 0..self.variables.len() {
-            self.shave(self.variables[position], problem, values, work)?;
-            if work.effort.spent > self.deadline || work.effort.is_interrupted() {
+        let Self { variables, deadline, trial, kept } = self;
+        for &variable in variables.iter() {
+            let domain = values[variable];
+            if domain.width().is_finite() && !is_settled(domain) {
+                kept.clear();
+                let mut propagate = |slice: Interval| {
+                    values.clone_into(trial);
+                    trial[variable] = slice;
+                    work.effort.spend(4 + values.len() / 8);
+                    if Hc4::From(variable).contract(problem, trial, work).is_err() {
+                        return Interval::EMPTY;
+                    } else if kept.is_empty() {
+                        std::mem::swap(kept, trial);
+                    } else {
+                        kept.iter_mut().zip(&*trial).for_each(|(kept, &trial)| *kept = trial.hull(*kept));
+                    }
+                    slice
+                };
+                let slicing = Slicing::Even(EVEN_SHARE * domain.width());
+                let [_, above] = raise(domain, slicing, |slice| Some(propagate(slice)));
+                let [_, between] = raise(-above, slicing, |slice| Some(-propagate(-slice)));
+                if !between.is_empty() {
+                    propagate(-between);
+                }
+                if kept.is_empty() {
+                    return Err(Empty);
+                }
+                values.copy_from_slice(kept);
+            }
+            if work.effort.spent > *deadline || work.effort.is_interrupted() {
                 break;
             }
         }
@@ -29,46 +141,22 @@ impl Contractor for ThreeBcid {
     }
 }
 
-impl ThreeBcid {
-    /// Tries slices from each end until one survives, and then what lies between. Every node keeps the hull of its
-    /// values in those trials, so the other variables gain too (constructive disjunction).
-    fn shave(
-        &mut self,
-        variable: usize,
-        problem: &Problem,
-        values: &mut [Interval],
-        work: &mut Workspace,
-    ) -> Result<(), Empty> {
-        let domain = values[variable];
-        if !domain.width().is_finite() || is_settled(domain) {
-            return Ok(());
-        }
-        let edge = |slice: usize| {
-            if slice == SLICES { domain.hi() } else { domain.lo() + domain.width() * (slice as f64 / SLICES as f64) }
-        };
-        self.kept.clear();
-        let mut survives = |from: usize, to: usize| {
-            self.trial.clear();
-            self.trial.extend_from_slice(values);
-            self.trial[variable] = Interval::new(edge(from), edge(to));
-            work.effort.spend(4 + values.len() / 8);
-            if Hc4::From(variable).contract(problem, &mut self.trial, work).is_err() {
-                return false;
-            }
-            if self.kept.is_empty() {
-                std::mem::swap(&mut self.kept, &mut self.trial);
-            } else {
-                self.kept.iter_mut().zip(&self.trial).for_each(|(kept, &trial)| *kept = trial.hull(*kept));
-            }
-            true
-        };
-        let first = (0..SLICES).find(|&slice| survives(slice, slice + 1)).ok_or(Empty)?;
-        if let Some(last) = (first + 1..SLICES).rev().find(|&slice| survives(slice, slice + 1))
-            && first + 1 < last
-        {
-            survives(first + 1, last);
-        }
-        values.copy_from_slice(&self.kept);
-        Ok(())
+#[test]
+fn bounds_reach_the_solutions_from_any_distance() {
+    let solutions = Interval::new(0.3, 7.0);
+    for domain in [Interval::new(0.0, 9.0), Interval::new(-1e16, 1e16), Interval::ENTIRE] {
+        let cut = shave(domain, 1e-12, |x| Some(if x.overlaps(solutions) { x } else { Interval::EMPTY }));
+        assert!(solutions.is_subset(cut) && cut.width() < 6.7 + 1e-10, "{cut:?}");
+        assert!(shave(domain, 1e-12, |_| Some(Interval::EMPTY)).is_empty());
+        assert_eq!(shave(domain, 1e-12, |_| None), domain);
     }
+}
+
+#[test]
+fn even_slices_stop_at_the_first_survivor() {
+    let survives = |x: Interval| Some(if x.contains(2.5) { x } else { Interval::EMPTY });
+    assert_eq!(
+        raise(Interval::new(0.0, 4.0), Slicing::Even(1.0), survives),
+        [2.0, 3.0].map(|lo| Interval::new(lo, 4.0))
+    );
 }

@@ -1,15 +1,21 @@
 //! Propagation by the constraints' own tapes: for those that the DAG leaves out, and for the papers' consistencies.
+//!
+//! The loop is that of HC4 and BC4 (Benhamou, Goualard, Granvilliers and Puget, "Revising hull and box consistency",
+//! 1999).
 
 use super::box_consistency::bc4_revise;
 use super::hc4::matters;
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
 use crate::solver::function::evaluator::Revise;
-use crate::solver::function::problem::{Constraint, Problem, satisfying};
+use crate::solver::function::problem::{Constraint, Problem, target};
 use crate::solver::function::tape::Tape;
 use crate::solver::model::Empty;
 use crate::solver::model::expr::Relation;
 use std::collections::VecDeque;
+
+/// Revisions in one propagation, for each constraint. Stopping early is sound.
+const REVISION_LIMIT: usize = 100;
 
 /// Revises some of the constraints until they make little progress, and keeps the integers' bounds whole.
 #[derive(Clone)]
@@ -23,10 +29,7 @@ pub struct TapePropagation {
 
 impl Contractor for TapePropagation {
     fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        for &integer in &problem.integers {
-            let whole = values[integer].whole();
-            restrict(&mut values[integer], whole)?;
-        }
+        problem.integers.iter().try_for_each(|&integer| keep_whole(problem, values, integer))?;
         self.propagate(problem, values, 0..problem.constraints.len(), work)
     }
 }
@@ -60,7 +63,7 @@ impl TapePropagation {
         self.queued.resize(problem.constraints.len(), false);
         self.queue.drain(..).for_each(|index| self.queued[index] = false);
         self.enqueue(problem, start);
-        for _ in 0..200 + 100 * problem.constraints.len() {
+        for _ in 0..REVISION_LIMIT * (2 + problem.constraints.len()) {
             let Some(index) = self.queue.pop_front() else { break };
             self.queued[index] = false;
             let constraint = &problem.constraints[index];
@@ -70,10 +73,7 @@ impl TapePropagation {
             self.before.extend(variables().map(|variable| domains[variable]));
             self.revise(constraint, domains, work)?;
             for (position, variable) in variables().enumerate() {
-                if problem.variables[variable].integer {
-                    let whole = domains[variable].whole();
-                    restrict(&mut domains[variable], whole)?;
-                }
+                keep_whole(problem, domains, variable)?;
                 if matters(self.before[position], domains[variable]) {
                     self.enqueue(problem, problem.occurrences[variable].iter().copied());
                 }
@@ -86,24 +86,27 @@ impl TapePropagation {
     }
 
     fn revise(&self, constraint: &Constraint, domains: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        let mut target = satisfying(constraint.relation);
+        let mut is_defined = false;
         if constraint.truth.is_some() || matches!(constraint.relation, Relation::NotEqual | Relation::Less) {
-            let (value, defined) = work.evaluator.evaluate(&constraint.tape, domains, &mut work.effort);
-            match (constraint.outcome((value, defined)), constraint.truth) {
+            let value;
+            (value, is_defined) = work.evaluator.evaluate(&constraint.tape, domains, &mut work.effort);
+            match (constraint.outcome((value, is_defined)), constraint.truth) {
                 (Some(holds), Some(truth)) => {
-                    return restrict(&mut domains[truth], Interval::point(f64::from(u8::from(holds))));
+                    return restrict(&mut domains[truth], Interval::point(u8::from(holds).into()));
                 }
                 (Some(holds), None) => return if holds { Ok(()) } else { Err(Empty) },
                 (None, _) => {}
             }
-            target = match (constraint.demand(domains), constraint.relation) {
-                (Some(true), _) => target,
-                // A comparison is also false wherever it is undefined.
-                (Some(false), Relation::NotEqual) if defined => Interval::ZERO,
-                (Some(false), Relation::Less | Relation::LessOrEqual) if defined => Interval::NON_NEGATIVE,
-                _ => return Ok(()),
-            };
         }
-        work.evaluator.narrow(self.revise, &constraint.tape, domains, target, &mut work.effort)
+        match constraint.demand(domains).and_then(|holds| target(constraint.relation, holds, is_defined)) {
+            Some(target) => work.evaluator.narrow(self.revise, &constraint.tape, domains, target, &mut work.effort),
+            None => Ok(()),
+        }
     }
+}
+
+/// Rounds a variable's bounds inward if it is an integer.
+fn keep_whole(problem: &Problem, domains: &mut [Interval], variable: usize) -> Result<(), Empty> {
+    let domain = &mut domains[variable];
+    if problem.variables[variable].integer { restrict(domain, domain.whole()) } else { Ok(()) }
 }

@@ -1,5 +1,6 @@
 //! The measure of work that steers a search. It counts steps, never time, so that every run is the same.
 
+use super::operator::Operator;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -24,6 +25,20 @@ impl Effort {
     #[inline]
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
+    }
+
+    pub fn check(&self) -> Result<(), Interrupted> {
+        if self.is_interrupted() { Err(Interrupted) } else { Ok(()) }
+    }
+}
+
+/// The cost of an operator, in units of effort.
+#[inline(always)]
+pub fn cost(operator: Operator) -> usize {
+    match operator {
+        Operator::Mul | Operator::Sqr | Operator::Div => 3,
+        Operator::Powi(_) | Operator::Exp | Operator::Log => 10,
+        _ => 20,
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod dag;
 pub mod effort;
+mod estimate;
 pub mod evaluator;
 pub mod operator;
 pub mod problem;
@@ -9,3 +10,11 @@ pub mod program;
 pub mod split;
 pub mod tape;
 pub mod translate;
+
+/// A margin that soundness rests on, for sums of products that are rounded to nearest.
+///
+/// The other margins are derived in terms of `u`, which is half of `f64::EPSILON`: a rounded result is off by at most
+/// `u` times its size, and an ulp is at most `2u` times it. That fails only for a product or quotient that underflows,
+/// which is off by at most 2⁻¹⁰⁷⁵ instead. This covers 10³³ of those, and times `u` it still covers one. It is far
+/// above the subnormal floats, on which arithmetic is slow.
+pub const UNDERFLOW: f64 = 1e-290;

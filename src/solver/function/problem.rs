@@ -5,7 +5,7 @@ use super::effort::Effort;
 use super::tape::Tape;
 use crate::interval::Interval;
 use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Comparison, Expr, Node, Relation, VarId};
+use crate::solver::model::expr::{Comparison, Relation, VarId};
 use crate::solver::model::system::{System, Unknown};
 
 pub struct Constraint {
@@ -18,12 +18,16 @@ pub struct Constraint {
     pub implied: bool,
 }
 
-/// The closure of the values for which a relation holds.
-pub fn satisfying(relation: Relation) -> Interval {
-    match relation {
-        Relation::Equal => Interval::ZERO,
-        Relation::NotEqual => Interval::ENTIRE,
-        Relation::Less | Relation::LessOrEqual => Interval::NON_POSITIVE,
+/// Where an expression must lie for `expression relation 0` to hold, or to fail. It also fails wherever the expression
+/// is undefined, so its failure says nothing unless that `is_defined` on the whole box.
+pub fn target(relation: Relation, holds: bool, is_defined: bool) -> Option<Interval> {
+    match (relation, holds) {
+        (Relation::Equal, true) => Some(Interval::ZERO),
+        (Relation::NotEqual, true) => Some(Interval::ENTIRE),
+        (_, true) => Some(Interval::NON_POSITIVE),
+        (Relation::Equal, false) => None,
+        (Relation::NotEqual, false) => is_defined.then_some(Interval::ZERO),
+        (_, false) => is_defined.then_some(Interval::NON_NEGATIVE),
     }
 }
 
@@ -106,57 +110,13 @@ impl Problem {
             divides_continua: true,
         }
     }
-}
 
-fn variables_of(comparison: &Comparison) -> impl Iterator<Item = usize> {
-    let operands = comparison
-        .expr
-        .nodes()
-        .iter()
-        .filter_map(|node| if let Node::Var(variable) = node { Some(*variable) } else { None });
-    operands.chain(comparison.truth).map(VarId::index)
-}
+    pub fn domains(&self) -> Vec<Interval> {
+        self.variables.iter().map(|variable| variable.domain).collect()
+    }
 
-/// Divides a system into parts that share no variable. Each comes with its variables' places in the whole.
-pub fn connected_parts(system: System) -> Vec<(Vec<usize>, System)> {
-    // One more element stands for the comparisons that have no variable.
-    let count = system.variables.len();
-    let mut leaders: Vec<usize> = (0..=count).collect();
-    let leader = |leaders: &mut [usize], mut element: usize| {
-        while leaders[element] != element {
-            leaders[element] = leaders[leaders[element]];
-            element = leaders[element];
-        }
-        element
-    };
-    for comparison in &system.comparisons {
-        for (a, b) in variables_of(comparison).zip(variables_of(comparison).skip(1)) {
-            let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));
-            leaders[a.max(b)] = a.min(b);
-        }
+    /// The first box of a search, unless there is plainly no solution.
+    pub fn root(&self) -> Option<Vec<Interval>> {
+        self.dag.values(&self.domains())
     }
-    let (mut parts, mut places) = (Vec::<(Vec<usize>, System)>::new(), Vec::<(usize, VarId)>::new());
-    for element in 0..=count {
-        let part = places.get(leader(&mut leaders, element)).map_or(parts.len(), |place| place.0);
-        parts.resize_with(parts.len().max(part + 1), Default::default);
-        places.push((part, VarId(parts[part].0.len() as u32)));
-        if element < count {
-            parts[part].0.push(element);
-            parts[part].1.variables.push(system.variables[element]);
-        }
-    }
-    for comparison in system.comparisons {
-        let mut expr = Expr::default();
-        for node in comparison.expr.nodes() {
-            expr.push(if let Node::Var(variable) = node {
-                Node::Var(places[variable.index()].1)
-            } else {
-                node.clone()
-            });
-        }
-        let part = places[variables_of(&comparison).next().unwrap_or(count)].0;
-        let truth = comparison.truth.map(|truth| places[truth.index()].1);
-        parts[part].1.comparisons.push(Comparison { expr, relation: comparison.relation, truth });
-    }
-    parts
 }

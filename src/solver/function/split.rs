@@ -1,13 +1,23 @@
-//! Where to cut an interval in two.
+//! Where to cut an interval.
 
 use crate::interval::Interval;
+
+/// A margin that soundness rests on: below 2⁵³ the next whole number is a float, so no integer falls between the parts.
+const EXACT_INTEGERS: f64 = 9e15;
+
+// Tuning: soundness rests on none of these.
+
+/// A range with a greater ratio than this is cut at its geometric mean.
+const WIDE_RATIO: f64 = 1e3;
+/// Just off the middle, since roots are often round numbers and one on the cut is found twice.
+const CUT_SHARE: f64 = 0.49;
 
 /// Two parts that cover the interval, the lower first, unless it has no float to cut at.
 pub fn halves(x: Interval, integer: bool) -> Option<[Interval; 2]> {
     let cut = if x.lo() + x.hi() < 0.0 { -cut_point(-x) } else { cut_point(x) };
     if integer {
         let below = cut.floor().min(x.hi() - 1.0).max(x.lo());
-        return (below < x.hi() && below.abs() < 9e15)
+        return (below < x.hi() && below.abs() < EXACT_INTEGERS)
             .then(|| [Interval::new(x.lo(), below), Interval::new(below + 1.0, x.hi())]);
     }
     (x.lo() < cut && cut < x.hi()).then(|| [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())])
@@ -20,12 +30,10 @@ fn cut_point(x: Interval) -> f64 {
     if hi == f64::INFINITY {
         return if lo < 0.0 { 0.0 } else { (16.0 * near * near).min(f64::MAX) };
     }
-    // Across many orders of magnitude, halve their number.
-    if hi > 1e3 * near {
+    if hi > WIDE_RATIO * near {
         return near.sqrt() * hi.sqrt();
     }
-    // Just off the middle, since roots are often round numbers and one on the cut is found twice.
-    0.51 * lo + 0.49 * hi
+    (1.0 - CUT_SHARE) * lo + CUT_SHARE * hi
 }
 
 /// The middle, or for a half line a point of moderate size.

@@ -1,3 +1,9 @@
-//! Algorithms on graphs.
+//! Algorithms on graphs. A graph is given as the list of each vertex's neighbours.
 
-pub mod blocks;
+mod components;
+mod matching;
+mod parts;
+
+pub use components::strong_components;
+pub use matching::Matching;
+pub use parts::connected_parts;

@@ -1,5 +1,9 @@
-//! The exact minimum of a variable under the linear constraints that it reaches: the simplex method on rationals,
-//! with branch and bound for the integers.
+//! Mixed-integer linear programs in exact arithmetic.
+//!
+//! The simplex method with bounded variables finds a feasible point as Dutertre and de Moura do ("A fast
+//! linear-arithmetic solver for DPLL(T)", 2006), and avoids cycles by Bland's rule ("New finite pivoting rules for the
+//! simplex method", 1977). Integers are found by best-first branch and bound (Land and Doig, "An automatic method of
+//! solving discrete programming problems", 1960).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,19 +11,13 @@ use std::collections::BinaryHeap;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::network::{Domain, Solved, Solver};
-use crate::solver::store::Flag;
-
-/// A tableau with more entries than this is not built.
-const MOST_ENTRIES: usize = 1 << 22;
+use crate::solver::function::effort::{Effort, Interrupted};
 
 /// A missing end is infinite.
 #[derive(Clone, Default)]
-struct Range {
-    lower: Option<RBig>,
-    upper: Option<RBig>,
+pub struct Range {
+    pub lower: Option<RBig>,
+    pub upper: Option<RBig>,
 }
 
 impl Range {
@@ -33,9 +31,10 @@ impl Range {
     }
 }
 
-/// Each row gives one basic quantity as a sum of multiples of the others. Quantity 0 is the cost, and stays in row 0.
+/// Each row gives one basic quantity as a sum of multiples of the others. The columns are the first quantities. The
+/// cost is the next, and stays in row 0.
 struct Tableau<'a> {
-    solver: &'a Solver,
+    effort: &'a Effort,
     rows: Vec<Vec<RBig>>,
     basic: Vec<usize>,
     others: Vec<usize>,
@@ -62,12 +61,12 @@ impl Tableau<'_> {
         }
     }
 
-    fn pivot(&mut self, row: usize, column: usize) -> Solved {
+    fn pivot(&mut self, row: usize, column: usize) -> Result<(), Interrupted> {
         let mut solved = std::mem::take(&mut self.rows[row]);
         let factor = -RBig::ONE / std::mem::replace(&mut solved[column], RBig::NEG_ONE);
         solved.iter_mut().for_each(|entry| *entry *= &factor);
         for other in self.rows.iter_mut().filter(|other| other.get(column).is_some_and(|entry| !entry.is_zero())) {
-            self.solver.check_interrupt()?;
+            self.effort.check()?;
             let multiple = std::mem::take(&mut other[column]);
             other.iter_mut().zip(&solved).filter(|pair| !pair.1.is_zero()).for_each(|(sum, x)| *sum += &multiple * x);
         }
@@ -77,7 +76,7 @@ impl Tableau<'_> {
     }
 
     /// Brings every quantity into its range, by Bland's rule. Says whether that is possible.
-    fn make_feasible(&mut self) -> Solved<bool> {
+    fn make_feasible(&mut self) -> Result<bool, Interrupted> {
         let excess = |tableau: &Self, quantity: usize| {
             let value = &tableau.values[quantity];
             tableau.ranges[quantity].violated(value).map(|end| end - value)
@@ -99,7 +98,7 @@ impl Tableau<'_> {
     }
 
     /// Lowers the cost as far as it goes, and says whether it has a least value.
-    fn descend(&mut self) -> Solved<bool> {
+    fn descend(&mut self) -> Result<bool, Interrupted> {
         // The steepest column is taken, except after a step of no length: Bland's rule then prevents cycles.
         let mut is_stalled = false;
         loop {
@@ -122,15 +121,15 @@ impl Tableau<'_> {
         }
     }
 
-    /// The best values at which these quantities are whole. The most promising branch is always taken next.
-    fn branch_and_bound(&mut self, integers: &[usize], is_cost_whole: bool) -> Solved<Option<Vec<RBig>>> {
-        let (root, mut best) = (self.ranges.clone(), None::<Vec<RBig>>);
+    /// The best columns at which these are whole. The most promising branch is always taken next.
+    fn branch_and_bound(&mut self, integers: &[usize], is_cost_whole: bool) -> Result<Option<Vec<RBig>>, Interrupted> {
+        let (root, cost, mut best) = (self.ranges.clone(), self.basic[0], None::<Vec<RBig>>);
         // A branch is a lower bound, its age, and its cuts: a quantity, whether the upper end is cut, and where.
         let mut branches = BinaryHeap::from([(Reverse(None), 0usize, Vec::<(usize, bool, RBig)>::new())]);
         let mut age = 0;
         while let Some((Reverse(bound), _, cuts)) = branches.pop() {
-            self.solver.check_interrupt()?;
-            let is_beaten = |bound: &RBig| best.as_ref().is_some_and(|best| best[0] <= *bound);
+            self.effort.check()?;
+            let is_beaten = |bound: &RBig| best.as_ref().is_some_and(|best| best[cost] <= *bound);
             if bound.as_ref().is_some_and(is_beaten) {
                 break;
             }
@@ -145,7 +144,7 @@ impl Tableau<'_> {
             if !self.descend()? {
                 return Ok(None);
             }
-            let bound = if is_cost_whole { self.values[0].ceil().into() } else { self.values[0].clone() };
+            let bound = if is_cost_whole { self.values[cost].ceil().into() } else { self.values[cost].clone() };
             if is_beaten(&bound) {
                 continue;
             }
@@ -156,72 +155,28 @@ impl Tableau<'_> {
             };
             for (is_upper, end) in [(true, self.values[quantity].floor()), (false, self.values[quantity].ceil())] {
                 age += 1;
-                branches.push((
-                    Reverse(Some(bound.clone())),
-                    age,
-                    [&cuts[..], &[(quantity, is_upper, end.into())]].concat(),
-                ));
+                let cuts = [&cuts[..], &[(quantity, is_upper, end.into())]].concat();
+                branches.push((Reverse(Some(bound.clone())), age, cuts));
             }
         }
-        Ok(best)
+        Ok(best.map(|values| values[..cost].to_vec()))
     }
 }
 
-pub enum LinearMinimum {
-    /// The value of each variable at a point where the cost is least.
-    At(Vec<(VarId, RBig)>),
-    /// The cost has no least value, or there is no solution.
-    None,
-    /// The linear constraints do not settle it, or are too many.
-    Unknown,
-}
-
-impl Solver {
-    /// Minimizes `cost` over the variables that it and `others` reach. Only linear constraints count, and strict
-    /// ones count as weak, so the caller must check the point.
-    pub fn linear_minimum(&self, cost: VarId, others: &[VarId]) -> Solved<LinearMinimum> {
-        let (vars, constraints) = self.reach(&[&[cost], others].concat());
-        if vars.len() * constraints.len() > MOST_ENTRIES {
-            return Ok(LinearMinimum::Unknown);
-        }
-        let range = |&var: &VarId| {
-            // A real's deduced bounds follow from the constraints, and as rationals they are long.
-            let domain =
-                if self.store.is_integer(var) { self.domain(var) } else { Domain::reals(self.store.stated(var)) };
-            Range { lower: domain.lower.map(|limit| limit.value), upper: domain.upper.map(|limit| limit.value) }
-        };
-        let mut ranges: Vec<Range> = std::iter::once(Range::default()).chain(vars.iter().map(range)).collect();
-        let mut rows = vec![vars.iter().map(|&var| RBig::from(u8::from(var == cost))).collect::<Vec<_>>()];
-        let constraint_count = constraints.len();
-        for constraint in constraints {
-            let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
-            form.simplify(|var| self.store.exact_value(var));
-            if relation != Relation::NotEqual && truth.is_none_or(|truth| self.store.value(truth) == Some(1)) {
-                let (mut row, limit) = (vec![RBig::ZERO; vars.len()], -form.constant.exact());
-                for (var, coefficient) in &form.terms {
-                    vars.get_index_of(var).into_iter().for_each(|column| row[column] = coefficient.exact());
-                }
-                rows.push(row);
-                ranges.push(Range { lower: (relation == Relation::Equal).then(|| limit.clone()), upper: Some(limit) });
-            }
-        }
-        let is_observed = |&var: &VarId| self.store.has(var, Flag::OBSERVED);
-        let is_all_linear = rows.len() == 1 + constraint_count && !vars.iter().any(is_observed);
-        let mut tableau = Tableau {
-            solver: self,
-            basic: std::iter::once(0).chain(vars.len() + 1..ranges.len()).collect(),
-            others: (1..=vars.len()).collect(),
-            values: vec![RBig::ZERO; ranges.len()],
-            rows,
-            ranges,
-        };
-        let integers: Vec<usize> =
-            (1..=vars.len()).filter(|&quantity| self.store.is_integer(vars[quantity - 1])).collect();
-        let best = tableau.branch_and_bound(&integers, self.store.is_integer(cost))?;
-        Ok(match best {
-            Some(values) => LinearMinimum::At(vars.into_iter().zip(values.into_iter().skip(1)).collect()),
-            None if is_all_linear => LinearMinimum::None,
-            None => LinearMinimum::Unknown,
-        })
-    }
+/// Finds a point at which `cost` is least, or `None` if there is no point or no least cost. A row and the cost have a
+/// coefficient for each column. The ends of an integer column must be whole.
+pub fn minimize(
+    cost: Vec<RBig>,
+    columns: Vec<Range>,
+    integers: &[usize],
+    rows: Vec<(Vec<RBig>, Range)>,
+    effort: &Effort,
+) -> Result<Option<Vec<RBig>>, Interrupted> {
+    let is_whole = |(column, factor): (usize, &RBig)| factor.is_zero() || factor.is_int() && integers.contains(&column);
+    let (is_cost_whole, count) = (cost.iter().enumerate().all(is_whole), columns.len());
+    let (rows, limits): (Vec<_>, Vec<_>) = [(cost, Range::default())].into_iter().chain(rows).unzip();
+    let ranges = [columns, limits].concat();
+    let (others, basic) = ((0..count).collect(), (count..ranges.len()).collect());
+    let mut tableau = Tableau { effort, rows, basic, others, values: vec![RBig::ZERO; ranges.len()], ranges };
+    tableau.branch_and_bound(integers, is_cost_whole)
 }

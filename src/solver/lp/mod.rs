@@ -1,7 +1,8 @@
 //! Small dense linear programs with rigorous answers.
 //!
 //! The simplex method runs in plain floating point and only proposes multipliers for the rows. A bound is then
-//! derived from those with every rounding error counted (Neumaier and Shcherbina), so it holds whatever they are.
+//! derived from those with every rounding error counted (Neumaier and Shcherbina, "Safe bounds in linear and
+//! mixed-integer linear programming", 2004), so it holds whatever they are.
 
 pub mod exact;
 mod sensitivity;
@@ -10,11 +11,39 @@ mod simplex;
 mod tests;
 
 use crate::interval::{Interval, with_wide_vectors};
+use crate::solver::function::UNDERFLOW;
 use crate::solver::function::effort::Effort;
 use sensitivity::Proof;
 use simplex::{Block, End, LANES, Tableau};
 
-/// What to bound: a column, or the value of a row.
+// Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
+
+/// A column's radius is one rounded difference, and multiplying it by this is a second rounding: `2u`, and this is `4u`.
+const RADIUS_GROWTH: f64 = 1.0 + 2.0 * f64::EPSILON;
+
+/// The error of scaling a row of `n` terms is at most `n + SCALING_ROUNDINGS` times `2u` of `size + radius`.
+///
+/// The centre is a sum of `n` products, which is off by `nu` of `size`. A scaled coefficient takes two products and an
+/// inverse, which is `3u`, or `6u` if the inverse is subnormal; together they act through `radius`. That is itself a sum
+/// of `n` products, so the row strays at most `(n + 6)u` of it further than `radius` from its centre.
+const SCALING_ROUNDINGS: usize = 4;
+
+/// A scaled row lies within 1 and a few roundings of zero, so its range may be cut to this.
+const ROW_REACH: f64 = 1.5;
+
+/// With `n` rows and columns in all, the error of `least` is at most `BOUND_ROUNDINGS * (n + 4)` times `2u` of `size`,
+/// which is 1 plus the sizes of the multipliers.
+///
+/// The absolute values in a row sum to about 1, so the residuals are together off by `(n + 1)u` of `size`, and act
+/// through columns that are at most 1. The bound is a sum of `n` products whose sizes add up to `ROW_REACH + 1` times
+/// `size`, and then takes one subtraction. That makes `(3.5n + 6)u`, and this is `(8n + 32)u`. As `size` is at least
+/// 1, it covers underflow too.
+const BOUND_ROUNDINGS: usize = 4;
+
+/// A row with a smaller radius is taken as constant, and dropped. Its inverse could overflow.
+const LEAST_RADIUS: f64 = 1e-280;
+
+/// A column, or the value of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
     Column(usize),
@@ -30,7 +59,7 @@ pub enum Side {
 /// Maps `[-1, 1]` over a quantity's range: the quantity is `centre + radius * scaled`.
 #[derive(Clone, Copy, Debug)]
 struct Scale {
-    centre: Interval,
+    centre: f64,
     radius: f64,
 }
 
@@ -60,8 +89,8 @@ impl LinearProgram {
         self.scales.clear();
         self.scales.extend(columns.into_iter().map(|range| {
             let centre = range.mid();
-            let radius = (range.hi() - centre).max(centre - range.lo()) * (1.0 + 2.0 * f64::EPSILON);
-            Scale { centre: Interval::point(centre), radius }
+            let radius = (range.hi() - centre).max(centre - range.lo()) * RADIUS_GROWTH;
+            Scale { centre, radius }
         }));
         self.columns = self.scales.len();
         self.stride = self.columns.div_ceil(LANES);
@@ -75,36 +104,27 @@ impl LinearProgram {
         self.ranges.len() - self.columns
     }
 
-    /// Keeps the sum of `coefficient * column` within `range`, unless that always holds. A column may occur once.
+    /// Keeps the sum of `coefficient * column` within `range`, unless that always holds or its numbers overflow. A
+    /// column may occur once.
     pub fn constrain(&mut self, terms: &[(usize, f64)], range: Interval) {
-        if self.add_row(terms, range).is_some() && self.ranges.last().is_some_and(|&[lo, hi]| lo < -1.0 && hi > 1.0) {
-            self.matrix.truncate(self.matrix.len() - self.stride);
-            self.ranges.pop();
-            self.scales.pop();
-        }
-    }
-
-    /// Like `constrain`, for a row that may be bounded later. Gives `None`, and adds nothing, if the row is
-    /// constant or its numbers overflow.
-    pub fn add_row(&mut self, terms: &[(usize, f64)], range: Interval) -> Option<Quantity> {
         let (mut centre, mut size, mut radius) = (0.0, 0.0, 0.0);
         for &(column, coefficient) in terms {
             let scale = self.scales[column];
-            centre += coefficient * scale.centre.hi();
-            size += (coefficient * scale.centre.hi()).abs();
+            centre += coefficient * scale.centre;
+            size += (coefficient * scale.centre).abs();
             radius += coefficient.abs() * scale.radius;
         }
-        // This covers the sum above, and the rounding of the scaled coefficients.
-        let error = (size + radius) * ((terms.len() + 4) as f64 * f64::EPSILON) + 1e-290;
+        let error = (size + radius) * ((terms.len() + SCALING_ROUNDINGS) as f64 * f64::EPSILON) + UNDERFLOW;
         if !error.is_finite() {
-            return None;
+            return;
         }
-        let centre = Interval::point(centre) + Interval::new(-error, error);
         let reach = radius + error;
-        let offset = (range - centre).intersect(Interval::new(-reach, reach));
+        let offset = range - (Interval::point(centre) + Interval::new(-error, error));
+        let offset = offset.intersect(Interval::new(-reach, reach));
         self.infeasible |= offset.is_empty();
-        if radius < 1e-280 || self.infeasible {
-            return None;
+        let scaled = offset / Interval::point(radius);
+        if radius < LEAST_RADIUS || self.infeasible || Interval::new(-1.0, 1.0).is_interior(scaled) {
+            return;
         }
         let start = self.matrix.len();
         self.matrix.resize(start + self.stride, [0.0; LANES]);
@@ -112,10 +132,8 @@ impl LinearProgram {
         for &(column, coefficient) in terms {
             row[column] = coefficient * self.scales[column].radius * inverse;
         }
-        let scaled = offset / Interval::point(radius);
-        self.ranges.push([scaled.lo().max(-1.5), scaled.hi().min(1.5)]);
+        self.ranges.push([scaled.lo().max(-ROW_REACH), scaled.hi().min(ROW_REACH)]);
         self.scales.push(Scale { centre, radius });
-        Some(Quantity::Row(self.rows() - 1))
     }
 
     /// Whether it is already proved that no point satisfies the rows.
@@ -123,33 +141,24 @@ impl LinearProgram {
         self.infeasible
     }
 
-    fn index(&self, quantity: Quantity) -> usize {
-        match quantity {
-            Quantity::Column(column) => column,
-            Quantity::Row(row) => self.columns + row,
-        }
-    }
-
-    /// Encloses the quantity on all feasible points, having optimized one side. Empty proves that there are none.
-    pub fn bound(&mut self, quantity: Quantity, side: Side, effort: &mut Effort) -> Interval {
-        let (index, sign) = (self.index(quantity), if side == Side::Lower { 1.0 } else { -1.0 });
-        let scale = self.scales[index];
-        if !self.infeasible && scale.radius.is_finite() {
+    /// Encloses a column on all feasible points, having optimized one side. Empty proves that there are none.
+    pub fn bound(&mut self, column: usize, side: Side, effort: &mut Effort) -> Interval {
+        if !self.infeasible && self.scales[column].radius.is_finite() {
             with_wide_vectors(
                 #[inline(always)]
-                || self.optimize(index, sign, effort),
+                || self.optimize(column, if side == Side::Lower { 1.0 } else { -1.0 }, effort),
             );
         }
-        self.range(quantity)
+        self.range(column)
     }
 
-    /// Encloses the quantity on all feasible points, by what is proved so far.
-    pub fn range(&self, quantity: Quantity) -> Interval {
+    /// Encloses a column on all feasible points, by what is proved so far.
+    pub fn range(&self, column: usize) -> Interval {
         if self.infeasible {
             return Interval::EMPTY;
         }
-        let (scale, [lo, hi]) = (self.scales[self.index(quantity)], self.ranges[self.index(quantity)]);
-        scale.centre + Interval::new(lo, hi) * Interval::new(scale.radius.min(f64::MAX), scale.radius)
+        let (Scale { centre, radius }, [lo, hi]) = (self.scales[column], self.ranges[column]);
+        Interval::point(centre) + Interval::new(lo, hi) * Interval::new(radius.min(f64::MAX), radius)
     }
 
     #[inline(always)]
@@ -201,7 +210,8 @@ impl LinearProgram {
         for (&factor, &range) in self.residual.as_flattened().iter().zip(&self.ranges[..self.columns]) {
             least += least_of(factor, range);
         }
-        least - size * (4 * (self.ranges.len() + 4)) as f64 * f64::EPSILON
+        // Multiplied in this order, the margin overflows whenever the sum does.
+        least - size * (BOUND_ROUNDINGS * (self.ranges.len() + 4)) as f64 * f64::EPSILON
     }
 
     /// Where each column and then each row lay at the end of the last `bound`, from -1 at the lower end of its first

@@ -2,6 +2,10 @@
 
 use super::{LinearProgram, Quantity};
 
+/// A margin that soundness rests on, with `u` as in `UNDERFLOW`. A `reach` that narrows anything is below 2, and takes
+/// three roundings with that of `room`. The new end is at most 1 and takes one. That makes `7u`, and this is `32u`.
+const REACH_ERROR: f64 = 16.0 * f64::EPSILON;
+
 /// How the last bound was proved.
 #[derive(Clone, Copy)]
 pub(super) struct Proof {
@@ -13,12 +17,11 @@ pub(super) struct Proof {
 }
 
 impl LinearProgram {
-    /// Narrows each column to where it does not, by itself, push the bounded quantity past its other end.
+    /// Reduced-cost fixing: narrows each column to where it does not, by itself, push the bounded quantity past its other end.
     pub fn narrow_by_reduced_costs(&mut self) {
         let Some(Proof { room, .. }) = self.proof.filter(|proof| proof.room >= 0.0) else { return };
         for (&cost, [lo, hi]) in self.residual.as_flattened().iter().zip(&mut self.ranges[..self.columns]) {
-            // Scaled values are at most 1, so an absolute margin covers the roundings.
-            let reach = room / cost.abs() + 16.0 * f64::EPSILON;
+            let reach = room / cost.abs() + REACH_ERROR;
             if reach < *hi - *lo {
                 (*lo, *hi) = if cost > 0.0 { (*lo, hi.min(*lo + reach)) } else { (lo.max(*hi - reach), *hi) };
             }
@@ -29,7 +32,7 @@ impl LinearProgram {
     pub fn solution(&self) -> impl Iterator<Item = (usize, f64)> {
         self.tableau.positions().filter(|&(index, _)| index < self.columns).map(|(column, position)| {
             let (scale, [lo, hi]) = (self.scales[column], self.ranges[column]);
-            (column, scale.centre.hi() + scale.radius * position.max(lo).min(hi))
+            (column, scale.centre + scale.radius * position.max(lo).min(hi))
         })
     }
 

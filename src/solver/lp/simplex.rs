@@ -2,18 +2,24 @@
 //!
 //! From a feasible basis the primal method turns to a new objective. Otherwise the dual method runs, with a
 //! bound-flipping ratio test: every variable has two bounds, so any basis is dual feasible once the nonbasic
-//! variables are moved to the right ends.
+//! variables are moved to the right ends. The primal ratio test is Harris's ("Pivot selection methods of the Devex LP
+//! code", 1973).
 
 use crate::solver::function::effort::Effort;
 
 pub const LANES: usize = 4;
 pub type Block = [f64; LANES];
 
+// Tuning: soundness rests on none of these.
+
 /// All variables are scaled to about `[-1, 1]`, so tolerances are absolute.
 const FEASIBLE: f64 = 1e-7;
 const LEAST_PIVOT: f64 = 1e-10;
 /// A move that would gain less than this is not made.
 const LEAST_GAIN: f64 = 1e-10;
+/// Added to each cost and each distance, so that a large pivot is preferred where those are zero.
+const LEAST_COST: f64 = 1e-12;
+const LEAST_DISTANCE: f64 = 1e-6;
 
 pub enum End {
     /// No row has the objective in it.
@@ -253,7 +259,8 @@ impl Tableau {
         let (mut best, mut best_score) = (None, 0.0);
         for (row, (&other, &value)) in self.basic.iter().zip(&self.basic_values).enumerate() {
             let (rate, [lo, hi]) = (-sign * self.row(row).as_flattened()[column], ranges[other]);
-            let score = rate.abs() / (1e-6 + f64::abs(if rate > 0.0 { hi - value } else { value - lo }).min(hi - lo));
+            let distance = f64::abs(if rate > 0.0 { hi - value } else { value - lo }).min(hi - lo);
+            let score = rate.abs() / (LEAST_DISTANCE + distance);
             if rate.abs() > LEAST_PIVOT && score > best_score {
                 (best, best_score) = (Some((row, rate > 0.0)), score);
             }
@@ -290,9 +297,7 @@ impl Tableau {
         for (((ratio, cost), entry), travel) in self.ratios.iter_mut().zip(costs).zip(row).zip(&self.travel) {
             *ratio = std::array::from_fn(|lane| {
                 let helps = (direction * entry[lane] * travel[lane] > 0.0) & (entry[lane].abs() > LEAST_PIVOT);
-                // The small addition prefers a large pivot among columns that cost nothing.
-                let ratio = (cost[lane].abs() + 1e-12) / entry[lane].abs();
-
+                let ratio = (cost[lane].abs() + LEAST_COST) / entry[lane].abs();
                 if helps { ratio } else { f64::INFINITY }
             });
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Solved, Solver, Stop};
 use crate::interval::Interval;
-use crate::solver::contract::slices::cut_slices;
+use crate::solver::contract::shave;
 use crate::solver::model::expr::VarId;
 
 /// A bound is stable once a slice of this relative width survives.
@@ -30,7 +30,7 @@ impl Solver {
                 continue;
             }
             let before = self.store.interval(var);
-            let after = cut_slices(before, THINNESS, |slice| {
+            let after = shave(before, THINNESS, |slice| {
                 (self.work(*narrowings) < deadline).then(|| self.try_slice(var, slice, narrowings).ok())?
             });
             self.check_interrupt()?;

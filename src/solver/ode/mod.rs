@@ -1,26 +1,34 @@
 //! Ordinary differential equations as a relation between states at several times and parameters.
 //!
-//! Every solution is enclosed, by Taylor series with a proved remainder. An integral is the case of one state whose
-//! rate does not depend on it.
+//! Every solution is enclosed, by interval Taylor series with Lohner's QR method (Lohner, "Enclosing the solutions of
+//! ordinary initial and boundary value problems", 1987). An integral is the case of one state whose rate does not
+//! depend on it.
 
-mod affine;
+mod lohner;
 mod series;
 mod stepper;
-
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+#[cfg(test)]
+mod tests;
 
 use crate::interval::Interval;
+use crate::solver::contract::restrict;
+use crate::solver::function::effort::Effort;
 use crate::solver::function::tape::Tape;
 use crate::solver::model::expr::Expr;
 use crate::solver::network::{Solved, Stop};
 use stepper::Stepper;
 
+// Tuning: soundness rests on none of these.
+
 /// A box whose `roughness` is below this is as good as a point.
 const THIN: f64 = 1e-9;
 /// Into how many parts a starting box is cut when the flow bends it too much.
 const SLICES: usize = 8;
+/// The flow is followed again, up to so many times, while some input keeps less than this part of its width.
 const MOST_ROUNDS: usize = 16;
+const KEPT_WIDTH: f64 = 0.7;
+/// Added to a size, so that a side at zero has a relative width.
+const LEAST_SIZE: f64 = 1e-6;
 
 pub struct Flow {
     /// The derivative of each state. Variable 0 is the time, then come the states, then the parameters.
@@ -29,7 +37,7 @@ pub struct Flow {
     influential: Vec<usize>,
     /// The longest step, as a part of the whole time, where the rates are not smooth.
     coarsest_step: f64,
-    interrupt: Arc<AtomicBool>,
+    effort: Effort,
 }
 
 /// What is known of one solution.
@@ -44,7 +52,8 @@ pub struct Course {
 
 /// The greatest relative width.
 fn roughness(sides: &[Interval]) -> f64 {
-    let relative = |side: &Interval| if side.is_bounded() { side.width() / (side.mag() + 1e-6) } else { f64::INFINITY };
+    let relative =
+        |side: &Interval| if side.is_bounded() { side.width() / (side.mag() + LEAST_SIZE) } else { f64::INFINITY };
     sides.iter().map(relative).fold(0.0, f64::max)
 }
 
@@ -77,22 +86,13 @@ impl Course {
     }
 }
 
-fn narrow_side(side: &mut Interval, allowed: Interval) -> Solved {
-    *side = side.intersect(allowed);
-    if side.is_empty() { Err(Stop::Failed) } else { Ok(()) }
-}
-
 impl Flow {
-    pub fn new(rates: &[Expr], coarsest_step: f64, interrupt: Arc<AtomicBool>) -> Self {
+    pub fn new(rates: &[Expr], coarsest_step: f64, effort: Effort) -> Self {
         let mut influential: Vec<usize> =
             rates.iter().flat_map(Expr::variables).filter_map(|var| var.index().checked_sub(1)).collect();
         influential.sort_unstable();
         influential.dedup();
-        Self { rates: rates.iter().map(Tape::new).collect(), influential, coarsest_step, interrupt }
-    }
-
-    fn check_interrupt(&self) -> Solved {
-        if self.interrupt.load(Ordering::Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+        Self { rates: rates.iter().map(Tape::new).collect(), influential, coarsest_step, effort }
     }
 
     /// Narrows the states and the parameters, starting from the end of which more is known.
@@ -110,7 +110,7 @@ impl Flow {
                 self.sweep_in_slices(course)?;
                 course.reverse();
             }
-            let has_shrunk = |(new, old): (Interval, &Interval)| new.width() < 0.7 * old.width();
+            let has_shrunk = |(new, old): (Interval, &Interval)| new.width() < KEPT_WIDTH * old.width();
             if roughness(&before) <= THIN || !course.inputs().into_iter().zip(&before).any(has_shrunk) {
                 break;
             }
@@ -128,14 +128,14 @@ impl Flow {
         for (stop, states) in course.states.iter_mut().enumerate().skip(1) {
             stepper.advance_to(stop as f64 / distances as f64)?;
             for (state, side) in states.iter_mut().enumerate() {
-                narrow_side(side, stepper.unknowns[state])?;
+                restrict(side, stepper.unknowns[state])?;
                 stepper.unknowns[state] = *side;
-                stepper.affine.iter_mut().for_each(|affine| affine.require(state, *side));
+                stepper.set.iter_mut().for_each(|set| set.require(state, *side));
             }
         }
-        let Some(affine) = stepper.affine else { return Ok(true) };
-        course.inputs_mut().enumerate().try_for_each(|(unknown, side)| narrow_side(side, affine.start(unknown)))?;
-        Ok((0..self.rates.len()).any(|state| affine.is_loose(state)))
+        let Some(set) = stepper.set else { return Ok(true) };
+        course.inputs_mut().enumerate().try_for_each(|(unknown, side)| restrict(side, set.start(unknown)))?;
+        Ok((0..self.rates.len()).any(|state| set.is_loose(state)))
     }
 
     fn sweep_in_slices(&self, course: &mut Course) -> Solved {

@@ -1,13 +1,16 @@
 //! Carries a box of states along the flow, in steps that are each proved to enclose every solution.
 //!
-//! Progress runs from 0 to 1, whichever way the time does.
+//! Progress runs from 0 to 1, whichever way the time does. No margin is needed here: the a priori enclosure, which is
+//! called a tube, is checked by intervals, and Lagrange's remainder is evaluated on it.
 
-use super::affine::{Affine, Matrix, dot, identity};
+use super::lohner::{LohnerSet, Matrix, dot, identity};
 use super::series::{HIGHEST_ORDER, Series};
 use super::{Flow, roughness};
 use crate::interval::Interval;
 use crate::solver::function::tape::Scratch;
 use crate::solver::network::{Solved, Stop};
+
+// Tuning: soundness rests on none of these.
 
 /// The step with which a kink or the edge of a function's domain is crossed.
 const FINEST_STEP: f64 = 1.0 / (1u64 << 46) as f64;
@@ -18,6 +21,16 @@ const WIDE_ATTEMPTS: usize = 1 << 8;
 const TUBE_GUESSES: usize = 12;
 /// The error that one step may add, relative to the state: for a point, and for the widest boxes.
 const PRECISION: [f64; 2] = [1e-15, 1e-6];
+/// Between those, it is this part of the box's own relative width.
+const ERROR_SHARE: f64 = 1e-3;
+/// An error of this part of a state's rate is negligible.
+const NEGLIGIBLE: f64 = 1e-22;
+/// A guess at a tube is inflated by these parts of its width and its size, and by this much. The tube is then checked.
+const INFLATION: (f64, f64, f64) = (0.1, 1e-15, 1e-300);
+/// A step changes by a factor within these, or by the next where the rates are not smooth. It keeps some in reserve.
+const STEP_FACTORS: (f64, f64) = (0.1, 4.0);
+const ROUGH_FACTOR: f64 = 0.3;
+const SAFETY_FACTOR: f64 = 0.9;
 
 pub struct Stepper<'a> {
     flow: &'a Flow,
@@ -36,7 +49,7 @@ pub struct Stepper<'a> {
     least_step: f64,
     /// The states, then the parameters.
     pub unknowns: Vec<Interval>,
-    pub affine: Option<Affine>,
+    pub set: Option<LohnerSet>,
 }
 
 /// What is known of the solutions during one step.
@@ -51,13 +64,13 @@ struct Stretch {
 }
 
 fn inflated(side: Interval) -> Interval {
-    let margin = 0.1 * side.width() + 1e-15 * side.mag() + 1e-300;
+    let margin = INFLATION.0 * side.width() + INFLATION.1 * side.mag() + INFLATION.2;
     if side.is_bounded() { side + Interval::new(-margin, margin) } else { Interval::ENTIRE }
 }
 
 impl<'a> Stepper<'a> {
     pub fn new(flow: &'a Flow, [start, end]: [Interval; 2], unknowns: Vec<Interval>) -> Self {
-        let precision = (1e-3 * roughness(&unknowns)).clamp(PRECISION[0], PRECISION[1]);
+        let precision = (ERROR_SHARE * roughness(&unknowns)).clamp(PRECISION[0], PRECISION[1]);
         let mut stepper = Self {
             flow,
             series: Series::new(&flow.rates, unknowns.len()),
@@ -71,12 +84,12 @@ impl<'a> Stepper<'a> {
             progress: 0.0,
             step: 1.0,
             least_step: FINEST_STEP,
-            affine: Affine::new(&unknowns),
+            set: LohnerSet::new(&unknowns),
             unknowns,
         };
         let rates = stepper.rates(Interval::new(0.0, 1.0), &stepper.unknowns.clone());
         stepper.negligible =
-            rates.iter().map(|rate| if rate.is_bounded() { 1e-22 * rate.mag() } else { 0.0 }).collect();
+            rates.iter().map(|rate| if rate.is_bounded() { NEGLIGIBLE * rate.mag() } else { 0.0 }).collect();
         stepper
     }
 
@@ -134,25 +147,25 @@ impl<'a> Stepper<'a> {
 
     /// By how much the step could be longer and still be accurate enough.
     fn headroom(&self, Stretch { tube, remainders, .. }: &Stretch) -> f64 {
-        let Some(remainders) = remainders else { return 0.3 };
+        let Some(remainders) = remainders else { return ROUGH_FACTOR };
         let allowed = |state: usize| self.precision * tube[state].mag() + self.negligible[state] + f64::MIN_POSITIVE;
         let ratios = remainders.iter().enumerate().map(|(state, remainder)| allowed(state) / remainder.width());
-        ratios.fold(f64::INFINITY, f64::min).powf(1.0 / self.order as f64).clamp(0.1, 4.0)
+        ratios.fold(f64::INFINITY, f64::min).powf(1.0 / self.order as f64).clamp(STEP_FACTORS.0, STEP_FACTORS.1)
     }
 
     /// Moves on to this progress.
     pub fn advance_to(&mut self, goal: f64) -> Solved {
         while self.progress < goal {
-            self.flow.check_interrupt()?;
+            self.flow.effort.check().map_err(|_| Stop::Interrupted)?;
             self.attempts_left = self.attempts_left.saturating_sub(1);
-            if self.attempts_left == 0 || self.affine.is_none() {
+            if self.attempts_left == 0 || self.set.is_none() {
                 self.least_step = self.flow.coarsest_step;
             }
             self.step = self.step.max(self.least_step);
             let stretch = self.stretch(goal.min(self.progress + self.step))?;
             let (headroom, length) = (self.headroom(&stretch), stretch.length.hi());
             let is_forced = self.step <= self.least_step || length <= self.least_step;
-            self.step = 0.9 * headroom * length;
+            self.step = SAFETY_FACTOR * headroom * length;
             if headroom >= 1.0 {
                 self.least_step = FINEST_STEP;
             } else if !is_forced {
@@ -163,7 +176,7 @@ impl<'a> Stepper<'a> {
             self.take(&stretch)?;
             if self.unknowns[..self.flow.rates.len()].iter().all(|&side| side == Interval::ENTIRE) {
                 // Nothing is known any more, so further steps would be wasted.
-                (self.progress, self.affine) = (goal, None);
+                (self.progress, self.set) = (goal, None);
             }
         }
         Ok(())
@@ -213,14 +226,14 @@ impl<'a> Stepper<'a> {
     fn take(&mut self, stretch: &Stretch) -> Solved {
         let rates = self.rates(stretch.span, &stretch.tube);
         let mut reached = Self::moved(&self.unknowns, stretch.length, &rates);
-        if let Some(affine) = self.affine.take() {
+        if let Some(set) = self.set.take() {
             let (image, jacobian) = self
-                .linearized(stretch, &affine.centre, &mut reached)
-                .unwrap_or_else(|| (Self::moved(&affine.centre, stretch.length, &rates), identity(reached.len())));
-            let offsets: Vec<Interval> = self.unknowns.iter().zip(&affine.centre).map(|(&y, &c)| y - c).collect();
-            self.affine = affine.advance(&image, &jacobian);
+                .linearized(stretch, &set.centre, &mut reached)
+                .unwrap_or_else(|| (Self::moved(&set.centre, stretch.length, &rates), identity(reached.len())));
+            let offsets: Vec<Interval> = self.unknowns.iter().zip(&set.centre).map(|(&y, &c)| y - c).collect();
+            self.set = set.advance(&image, &jacobian);
             for (state, side) in reached.iter_mut().enumerate().take(rates.len()) {
-                let turned = self.affine.as_ref().map_or(Interval::ENTIRE, |affine| affine.range(state));
+                let turned = self.set.as_ref().map_or(Interval::ENTIRE, |set| set.range(state));
                 *side = side.intersect(image[state] + dot(&jacobian[state], &offsets)).intersect(turned);
             }
         }

@@ -1,4 +1,7 @@
 //! Proofs about a box, made on the constraints' own tapes with tight rounding.
+//!
+//! Where there are more unknowns than equations, all but a square part are fixed, and interval Newton proves a root of
+//! the rest.
 
 use super::shape::{Role, Shape};
 use crate::interval::Interval;
@@ -9,10 +12,19 @@ use crate::solver::function::problem::Problem;
 use crate::solver::function::split::inner_point;
 use crate::solver::function::tape::Tape;
 use crate::solver::model::Empty;
-use crate::solver::search::solve::Status;
+
+// Tuning: soundness rests on none of these.
 
 /// Up to this many entries in the Jacobian, pivoting rather than the matching picks a square part of it.
 const PIVOTING_LIMIT: usize = 40_000;
+/// Widths weigh the columns in pivoting, up to this and down to its inverse.
+const HEAVIEST: f64 = 1e30;
+/// The points at which the free variables are tried: as a rule, and where there are parameters.
+const ATTEMPTS: [usize; 2] = [3, 8];
+/// Splitting is futile once a constraint varies by this part of its blur: as a rule, and where there are parameters.
+const BLUR_SHARES: [f64; 2] = [1.0, 0.125];
+/// A relative width of a few floats, which no split improves.
+const FEW_FLOATS: f64 = 16.0 * f64::EPSILON;
 
 pub struct RootProver<'a> {
     pub problem: &'a Problem,
@@ -68,7 +80,7 @@ impl RootProver<'_> {
         };
         // The root should move least along the variables in which the box is narrowest.
         let weights: Vec<f64> =
-            candidates.iter().map(|&variable| domains[variable].width().clamp(1e-30, 1e30)).collect();
+            candidates.iter().map(|&variable| domains[variable].width().clamp(1.0 / HEAVIEST, HEAVIEST)).collect();
         let pivots = independent_part(&jacobian, &weights, &mut self.work.effort);
         pivots.into_iter().map(|(row, column)| (candidates[column], equations[row])).collect()
     }
@@ -93,7 +105,7 @@ impl RootProver<'_> {
 
     /// Whether the isolated root of a basis is a solution: inside the declared domains, and meeting every other
     /// constraint. A root that is a short float is found exactly, which settles it even on a bound.
-    pub fn judge(&mut self, enclosure: &mut [Interval], basis: &[(usize, usize)]) -> Result<Status, Empty> {
+    pub fn judge(&mut self, enclosure: &mut [Interval], basis: &[(usize, usize)]) -> Result<bool, Empty> {
         let simplest: Vec<Interval> = enclosure.iter().map(|&x| simplest_member(x)).collect();
         if basis.iter().all(|&(_, equation)| self.is_met(equation, &simplest) == Some(true)) {
             enclosure.copy_from_slice(&simplest);
@@ -108,7 +120,7 @@ impl RootProver<'_> {
         for (x, variable) in enclosure.iter_mut().zip(&self.problem.variables) {
             restrict(x, variable.domain)?;
         }
-        Ok(if proved { Status::Unique } else { Status::Unknown })
+        Ok(proved)
     }
 
     /// Looks for a solution by fixing the free variables, and widens the box to hold it if it lies at the edge.
@@ -118,7 +130,7 @@ impl RootProver<'_> {
         let mut is_basic = vec![false; domains.len()];
         basis.iter().for_each(|&(variable, _)| is_basic[variable] = true);
         let (mut rng, mut regular) = (fastrand::Rng::with_seed(0), false);
-        for attempt in 0..if self.shape.has_parameters { 8 } else { 3 } {
+        for attempt in 0..ATTEMPTS[usize::from(self.shape.has_parameters)] {
             let mut trial = domains.to_vec();
             for ((x, variable), _) in
                 trial.iter_mut().zip(&self.problem.variables).zip(&is_basic).filter(|(_, basic)| !**basic)
@@ -130,7 +142,7 @@ impl RootProver<'_> {
             }
             let Ok(Some(mut enclosure)) = self.newton(&basis, &mut trial) else { continue };
             regular |= basis.len() == self.shape.matching.len();
-            if self.judge(&mut enclosure, &basis) == Ok(Status::Unique)
+            if self.judge(&mut enclosure, &basis) == Ok(true)
                 && enclosure.iter().zip(&*domains).all(|(x, domain)| x.overlaps(*domain))
             {
                 domains.iter_mut().zip(enclosure).for_each(|(domain, x)| *domain = domain.hull(x));
@@ -145,12 +157,12 @@ impl RootProver<'_> {
     pub fn is_blurred(&mut self, domains: &[Interval]) -> bool {
         let is_split = |variable: usize| {
             self.shape.roles[variable] != Role::Parameter
-                && domains[variable].width() > 16.0 * f64::EPSILON * domains[variable].mig()
+                && domains[variable].width() > FEW_FLOATS * domains[variable].mig()
         };
         let fixed =
             |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
         let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
-        let share = if self.shape.has_parameters { 0.125 } else { 1.0 };
+        let share = BLUR_SHARES[usize::from(self.shape.has_parameters)];
         self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
             let blur = self.work.evaluator.evaluate(&constraint.tape, &centre, &mut self.work.effort).0.width();
             let variation =

@@ -1,9 +1,12 @@
 //! What kind of solution set the equations allow, told from which variables occur in which.
+//!
+//! The blocks are those of the Dulmage–Mendelsohn decomposition ("Coverings of bipartite graphs", 1958). The order
+//! of the unknowns is Cuthill and McKee's ("Reducing the bandwidth of sparse symmetric matrices", 1969), without its
+//! sorting by degree.
 
 use crate::interval::Interval;
 use crate::solver::function::problem::Problem;
-use crate::solver::graph::blocks::components;
-use std::collections::VecDeque;
+use crate::solver::graph::{Matching, strong_components};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -19,7 +22,7 @@ pub enum Role {
 
 #[derive(Clone, Default)]
 pub struct Shape {
-    /// The constraints that are equations, given the truth values.
+    /// The constraints that are equations, given the truth values, in ascending order.
     pub equations: Vec<usize>,
     /// Each determined variable with its equation, in an order that keeps a banded system banded.
     pub matching: Vec<(usize, usize)>,
@@ -44,12 +47,16 @@ impl Shape {
         let is_real =
             |&variable: &usize| !problem.variables[variable].integer && !problem.variables[variable].domain.is_point();
         let is_listed = |&variable: &usize| problem.variables[variable].listed;
-        let mut matcher = Matcher::new(problem, &equations);
+        let mut edges = problem.occurrences.clone();
+        edges.iter_mut().for_each(|own| own.retain(|constraint| equations.binary_search(constraint).is_ok()));
+        let (mut matcher, mut unmatched) = (Matching::new(count, problem.constraints.len()), equations.len());
         // A variable stays matched once it is, so the listed ones go first.
         let (listed, unlisted): (Vec<usize>, Vec<usize>) = (0..count).filter(is_real).partition(is_listed);
         let mut roles = vec![Role::Given; count];
         for &variable in listed.iter().chain(&unlisted) {
-            roles[variable] = match (matcher.augment(variable), is_listed(&variable)) {
+            let is_matched = unmatched > 0 && matcher.augment(&edges, variable);
+            unmatched -= usize::from(is_matched);
+            roles[variable] = match (is_matched, is_listed(&variable)) {
                 (true, _) => Role::Determined,
                 (false, true) => Role::Axis,
                 (false, false) => Role::Parameter,
@@ -57,17 +64,14 @@ impl Shape {
         }
         let matching = breadth_first(problem)
             .into_iter()
-            .filter_map(|variable| Some((variable, matcher.equation_of[variable]?)))
+            .filter_map(|variable| Some((variable, matcher.right_of[variable]?)))
             .collect();
         let needs = |equation: &Option<usize>| {
-            equation
-                .iter()
-                .flat_map(|&equation| problem.constraints[equation].tape.variables())
-                .map(|variable| variable.index())
-                .collect()
+            let tape = equation.map(|equation| &problem.constraints[equation].tape);
+            tape.iter().flat_map(|tape| tape.variables()).map(|variable| variable.index()).collect()
         };
-        let mut blocks = components(&matcher.equation_of.iter().map(needs).collect::<Vec<_>>());
-        if matcher.unmatched > 0 {
+        let mut blocks = strong_components(&matcher.right_of.iter().map(needs).collect::<Vec<_>>());
+        if unmatched > 0 {
             blocks.fill(0);
         }
         let (has_axes, has_parameters) = (roles.contains(&Role::Axis), roles.contains(&Role::Parameter));
@@ -82,60 +86,7 @@ impl Shape {
     }
 }
 
-struct Matcher<'a> {
-    problem: &'a Problem,
-    is_equation: Vec<bool>,
-    equation_of: Vec<Option<usize>>,
-    variable_of: Vec<Option<usize>>,
-    /// For each equation, the last search that reached it and the variable that it came from.
-    reached: Vec<(usize, usize)>,
-    unmatched: usize,
-}
-
-impl<'a> Matcher<'a> {
-    fn new(problem: &'a Problem, equations: &[usize]) -> Self {
-        let count = problem.constraints.len();
-        let mut is_equation = vec![false; count];
-        equations.iter().for_each(|&equation| is_equation[equation] = true);
-        let (equation_of, variable_of) = (vec![None; problem.variables.len()], vec![None; count]);
-        Self {
-            problem,
-            is_equation,
-            equation_of,
-            variable_of,
-            reached: vec![(usize::MAX, 0); count],
-            unmatched: equations.len(),
-        }
-    }
-
-    /// Finds the variable an equation, if need be by moving others along a chain.
-    fn augment(&mut self, start: usize) -> bool {
-        let mut queue = VecDeque::from([start]);
-        while let Some(variable) = queue.pop_front().filter(|_| self.unmatched > 0) {
-            for &equation in &self.problem.occurrences[variable] {
-                if !self.is_equation[equation] || self.reached[equation].0 == start {
-                    continue;
-                }
-                self.reached[equation] = (start, variable);
-                if let Some(owner) = self.variable_of[equation] {
-                    queue.push_back(owner);
-                    continue;
-                }
-                let mut freed = Some(equation);
-                while let Some(equation) = freed {
-                    let taker = self.reached[equation].1;
-                    self.variable_of[equation] = Some(taker);
-                    freed = self.equation_of[taker].replace(equation);
-                }
-                self.unmatched -= 1;
-                return true;
-            }
-        }
-        false
-    }
-}
-
-/// The variables by their distance from one that is far from the first (Cuthill and McKee's order).
+/// The variables by their distance from one that is far from the first.
 fn breadth_first(problem: &Problem) -> Vec<usize> {
     let from = |start: usize| {
         let (mut seen, mut used) = (vec![false; problem.variables.len()], vec![false; problem.constraints.len()]);

@@ -1,177 +1,160 @@
-//! The thinnest slab around the graph of one operator.
+//! The affine relaxation: every operator is replaced by its affine enclosure, which leaves one row for each constraint
+//! (Ninin, Messine and Hansen, "A reliable affine relaxation method for global optimization", 2015).
+//!
+//! The offset within an enclosure is one more unknown. Where several constraints share the operator it becomes a
+//! column, so that they must agree on it, and elsewhere it only thickens its row.
 
+use super::enclosure::{AffineEnclosure, Fit};
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::UNDERFLOW;
+use crate::solver::function::dag::{Agenda, Dag, Node};
+use crate::solver::function::effort::{Effort, cost};
+use crate::solver::lp::LinearProgram;
 
-/// On given operands, the operator's value lies in `left * x + right * y + offset`.
-#[derive(Clone, Copy, Debug)]
-pub struct AffineEnclosure {
-    pub left: f64,
-    pub right: f64,
-    pub offset: Interval,
+// Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
+
+/// The error of a row, relative to the `size` in `linear_form`, which counts every product and every partial sum.
+///
+/// Passing a weight on costs `3u` of the product, as a factor may be an ulp off, and `u` of the sum. Both act through
+/// the operand's magnitude. An offset costs `u` of its product and `u` of the sum, and the last widening another `u`.
+/// So `3u` would do, and the fourth covers the rounding of `size` itself.
+const ROW_ERROR: f64 = 2.0 * f64::EPSILON;
+
+// Tuning: soundness rests on none of these.
+
+/// Larger dense tableaus cost more than they can gain.
+const SIZE_LIMIT: usize = 1 << 20;
+
+#[derive(Clone)]
+pub struct AffineRelaxation {
+    /// Its first columns are the variables.
+    pub program: LinearProgram,
+    /// The operator nodes that some row uses, and those of them that have columns.
+    operators: Vec<usize>,
+    shared: Vec<usize>,
+    columns: Vec<Option<usize>>,
+    enclosures: Vec<AffineEnclosure>,
+    weights: Vec<f64>,
+    agenda: Agenda,
+    terms: Vec<(usize, f64)>,
+    /// For each operator, how much of the rows' thickness it causes.
+    pub blame: Vec<f64>,
+    touched: Vec<(usize, f64)>,
+    /// About the effort that bounding every variable takes.
+    pub expected_cost: f64,
 }
 
-impl AffineEnclosure {
-    pub const fn level(value: Interval) -> Self {
-        Self { left: 0.0, right: 0.0, offset: value }
-    }
-
-    /// `value` is what the result is known to lie in. It serves as a level slab where there is no sloping one.
-    #[inline(always)]
-    pub fn around(operator: Operator, x: Interval, y: Interval, value: Interval) -> Self {
-        let sloping = match operator {
-            _ if !x.is_bounded() || !y.is_bounded() => None,
-            Operator::Mul => Some(product(x, y)),
-            Operator::Sqr => Some(square(x)),
-            _ => other(operator, x, y, value),
-        };
-        let thin = |slab: &Self| slab.offset.is_bounded() && (slab.left + slab.right).is_finite();
-        sloping.filter(thin).unwrap_or(Self::level(value))
-    }
-}
-
-impl AffineEnclosure {
-    /// Like `around`, with the least slopes that the operator has. The slab then stays within the operator's range.
-    #[inline(always)]
-    pub fn flattest(operator: Operator, x: Interval, y: Interval, value: Interval) -> Self {
-        let nearest_zero = |x: Interval| x.mig().copysign(x.hi());
-        let sloping = match operator {
-            _ if !x.is_bounded() || !y.is_bounded() => None,
-            Operator::Mul => {
-                let (a, b) = (Interval::point(nearest_zero(x)), Interval::point(nearest_zero(y)));
-                Some(Self { left: b.hi(), right: a.hi(), offset: (x - a) * (y - b) - a * b })
+impl AffineRelaxation {
+    /// Gives `None` if the DAG is too large, or has no constraint.
+    pub fn new(dag: &Dag) -> Option<Self> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Use {
+            Never,
+            By(usize),
+            Shared,
+        }
+        let count = dag.nodes().len();
+        let mut uses = vec![Use::Never; count];
+        dag.rows().iter().for_each(|row| uses[row.index()] = Use::By(row.index()));
+        for node in (0..count).rev() {
+            let user = uses[node];
+            for operand in dag.operands(node).filter(|_| user != Use::Never) {
+                let known = &mut uses[operand.index()];
+                *known = if *known == Use::Never || *known == user { user } else { Use::Shared };
             }
-            Operator::Sqr => {
-                let a = Interval::point(nearest_zero(x));
-                Some(Self { left: 2.0 * a.hi(), right: 0.0, offset: (x - a).sqr() - a.sqr() })
-            }
-            _ if operator.is_binary() => other(operator, x, y, value),
-            _ if !operator.is_continuous(x, y, operator.apply(x, y)) => None,
-            _ => {
-                // What is left after taking out the least slope is still monotone, so its ends bound it.
-                let slope = Interval::point(nearest_zero(operator.derivatives(x, y, operator.apply(x, y)).0));
-                let rest = |end: f64| operator.apply(Interval::point(end), y) - slope * Interval::point(end);
-                (slope != Interval::ZERO).then(|| Self {
-                    left: slope.hi(),
-                    right: 0.0,
-                    offset: rest(x.lo()).hull(rest(x.hi())),
-                })
-            }
-        };
-        let is_finite = |slab: &Self| slab.offset.is_bounded() && (slab.left + slab.right).is_finite();
-        sloping.filter(|slab| is_finite(slab) && (slab.left != 0.0 || slab.right != 0.0)).unwrap_or(Self::level(value))
+        }
+        let is_operator = |&node: &usize| uses[node] != Use::Never && matches!(dag.nodes()[node], Node::Apply(..));
+        let operators: Vec<usize> = (0..count).filter(is_operator).collect();
+        let shared: Vec<usize> = operators.iter().copied().filter(|&node| uses[node] == Use::Shared).collect();
+        let mut columns = vec![None; count];
+        for (column, node) in (0..dag.variables()).chain(shared.iter().copied()).enumerate() {
+            columns[node] = Some(column);
+        }
+        let size = dag.rows().len() * (dag.variables() + shared.len());
+        (1..=SIZE_LIMIT).contains(&size).then(|| Self {
+            program: LinearProgram::default(),
+            expected_cost: (size * dag.variables()) as f64 / 4.0,
+            operators,
+            shared,
+            columns,
+            enclosures: vec![AffineEnclosure::level(Interval::ENTIRE); count],
+            weights: vec![0.0; count],
+            agenda: Agenda::new(count),
+            terms: Vec::new(),
+            blame: vec![0.0; count],
+            touched: Vec::new(),
+        })
     }
-}
 
-/// A centre, and a radius that is at most half an ulp short.
-#[inline(always)]
-fn centred(x: Interval) -> (f64, f64) {
-    let centre = 0.5 * x.lo() + 0.5 * x.hi();
-    let (below, above) = (centre - x.lo(), x.hi() - centre);
-    (centre, if below > above { below } else { above })
-}
-
-/// `[-base - below, -base + above]`, allowing for a few roundings in each part.
-#[inline(always)]
-fn offset(base: f64, below: f64, above: f64) -> Interval {
-    let error = (base.abs() + above) * (4.0 * f64::EPSILON) + 1e-290;
-    Interval::new(-base - below - error, -base + above + error)
-}
-
-#[inline(always)]
-fn product(x: Interval, y: Interval) -> AffineEnclosure {
-    let ((a, x_radius), (b, y_radius)) = (centred(x), centred(y));
-    AffineEnclosure { left: b, right: a, offset: offset(a * b, x_radius * y_radius, x_radius * y_radius) }
-}
-
-#[inline(always)]
-fn square(x: Interval) -> AffineEnclosure {
-    let (centre, radius) = centred(x);
-    AffineEnclosure { left: 2.0 * centre, right: 0.0, offset: offset(centre * centre, 0.0, radius * radius) }
-}
-
-fn other(operator: Operator, x: Interval, y: Interval, value: Interval) -> Option<AffineEnclosure> {
-    if operator == Operator::Div {
-        // The dividend is the product of the value and the divisor.
-        if y.contains(0.0) || !value.is_bounded() {
-            return None;
+    /// Builds the program on these values.
+    pub fn build(&mut self, dag: &Dag, values: &[Interval], fit: Fit, effort: &mut Effort) {
+        for &node in &self.operators {
+            let Node::Apply(operator, x, y) = dag.nodes()[node] else { continue };
+            let (x, y) = (values[x.index()], values[y.index()]);
+            self.enclosures[node] = AffineEnclosure::new(operator, x, y, values[node], fit);
+            self.blame[node] = 0.0;
+            effort.spend(2 * cost(operator) - 4);
         }
-        let slab = product(value, y);
-        let (left, right) = (1.0 / slab.left, -slab.right / slab.left);
-        let exact = |numerator: f64| Interval::point(numerator) / Interval::point(slab.left);
-        let rounding = (exact(1.0) - Interval::point(left)) * x + (exact(-slab.right) - Interval::point(right)) * y;
-        return Some(AffineEnclosure { left, right, offset: rounding - slab.offset * exact(1.0) });
-    }
-    chord(operator, x, y).or_else(|| mean_value(operator, x, y))
-}
-
-/// For a function of one variable: the chord's slope, with the extremes of the rest at the ends or where the
-/// derivative equals that slope.
-fn chord(operator: Operator, x: Interval, y: Interval) -> Option<AffineEnclosure> {
-    use Operator::*;
-    let smooth = match operator {
-        Exp | Abs | Powi(2..) | Atan => true,
-        Sin | Cos => x.width() < 6.3 && x.mag() < 1e9,
-        Log => x.lo() > 0.0,
-        Root(_) => x.lo() >= 0.0,
-        Powi(..0) => !x.contains(0.0),
-        Pow => x.lo() >= 0.0 && y.width() < 1e-12 && (x.lo() > 0.0 || y.lo() > 0.0),
-        _ => false,
-    };
-    if !smooth || x.width() <= 1e-7 * x.mag() {
-        return None;
-    }
-    let (lo, hi) = (Interval::point(x.lo()), Interval::point(x.hi()));
-    let (at_lo, at_hi) = (operator.apply(lo, y), operator.apply(hi, y));
-    let left = (at_hi.hi() - at_lo.hi()) / x.width();
-    let slope = Some(Interval::point(left)).filter(|slope| !slope.is_empty())?;
-    let mut offset = (at_lo - slope * lo).hull(at_hi - slope * hi);
-    let mut include = |place: Interval| {
-        let place = place.intersect(x);
-        if !place.is_empty() {
-            // The derivative is `slope` at some point of `place`, which is a few ulps wide.
-            offset = offset.hull(operator.apply(place, y) - slope * place);
-        }
-    };
-    let mut include_both = |place: Interval| [place, -place].into_iter().for_each(&mut include);
-    match operator {
-        Exp => include(slope.log()),
-        Abs => include(Interval::ZERO),
-        Log => include(Interval::ONE / slope),
-        Atan => include_both((Interval::ONE / slope - Interval::ONE).sqrt()),
-        Powi(exponent) => {
-            let power = slope / Interval::point(exponent.into());
-            let power = if exponent > 0 { power } else { Interval::ONE / power };
-            include_both(power.root((exponent - 1).unsigned_abs()));
-        }
-        Root(degree) => {
-            let root = (Interval::ONE / (slope * Interval::point(degree.into()))).root(degree - 1);
-            include(root.powi(degree as i32));
-        }
-        Pow => include(x.pow_rev_base(slope / y, y - Interval::ONE)),
-        _ => {
-            // The derivative is a cosine, or for a cosine one that is a quarter turn ahead.
-            let angle = slope.acos();
-            let phase = if operator == Sin { Interval::ZERO } else { Interval::point(-0.5) * Interval::PI };
-            let turn = |angle: f64| ((angle - phase.lo()) / std::f64::consts::TAU + 0.5).floor() as i64;
-            for turns in turn(x.lo() - 1e-3)..=turn(x.hi() + 1e-3) {
-                let centre = phase + Interval::from_i64(2 * turns) * Interval::PI;
-                include(centre + angle);
-                include(centre - angle);
+        let offsets = self.shared.iter().map(|&node| self.enclosures[node].offset);
+        self.program.reset(values[..dag.variables()].iter().copied().chain(offsets));
+        for row in dag.rows() {
+            if let Some(rest) = self.linear_form(dag, values, row.index(), effort) {
+                self.program.constrain(&self.terms, values[row.index()] - rest);
             }
         }
     }
-    Some(AffineEnclosure { left, right: 0.0, offset })
-}
 
-fn mean_value(operator: Operator, x: Interval, y: Interval) -> Option<AffineEnclosure> {
-    let image = operator.apply(x, y);
-    if !operator.is_continuous(x, y, image) {
-        return None;
+    /// Writes the node as `terms` plus the interval returned, by substituting each node below it in turn.
+    fn linear_form(&mut self, dag: &Dag, values: &[Interval], root: usize, effort: &mut Effort) -> Option<Interval> {
+        self.terms.clear();
+        self.touched.clear();
+        self.weights[root] = 1.0;
+        self.agenda.insert(root);
+        let (mut lo, mut hi, mut size, mut radius) = (0.0, 0.0, 0.0, 0.0);
+        while let Some(node) = self.agenda.pop_last() {
+            let weight = std::mem::take(&mut self.weights[node]);
+            if weight == 0.0 {
+                continue;
+            }
+            let mut pass_on = |operand: usize, factor: f64| {
+                let product = weight * factor;
+                self.weights[operand] += product;
+                self.agenda.insert(operand);
+                size += (product.abs() + self.weights[operand].abs() + UNDERFLOW) * values[operand].mag();
+            };
+            let rest = match dag.nodes()[node] {
+                Node::Leaf => values[node],
+                Node::Sum { start, end, constant } => {
+                    dag.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight));
+                    constant
+                }
+                Node::Apply(_, x, y) => {
+                    let enclosure = self.enclosures[node];
+                    for (operand, factor) in [(x, enclosure.left), (y, enclosure.right)] {
+                        if factor != 0.0 {
+                            pass_on(operand.index(), factor);
+                        }
+                    }
+                    self.touched.push((node, weight.abs() * enclosure.offset.width()));
+                    enclosure.offset
+                }
+            };
+            effort.spend(3);
+            radius += weight.abs() * rest.width();
+            if let Some(column) = self.columns[node] {
+                self.terms.push((column, weight));
+            } else {
+                let (a, b) = (weight * rest.lo(), weight * rest.hi());
+                (lo, hi) = if weight < 0.0 { (lo + b, hi + a) } else { (lo + a, hi + b) };
+                size += a.abs() + b.abs() + f64::abs(lo) + f64::abs(hi);
+            }
+        }
+        if radius.is_finite() && radius > 0.0 {
+            for &(node, share) in &self.touched {
+                self.blame[node] += share / radius;
+            }
+        }
+        let error = size * ROW_ERROR + UNDERFLOW;
+        error.is_finite().then(|| Interval::new(lo - error, hi + error))
     }
-    let (along_x, along_y) = operator.derivatives(x, y, image);
-    let (a, b) = (Interval::point(x.mid()), Interval::point(y.mid()));
-    let (left, right) = (Interval::point(along_x.mid()), Interval::point(along_y.mid()));
-    let offset = operator.apply(a, b) - left * a - right * b + (along_x - left) * (x - a) + (along_y - right) * (y - b);
-    Some(AffineEnclosure { left: left.hi(), right: right.hi(), offset })
 }

@@ -1,9 +1,20 @@
-//! Planes that bound the graph of one operator on a box, chosen to cut off a given point.
+//! Planes that bound the graph of one operator on a box, chosen to cut off a given point: tangents, chords, and the
+//! envelopes of a product (McCormick, "Computability of global solutions to factorable nonconvex programs", 1976).
+//!
+//! No margin is needed here. A weight may be any float, and the range is then enclosed for it by intervals.
 
+use super::enclosure::{AffineEnclosure, Fit};
 use crate::interval::Interval;
 use crate::solver::function::operator::Operator;
-use crate::solver::relax::affine::AffineEnclosure;
-use crate::solver::search::local::float;
+
+// Tuning: soundness rests on none of these.
+
+/// An interval within these relative and absolute widths is taken as a constant.
+const THIN: (f64, f64) = (1e-14, 1e-200);
+/// A function that grows infinitely steep at zero gets no tangent below this part of its operand's upper bound.
+const NEAREST_TANGENT: f64 = 1e-3;
+/// A sine changes its sign, and so its curvature, on any wider range.
+const HALF_PERIOD: f64 = 3.2;
 
 /// `weights[0] * value + weights[1] * left + weights[2] * right` lies in `range`.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +30,11 @@ impl Cut {
             weights: [1.0, -left, -right],
             range: offset + if below { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE },
         }
+    }
+
+    /// An overflow shows as an infinite weight or an empty range.
+    fn checked(self) -> Option<Self> {
+        (self.weights.iter().sum::<f64>().is_finite() && !self.range.is_empty()).then_some(self)
     }
 
     pub fn violation(&self, point: [f64; 3]) -> f64 {
@@ -38,7 +54,7 @@ pub enum Function {
 impl Function {
     pub fn estimate(self, x: f64, y: f64) -> f64 {
         match self {
-            Self::Operator(operator) => float::apply(operator, x, y),
+            Self::Operator(operator) => operator.estimate(x, y),
             Self::Entropy => x * x.max(f64::MIN_POSITIVE).ln(),
         }
     }
@@ -70,7 +86,7 @@ impl Function {
             Div if is_thin(x) && !y.contains(0.0) => {
                 return Some(Curve { convex: sign(x)? == sign(y)?, along_left: false });
             }
-            Sin | Cos if x.width() < 3.2 => !sign(operator.apply(x, x))?,
+            Sin | Cos if x.width() < HALF_PERIOD => !sign(operator.apply(x, x))?,
             Atan => !sign(x)?,
             _ => return None,
         };
@@ -83,9 +99,8 @@ struct Curve {
     along_left: bool,
 }
 
-/// Whether an interval is so narrow that it is best taken as a constant.
 pub fn is_thin(x: Interval) -> bool {
-    x.width() <= 1e-14 * x.mig() + 1e-200
+    x.width() <= THIN.0 * x.mig() + THIN.1
 }
 
 /// The image of `x * log(x)`.
@@ -114,18 +129,17 @@ pub fn cut(function: Function, ranges: [Interval; 3], point: [f64; 3], below: bo
         }
         (Function::Operator(operator @ (Operator::Min | Operator::Max)), _) => extremum(operator, x, y, point, below)?,
         (Function::Operator(operator), _) => {
-            let AffineEnclosure { left, right, offset } = AffineEnclosure::around(operator, x, y, value);
+            let AffineEnclosure { left, right, offset } = AffineEnclosure::new(operator, x, y, value, Fit::Thinnest);
             Cut { weights: [1.0, -left, -right], range: offset }
         }
         (Function::Entropy, _) => return None,
     };
-    (cut.weights.iter().sum::<f64>().is_finite() && !cut.range.is_empty()).then_some(cut)
+    cut.checked()
 }
 
 /// The tangent at `point`, if the function is convex or concave.
 pub fn supporting(function: Function, x: Interval, y: Interval, point: [f64; 3]) -> Option<Cut> {
-    let cut = tangent(function, &function.curvature(x, y)?, x, y, point)?;
-    (cut.weights.iter().sum::<f64>().is_finite() && !cut.range.is_empty()).then_some(cut)
+    tangent(function, &function.curvature(x, y)?, x, y, point)?.checked()
 }
 
 /// McCormick's inequality: `(x - a) * (y - b)` has one sign on the box when `(a, b)` is a corner.
@@ -142,8 +156,7 @@ fn tangent(function: Function, curve: &Curve, x: Interval, y: Interval, point: [
         return None;
     }
     if let Function::Entropy | Function::Operator(Operator::Log | Operator::Root(_) | Operator::Pow) = function {
-        // These grow infinitely steep at zero, where a tangent says nothing.
-        at = at.max(if curve.along_left { 1e-3 * range.hi() } else { at });
+        at = at.max(if curve.along_left { NEAREST_TANGENT * range.hi() } else { at });
     }
     let at = Interval::point(at.clamp(range.lo(), range.hi()));
     let (x, y) = if curve.along_left { (at, y) } else { (x, at) };
@@ -175,7 +188,7 @@ impl Curve {
 
 /// A maximum is at least each operand, and being convex lies under any plane that clears the four corners.
 fn extremum(operator: Operator, x: Interval, y: Interval, point: [f64; 3], below: bool) -> Option<Cut> {
-    let estimate = |x: f64, y: f64| float::apply(operator, x, y);
+    let estimate = |x: f64, y: f64| operator.estimate(x, y);
     if below == (operator == Operator::Max) {
         let left = f64::from(u8::from(estimate(point[1], point[2]) == point[1]));
         return Some(Cut::plane(left, 1.0 - left, Interval::ZERO, below));

@@ -1,5 +1,12 @@
-//! Linear enclosures of nonlinear constraints.
+//! Linear relaxations of nonlinear constraints.
+//!
+//! There are two. `affine` has one row for each constraint, so that the many programs which bound every variable of a
+//! system are small. `polytope` has a column for each operator and adds cuts, so that the one program which bounds an
+//! objective is tight. Each is much slower at the other's job.
 
 pub mod affine;
+pub mod enclosure;
 pub mod envelope;
 pub mod polytope;
+#[cfg(test)]
+mod tests;

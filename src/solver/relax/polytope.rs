@@ -1,12 +1,24 @@
-//! The polyhedral relaxation: a column for each variable and each operator, and cuts added where they are violated.
+//! The polyhedral relaxation: a column for each variable and each operator, and cuts added where they are violated
+//! (Tawarmalani and Sahinidis, "A polyhedral branch-and-cut approach to global optimization", 2005).
 
 use super::envelope::{self, Cut, Function, is_thin};
 use crate::interval::Interval;
+use crate::solver::function::UNDERFLOW;
 use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
 use crate::solver::lp::{LinearProgram, Quantity, Side};
 use crate::solver::model::Empty;
+
+// Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
+
+/// The error of a weight in a row, relative to its size and that of the column's total.
+///
+/// A weight is at worst the rounded product of a float and a factor that is an ulp off, which is `3u`. Adding it costs
+/// `u` of the total. This is `4u` of both. Where the error itself underflows, the program's own margin covers it.
+const WEIGHT_ERROR: f64 = 2.0 * f64::EPSILON;
+
+// Tuning: soundness rests on none of these.
 
 /// A larger dense tableau costs more than it can gain.
 const SIZE_LIMIT: usize = 1 << 22;
@@ -14,6 +26,12 @@ const SIZE_LIMIT: usize = 1 << 22;
 /// To get a row, a sum must miss its range, and an operator its value, by these shares of the node's width.
 const LEAST_VIOLATION: f64 = 1e-6;
 const LEAST_ERROR: f64 = 1e-3;
+/// A relative error below this is rounding.
+const NOISE: f64 = 1e-13;
+/// A cut must remove this share of the error.
+const LEAST_DEPTH: f64 = 0.02;
+/// A larger node gets no column, since its rows would overflow.
+const LARGEST_COLUMN: f64 = 1e150;
 
 /// A node that is not linear in its operands.
 #[derive(Clone, Copy)]
@@ -117,7 +135,7 @@ impl Polytope {
             self.roles[node] = match kind {
                 _ if !self.used[node] => Role::Interval,
                 Node::Sum { .. } if !self.nested[node] => Role::Sum { is_row: false },
-                _ if is_thin(value) || value.mag() > 1e150 => Role::Interval,
+                _ if is_thin(value) || value.mag() > LARGEST_COLUMN => Role::Interval,
                 _ => {
                     self.columns.push(node);
                     Role::Column(self.columns.len() - 1)
@@ -150,10 +168,11 @@ impl Polytope {
         self.finish_row(-rest, (node, 0.0), effort);
     }
 
-    /// Adds `weight * node` to the row, and gives what is left over, with room for a few roundings of the weight.
+    /// Adds `weight * node` to the row, and gives what is left over, with the error of the weight.
     fn write(&mut self, values: &[Interval], node: usize, weight: f64) -> Interval {
         let Role::Column(column) = self.roles[node] else {
-            let slack = weight.abs() * 4.0 * f64::EPSILON + f64::MIN_POSITIVE;
+            // The second share covers the rounding of these two bounds.
+            let slack = weight.abs() * 2.0 * WEIGHT_ERROR + f64::MIN_POSITIVE;
             return Interval::new(weight - slack, weight + slack) * values[node];
         };
         if self.row.get(self.places[column]).is_none_or(|entry| entry.0 != column) {
@@ -162,7 +181,7 @@ impl Polytope {
         }
         let total = &mut self.row[self.places[column]].1;
         *total += weight;
-        let error = (weight.abs() + total.abs() + 1e-290) * (2.0 * f64::EPSILON) * values[node].mag();
+        let error = (weight.abs() + total.abs() + UNDERFLOW) * WEIGHT_ERROR * values[node].mag();
         Interval::new(-error, error)
     }
 
@@ -225,14 +244,14 @@ impl Polytope {
             let term = self.terms[position];
             let (point, ranges) = (term.nodes.map(|node| self.point[node]), term.nodes.map(|node| values[node]));
             let error = point[0] - term.function.estimate(point[1], point[2]);
-            let least = LEAST_ERROR * ranges[0].width() + 1e-13 * point[0].abs();
+            let least = LEAST_ERROR * ranges[0].width() + NOISE * point[0].abs();
             effort.spend(4);
             if error.abs() <= least || !least.is_finite() {
                 continue;
             }
             effort.spend(10);
             let deep = |cut: &Cut| {
-                cut.violation(point) > cut.weights[0].abs() * (least + 0.02 * error.abs().min(ranges[0].width()))
+                cut.violation(point) > cut.weights[0].abs() * (least + LEAST_DEPTH * error.abs().min(ranges[0].width()))
             };
             if let Some(cut) = envelope::cut(term.function, ranges, point, error < 0.0).filter(deep) {
                 self.add_cut(dag, values, term, cut, effort);
@@ -267,7 +286,7 @@ impl Polytope {
     ) -> Result<(), Empty> {
         let Role::Column(column) = self.roles[node] else { return Ok(()) };
         for round in 0.. {
-            if self.program.bound(Quantity::Column(column), side, effort).is_empty() {
+            if self.program.bound(column, side, effort).is_empty() {
                 return Err(Empty);
             }
             self.program.narrow_by_reduced_costs();
@@ -283,7 +302,7 @@ impl Polytope {
 
     /// Each node that has a column, with what the bounds so far have proved of it.
     pub fn ranges(&self) -> impl Iterator<Item = (usize, Interval)> {
-        self.columns.iter().enumerate().map(|(column, &node)| (node, self.program.range(Quantity::Column(column))))
+        self.columns.iter().enumerate().map(|(column, &node)| (node, self.program.range(column)))
     }
 
     /// Sets `prices` from the multipliers of the last bound.

@@ -1,14 +1,30 @@
 //! Linear algebra on interval Jacobians.
 
 use crate::interval::{Interval, with_wide_vectors};
+use crate::solver::function::UNDERFLOW;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::SparseRow;
 
-/// A dense inverse is not attempted beyond this order.
-pub const DENSE_LIMIT: usize = 1500;
+// Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 
-/// Encloses every solution of `A x = b`, for all matrices and right sides within the given ones, by Gaussian
-/// elimination on intervals. Success proves all those matrices regular.
+/// The relative error allowed for a sum of `order` products: `(2 * order + 8)u`.
+///
+/// The sum of middles is off by `order * u` of the sum of their sizes, so each radius takes in this much of its
+/// middle. A sum of radii has no negative term, so it is short by at most that relative amount too. It takes at most
+/// eight more roundings, from forming the radius to growing the result, with the subtraction from the identity.
+fn rounding(order: usize) -> f64 {
+    (order + 4) as f64 * f64::EPSILON
+}
+
+// Tuning: soundness rests on none of these.
+
+/// A smaller entry of a row that was scaled to 1 is what rounding has left of a zero.
+const LEAST_PIVOT: f64 = 1e-13;
+/// A dense inverse is not attempted beyond this order.
+const DENSE_LIMIT: usize = 1500;
+
+/// Encloses every solution of `A x = b`, for all matrices and right sides within the given ones, by the interval
+/// Gauss algorithm. Success proves all those matrices regular.
 ///
 /// The work is linear for a banded matrix. Without preconditioning the intervals stay narrow only for matrices
 /// like the diagonally dominant and tridiagonal ones, which is what most large systems have.
@@ -118,8 +134,8 @@ impl Preconditioned {
                 invert(&mut inverse, order, effort)?;
                 let sizes: Vec<f64> = inverse.iter().map(|entry| entry.abs()).collect();
                 // Products are summed as middles and radii, and the radii take in the rounding of both.
-                let rounding = (order + 4) as f64 * f64::EPSILON;
-                let (mut middles, mut radii) = (vec![0.0; order * (order + 1)], vec![1e-290; order * (order + 1)]);
+                let rounding = rounding(order);
+                let (mut middles, mut radii) = (vec![0.0; order * (order + 1)], vec![UNDERFLOW; order * (order + 1)]);
                 for (row, entries) in matrix.iter().enumerate() {
                     for &(column, entry) in entries.iter().chain(&[(order, right[row])]) {
                         let middle = entry.mid();
@@ -152,11 +168,11 @@ impl Preconditioned {
 
     /// Bounds `|I - C A| * sizes`.
     pub fn deviation(&self, sizes: &[f64]) -> Vec<f64> {
-        let mut sums = vec![1e-290; sizes.len()];
+        let mut sums = vec![UNDERFLOW; sizes.len()];
         for (column, &size) in self.deviation.chunks_exact(sizes.len()).zip(sizes) {
             add_multiple(&mut sums, size, column);
         }
-        let grow = 1.0 + (sizes.len() + 4) as f64 * f64::EPSILON;
+        let grow = 1.0 + rounding(sizes.len());
         sums.into_iter().map(|sum| sum * grow).collect()
     }
 }
@@ -177,7 +193,7 @@ pub fn independent_part(matrix: &[SparseRow], weights: &[f64], effort: &mut Effo
         let (mut best, mut best_score) = (None, 0.0);
         for (position, (_, row)) in rows.iter().enumerate() {
             for (column, (entry, weight)) in row.iter().zip(weights).enumerate() {
-                if entry.abs() > 1e-13 && entry.abs() * weight > best_score {
+                if entry.abs() > LEAST_PIVOT && entry.abs() * weight > best_score {
                     (best, best_score) = (Some((position, column)), entry.abs() * weight);
                 }
             }

@@ -1,4 +1,8 @@
 //! Multivariate interval Newton: it narrows a box, and proves that a box holds exactly one root.
+//!
+//! A step is Krawczyk's operator ("Newton-Algorithmen zur Bestimmung von Nullstellen mit Fehlerschranken", 1969), or
+//! for a large sparse system the interval Gauss algorithm. A root at the edge is proved by epsilon-inflation (Rump, "A
+//! note on epsilon-inflation", 1998).
 
 pub mod matrix;
 
@@ -12,8 +16,42 @@ use crate::solver::function::tape::Tape;
 use crate::solver::model::Empty;
 use matrix::{Preconditioned, eliminate};
 
+// Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
+
+/// Krawczyk's step may take the offsets `d` from the centre to lie within `ρ = RADIUS_GROWTH * ‖C b‖ / (1 - κ)`, where
+/// `κ` bounds `‖I - C A‖` for every Jacobian `A` on the box `X`, and is below `MOST_CONTRACTION`.
+///
+/// No root is lost. One in `X` has `d = C b + (I - C A) d`, so `‖d‖ ≤ ‖C b‖ / (1 - κ)`. Computing `ρ` takes four
+/// roundings, which 0.001 covers many times over, and `LEAST_RADIUS` covers their underflow.
+///
+/// The proof survives too. The step is then Krawczyk's on `Y`, the part of `X` within `ρ` of the centre, though its
+/// image is compared only with `X`. But the image lies within `‖C b‖ + κρ ≤ ρ` of the centre, so if it is inside `X` it
+/// is inside `Y`, and Brouwer's theorem gives a root there. That root is the only one in all of `X`, since `κ < 1` was
+/// found on `X` and makes every Jacobian there regular.
+const RADIUS_GROWTH: f64 = 1.001;
+const LEAST_RADIUS: f64 = 1e-280;
+const MOST_CONTRACTION: f64 = 0.9;
+
+// Tuning: soundness rests on none of these.
+
 /// From this order on, sparse elimination is tried before a dense inverse.
 const SPARSE_ORDER: usize = 40;
+/// Beyond this order, a dense inverse waits until the box has this relative width.
+const COSTLY_ORDER: usize = 200;
+const DENSE_WIDTH: f64 = 1e-3;
+/// Steps go on, up to so many, while some unknown keeps less than this part of its width: to narrow, and to refine.
+const NARROWING: (usize, f64) = (80, 0.7);
+const REFINING: (usize, f64) = (60, 0.8);
+/// Within these relative and absolute widths an interval is mostly rounding: in any box, and around a proved root.
+const TINY: (f64, f64) = (1e-11, 1e-13);
+const REFINED: (f64, f64) = (1e-10, 1e-25);
+/// An image below this relative width may be wide by rounding alone. Sizes below the second count as that.
+const NARROW: (f64, f64) = (1e-6, 1e-3);
+/// Inflation adds a part of the width, which is greater for a narrow image, and these relative and absolute amounts.
+const INFLATION_SHARES: [f64; 2] = [0.25, 2.0];
+const INFLATION: (f64, f64) = (1e-15, 1e-250);
+/// The relative error with which one coordinate may blur the others.
+const BLUR: f64 = 1e-14;
 
 /// An enclosure, for each value of the parameters, of exactly one root. The box that was given holds no other root,
 /// and this one may lie just outside it.
@@ -55,7 +93,7 @@ impl<'a> Newton<'a> {
         evaluator: &mut Evaluator,
         effort: &mut Effort,
     ) -> Result<Option<Root>, Empty> {
-        for _ in 0..80 {
+        for _ in 0..NARROWING.0 {
             let Some(image) = self.step(domains, evaluator, effort) else { break };
             let region = domains.to_vec();
             let pairs = || self.unknowns.iter().map(|&variable| region[variable]).zip(image.iter().copied());
@@ -63,11 +101,11 @@ impl<'a> Newton<'a> {
             if pairs().all(|(old, x)| x.is_interior(old)) {
                 return Ok(Some(self.refine(image, region, evaluator, effort)));
             }
-            if !pairs().any(|(old, x)| x.intersect(old).width() < 0.7 * old.width() && !is_tiny(old)) {
+            if !pairs().any(|(old, x)| x.intersect(old).width() < NARROWING.1 * old.width() && !is_tiny(old)) {
                 // Inflation is hopeless where the image is much wider than the box, unless rounding or the
                 // parameters made it so.
                 let hopeless = !self.has_parameters(domains)
-                    && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && x.width() > 1e-6 * x.mag().max(1e-3));
+                    && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && !is_narrow(x));
                 return if hopeless { Ok(None) } else { self.inflate(&image, domains, evaluator, effort) };
             }
         }
@@ -94,15 +132,13 @@ impl<'a> Newton<'a> {
     ) -> Result<Option<Root>, Empty> {
         let mut region = domains.to_vec();
         // A coordinate near zero is blurred by the rounding of the others, unless it is on a scale of its own.
-        let blur = first.iter().filter(|&&x| is_tiny(x)).map(|x| x.width() + 1e-14 * x.mag()).fold(0.0, f64::max);
+        let blur = first.iter().filter(|&&x| is_tiny(x)).map(|x| x.width() + BLUR * x.mag()).fold(0.0, f64::max);
         for floor in [blur, 0.0] {
             let mut image = first.clone();
             for _ in 0..3 {
                 for (&variable, &x) in self.unknowns.iter().zip(&image) {
-                    let margin = if x.width() < 1e-6 * x.mag().max(1e-3) { 2.0 } else { 0.25 } * x.width()
-                        + 1e-15 * x.mag()
-                        + floor
-                        + 1e-250;
+                    let share = INFLATION_SHARES[usize::from(is_narrow(x))];
+                    let margin = share * x.width() + INFLATION.0 * x.mag() + floor + INFLATION.1;
                     region[variable] = x + Interval::new(-margin, margin);
                 }
                 let Some(next) = self.step(&region, evaluator, effort) else { break };
@@ -127,13 +163,13 @@ impl<'a> Newton<'a> {
         effort: &mut Effort,
     ) -> Root {
         let mut image = Some(image);
-        for _ in 0..60 {
+        for _ in 0..REFINING.0 {
             let mut shrinks = false;
             for (&variable, x) in self.unknowns.iter().zip(image.into_iter().flatten()) {
                 let old = enclosure[variable];
                 enclosure[variable] = old.intersect(x);
-                // Once the box is this narrow, the step that it has just had was limited by rounding alone.
-                shrinks |= enclosure[variable].width() < 0.8 * old.width() && old.width() > 1e-10 * old.mag() + 1e-25;
+                let was_refined = old.width() <= REFINED.0 * old.mag() + REFINED.1;
+                shrinks |= enclosure[variable].width() < REFINING.1 * old.width() && !was_refined;
             }
             if !shrinks {
                 break;
@@ -154,26 +190,20 @@ impl<'a> Newton<'a> {
         let placed = |offsets: Vec<Interval>| {
             self.unknowns.iter().zip(offsets).map(|(&variable, offset)| centre[variable] + offset).collect()
         };
-        if self.unknowns.len() == 1 || self.unknowns.len() >= SPARSE_ORDER {
+        let order = self.unknowns.len();
+        if order == 1 || order >= SPARSE_ORDER {
+            let offsets = eliminate(&jacobian, &residuals, effort);
             // Overestimation shows as offsets far wider than the residuals warrant.
-            let narrow = |offsets: &Vec<Interval>| {
-                offsets
-                    .iter()
-                    .zip(&self.unknowns)
-                    .all(|(x, &variable)| x.width() <= domains[variable].width() || is_tiny(centre[variable] + *x))
+            let is_tight = |(&x, &variable): (&Interval, &usize)| {
+                x.width() <= domains[variable].width() || is_tiny(centre[variable] + x)
             };
-            match eliminate(&jacobian, &residuals, effort) {
-                Some(offsets) if self.unknowns.len() == 1 || narrow(&offsets) => return Some(placed(offsets)),
-                offsets
-                    if self.unknowns.len() == 1
-                        || reach.len() > 200
-                            && !self.unknowns.iter().all(|&variable| {
-                                domains[variable].width() < 1e-3 * (1.0 + domains[variable].mag())
-                            }) =>
-                {
-                    return offsets.map(placed);
-                }
-                _ => {}
+            let is_small =
+                |&variable: &usize| domains[variable].width() < DENSE_WIDTH * (1.0 + domains[variable].mag());
+            if order == 1
+                || offsets.as_ref().is_some_and(|offsets| offsets.iter().zip(&self.unknowns).all(is_tight))
+                || (order > COSTLY_ORDER && !self.unknowns.iter().all(is_small))
+            {
+                return offsets.map(placed);
             }
         }
         krawczyk(&Preconditioned::new(&jacobian, &residuals, effort)?, reach).map(placed)
@@ -184,9 +214,10 @@ impl<'a> Newton<'a> {
 fn krawczyk(system: &Preconditioned, mut reach: Vec<f64>) -> Option<Vec<Interval>> {
     // Where `I - C A` contracts, that equation bounds `d` by itself. This solves linear systems outright.
     let contraction = system.deviation(&vec![1.0; reach.len()]).into_iter().fold(0.0, f64::max);
-    if contraction < 0.9 {
+    if contraction < MOST_CONTRACTION {
         let largest = system.right.iter().map(|x| x.mag()).fold(0.0, f64::max);
-        reach.iter_mut().for_each(|reach| *reach = reach.min(1.001 * largest / (1.0 - contraction) + 1e-280));
+        let radius = RADIUS_GROWTH * largest / (1.0 - contraction) + LEAST_RADIUS;
+        reach.iter_mut().for_each(|reach| *reach = reach.min(radius));
     }
     let spread = system.deviation(&reach);
     let offsets: Vec<Interval> =
@@ -195,5 +226,9 @@ fn krawczyk(system: &Preconditioned, mut reach: Vec<f64>) -> Option<Vec<Interval
 }
 
 fn is_tiny(x: Interval) -> bool {
-    x.width() <= 1e-11 * x.mag().min(f64::MAX) + 1e-13
+    x.width() <= TINY.0 * x.mag().min(f64::MAX) + TINY.1
+}
+
+fn is_narrow(x: Interval) -> bool {
+    x.width() <= NARROW.0 * x.mag().max(NARROW.1)
 }

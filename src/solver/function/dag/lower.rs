@@ -8,6 +8,10 @@ use crate::solver::function::translate::enclose;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
+/// A margin that soundness rests on: the error bounds of sums take a weight and its inverse to be off by a relative
+/// amount, which holds of normal floats. A weight of another size becomes a factor with an interval of its own.
+const NORMAL_WEIGHTS: std::ops::Range<f64> = 1e-150..1e150;
+
 pub struct Lowering<'a> {
     atoms: &'a Atoms,
     pub nodes: Vec<Node>,
@@ -90,7 +94,7 @@ impl<'a> Lowering<'a> {
 
     fn weighted(&mut self, node: NodeIndex, weight: &RBig) -> Weighted {
         let near = weight.to_f64().value();
-        if (1e-150..1e150).contains(&near.abs()) {
+        if NORMAL_WEIGHTS.contains(&near.abs()) {
             return Weighted { node, weight: near, inverse: 1.0 / near };
         }
         let factor = self.push(Node::Leaf, Interval::from_rational(weight));

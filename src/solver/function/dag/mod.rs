@@ -1,12 +1,16 @@
-//! A whole system as one graph, in which the constraints share their subexpressions.
+//! A whole system as one directed acyclic graph, in which the constraints share their subexpressions (Schichl and
+//! Neumaier, "Interval analysis on directed acyclic graphs for global optimization", 2005).
 //!
 //! A search keeps an interval for every node, so what one constraint learns of a subexpression serves the others.
-//! The graph may forget where an expression is undefined, and strictness: it is for pruning, never for proofs.
+//! The DAG may forget where an expression is undefined, and strictness: it is for pruning, never for proofs.
 
+mod agenda;
 mod dependence;
 mod lower;
 mod polynomial;
 mod rewrite;
+
+pub use agenda::Agenda;
 
 use super::effort::Effort;
 use super::operator::Operator;
@@ -18,6 +22,9 @@ use lower::Lowering;
 use polynomial::{Atom, AtomId, Atoms, Polynomial};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+/// Beyond this size powers may overflow, so each polynomial is also given in Horner's form.
+const HUGE_DOMAIN: f64 = 1e30;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeIndex(pub u32);
 
@@ -28,7 +35,7 @@ impl NodeIndex {
     }
 }
 
-/// A term of a sum. The weight is the float nearest to the true one.
+/// A term of a sum. The weight is within an ulp of the true one.
 #[derive(Clone, Copy, Debug)]
 pub struct Weighted {
     pub node: NodeIndex,
@@ -79,7 +86,7 @@ impl Dag {
         let partial = |atom: &AtomId| matches!(atoms[*atom], Atom::Apply(..));
         let functions: Vec<AtomId> = (0..atoms.count() as u32).map(AtomId).filter(partial).collect();
         atoms.share_sums(&mut polynomials);
-        let unbounded = domains.iter().any(|domain| domain.mag() > 1e30);
+        let unbounded = domains.iter().any(|domain| domain.mag() > HUGE_DOMAIN);
         let (mut relaxed, mut redundant) = (Vec::new(), Vec::new());
         for (polynomial, target) in polynomials.iter().zip(targets).take_while(|_| !effort.is_interrupted()) {
             // The form as written relaxes best, and the nested one often propagates better.

@@ -9,6 +9,10 @@ use std::collections::BTreeMap;
 /// No rewriting looks more than this many sums deep, or multiplies out more than this many terms.
 const DEPTH_LIMIT: u32 = 12;
 const TERM_LIMIT: usize = 400;
+/// Completing a power with a greater shift would cancel digits.
+const SHIFT_LIMIT: f64 = 1e3;
+/// The pairs of terms that are compared in the search for common sums.
+const SHARING_LIMIT: usize = 4_000_000;
 
 impl Atoms {
     /// The polynomial multiplied out, unless that is too large.
@@ -97,8 +101,8 @@ impl Atoms {
         let Some(shift) = below.map(|term| &term.1 / (lead * RBig::from(degree))) else {
             return Some(expanded.terms().to_vec());
         };
-        // A far shift would cancel digits, and a cubic that is already a product is better left so.
-        if shift.to_f64_fast().abs() > 1e3 || (degree == 3 && group.len() == 1) {
+        // A cubic that is already a product is better left so.
+        if shift.to_f64_fast().abs() > SHIFT_LIMIT || (degree == 3 && group.len() == 1) {
             return None;
         }
         let shifted = self.whole([(Monomial::new(), shift), (smallvec![(base, 1)], RBig::ONE)].into_iter().collect());
@@ -146,7 +150,7 @@ impl Atoms {
     /// Gives a long sum that several rows have in common an atom of its own, which then carries what each row
     /// learns about it to the others.
     pub fn share_sums(&mut self, rows: &mut [Polynomial]) {
-        let mut budget = 4_000_000usize;
+        let mut budget = SHARING_LIMIT;
         let mut rows_with = FxHashMap::<Monomial, Vec<(usize, f64)>>::default();
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.varying().len() >= 3) {
             for (monomial, coefficient) in row.varying() {

@@ -1,4 +1,8 @@
 //! One expression as a flat tape: a forward sweep evaluates it, and a backward sweep narrows or differentiates.
+//!
+//! The narrowing is HC4-Revise (Benhamou, Goualard, Granvilliers and Puget, "Revising hull and box consistency",
+//! 1999), with selective initialization (van Emden and Moa, "Using propagation for solving complex arithmetic
+//! constraints", 2003). The gradient is reverse-mode automatic differentiation.
 
 mod build;
 mod magnitude;
@@ -73,6 +77,7 @@ impl Tape {
         self.repeated.get(position).is_some_and(|&repeats| repeats)
     }
 
+    /// Whether some variable does.
     pub fn has_repeats(&self) -> bool {
         !self.repeated.is_empty()
     }
@@ -121,7 +126,7 @@ impl Tape {
     /// Narrows the box to where the value may lie in `target`, and returns false if that is nowhere.
     ///
     /// The backward sweep visits only steps whose value was narrowed or whose operands stray outside its domain, so
-    /// each operator is applied at most once each way: van Emden and Moa's selective initialization.
+    /// each operator is applied at most once each way.
     pub fn hc4_revise(&self, domains: &mut [Interval], target: Interval, scratch: &mut Scratch) -> bool {
         let (value, defined_everywhere) = self.evaluate(domains, scratch);
         if !value.overlaps(target) {

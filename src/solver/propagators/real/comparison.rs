@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use crate::interval::Interval;
 use crate::solver::contract::box_consistency::bc4_revise;
+use crate::solver::function::problem::target;
 use crate::solver::function::tape::{Scratch, Tape};
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::constraint::Constraint;
@@ -78,17 +79,6 @@ impl RealComparison {
         }
     }
 
-    /// Where the value must lie. A comparison also fails where it is undefined, so its failure says nothing there.
-    fn target(&self, wanted: bool, defined_everywhere: bool) -> Option<Interval> {
-        match (self.comparison.relation, wanted) {
-            (Relation::Equal, true) => Some(Interval::ZERO),
-            (Relation::NotEqual, true) => Some(Interval::ENTIRE),
-            (_, true) => Some(Interval::NON_POSITIVE),
-            (Relation::Equal, false) => None,
-            (Relation::NotEqual, false) => defined_everywhere.then_some(Interval::ZERO),
-            (_, false) => defined_everywhere.then_some(Interval::NON_NEGATIVE),
-        }
-    }
     /// `slack` is as in `bc4_revise`.
     fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
         if self.settle(store)? == Status::Entailed {
@@ -113,7 +103,7 @@ impl RealComparison {
                 return decide(store, truth, holds);
             }
         }
-        if let Some(target) = required(store, truth).and_then(|wanted| self.target(wanted, defined_everywhere)) {
+        if let Some(target) = required(store, truth).and_then(|wanted| target(relation, wanted, defined_everywhere)) {
             let is_possible = if self.uses_box {
                 bc4_revise(&self.tape, &mut domains, target, slack, scratch)
             } else {

@@ -15,30 +15,6 @@ pub struct FloatSweep {
     adjoints: Vec<f64>,
 }
 
-/// NaN where the operator is undefined.
-#[inline(always)]
-pub fn apply(operator: Operator, x: f64, y: f64) -> f64 {
-    match operator {
-        Operator::Add => x + y,
-        Operator::Sub => x - y,
-        Operator::Mul => x * y,
-        Operator::Div => x / y,
-        Operator::Neg => -x,
-        Operator::Sqr => x * x,
-        Operator::Abs => x.abs(),
-        Operator::Pow | Operator::VariablePow => x.powf(y),
-        Operator::Powi(exponent) => x.powi(exponent),
-        Operator::Root(2) => x.sqrt(),
-        Operator::Root(degree) if degree % 2 == 1 => x.abs().powf(1.0 / f64::from(degree)).copysign(x),
-        Operator::Root(degree) => x.powf(1.0 / f64::from(degree)),
-        Operator::Exp => x.exp(),
-        Operator::Log => x.ln(),
-        Operator::Sin => x.sin(),
-        Operator::Cos => x.cos(),
-        _ => operator.apply(Interval::point(x), Interval::point(y)).mid(),
-    }
-}
-
 /// The slopes along each operand. At a kink they are those of one side.
 #[inline(always)]
 pub fn slopes(operator: Operator, x: f64, y: f64, value: f64) -> (f64, f64) {
@@ -77,7 +53,7 @@ impl FloatSweep {
         self.values.extend(tape.variables().iter().map(|variable| point[variable.index()]));
         self.values.extend(tape.constants().iter().map(|constant| constant.mid()));
         for step in tape.steps() {
-            self.values.push(apply(step.operator, self.values[step.left.index()], self.values[step.right.index()]));
+            self.values.push(step.operator.estimate(self.values[step.left.index()], self.values[step.right.index()]));
         }
         self.values[self.values.len() - 1]
     }

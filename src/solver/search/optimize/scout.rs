@@ -10,7 +10,7 @@ use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
 use crate::solver::prove::witness::Prover;
-use crate::solver::search::local::{LocalSearch, float};
+use crate::solver::search::local::LocalSearch;
 use fastrand::Rng;
 use std::sync::Arc;
 
@@ -53,7 +53,7 @@ fn estimate_nodes(dag: &Dag, point: &[Interval]) -> Vec<f64> {
                 .terms(start, end)
                 .iter()
                 .fold(constant.mid(), |sum, term| sum + term.weight * values[term.node.index()]),
-            Node::Apply(operator, x, y) => float::apply(operator, values[x.index()], values[y.index()]),
+            Node::Apply(operator, x, y) => operator.estimate(values[x.index()], values[y.index()]),
         });
     }
     values

@@ -1,6 +1,6 @@
 //! The least of a sum whose terms share no variable and no constraint is the sum of their least values.
 
-use crate::solver::function::problem::connected_parts;
+use crate::solver::graph::connected_parts;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary};
 use crate::solver::model::system::System;
 use dashu_ratio::RBig;

@@ -83,8 +83,8 @@ impl Answers {
         let reach = |domains: &[Interval], kind: Kind| -> Vec<Interval> {
             let gap = match kind {
                 Kind::Root => 0.0,
-                Kind::Haze => WIDEST_GAP,
-                Kind::Blur => problem.precision.min(1e-7) + spread(domains).min(WIDEST_GAP),
+                Kind::WideCluster => WIDEST_GAP,
+                Kind::Cluster => problem.precision.min(1e-7) + spread(domains).min(WIDEST_GAP),
                 _ => problem.precision.min(1e-7),
             };
             let widened = |(&x, variable): (&Interval, &Unknown)| {
@@ -101,7 +101,7 @@ impl Answers {
                     .reach
                     .as_ref()
                     .is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &group.answer.domains))
-                    && !(kind == Kind::Blur
+                    && !(kind == Kind::Cluster
                         && problem.divides_continua
                         && own.len() > 1
                         && spread(&hull(&group.answer.domains, &answer.domains)) > BLUR_LIMIT)
@@ -110,7 +110,7 @@ impl Answers {
                 return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own), kind });
             };
             let Group { answer: other, kind: other_kind, .. } = self.groups.remove(position);
-            kind = if other_kind == Kind::Haze { other_kind } else { kind };
+            kind = if other_kind == Kind::WideCluster { other_kind } else { kind };
             (answer.domains, answer.is_isolated) = (hull(&answer.domains, &other.domains), false);
             answer.status = if other.status == Status::Exists { other.status } else { answer.status };
             place = place.min(position);

@@ -1,10 +1,11 @@
-//! Branch and prune, depth first, in jobs of bounded effort.
+//! Branch and prune, depth first, in jobs of bounded effort. `Explorer::visit` is the recipe.
 
 use super::patience::Patience;
 use super::{Answer, Counters, Status};
 use crate::interval::Interval;
-use crate::solver::contract::slices::Slices;
-use crate::solver::contract::{Contractor, Hc4, MagnitudeTest, Policy, Portfolio, TapePropagation, Workspace};
+use crate::solver::contract::{
+    Contractor, Hc4, MagnitudeTest, Policy, Portfolio, Relational, TapePropagation, Workspace, restrict,
+};
 use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::function::problem::Problem;
 use crate::solver::function::split::halves;
@@ -13,8 +14,11 @@ use crate::solver::model::consistency::Consistency;
 use crate::solver::prove::root::RootProver;
 use crate::solver::prove::shape::{Role, Shape};
 
-/// A job hands back its remaining boxes after this much effort, which takes a few milliseconds.
+// Tuning: soundness rests on none of these.
+
+/// A job hands back its remaining boxes after this much effort, which takes a few milliseconds, and so many boxes.
 const JOB_EFFORT: u64 = 1_500_000;
+const JOB_BOXES: u64 = 16;
 
 /// An integer with at most this many values is split before any real.
 const FEW_VALUES: f64 = 64.0;
@@ -24,8 +28,23 @@ const FEW_VALUES: f64 = 64.0;
 const OUTLINE_DEPTH: u32 = 12;
 const OUTLINE_LEAVES: u32 = 500;
 
+/// Newton's method is tried below this relative width: if contraction has left this part of each width, or little
+/// more than rounding, and otherwise at every so many levels.
+const SMALL_WIDTH: f64 = 1e-3;
+const COLLAPSED: (f64, f64) = (0.05, 1e-12);
+const NEWTON_PERIOD: u32 = 4;
+
+/// Close roots can be told apart well beyond the digits that are asked for, and tiny ones too. So a variable is split
+/// down to this part of the precision, kept within these relative widths. Sizes below the last count as that.
+const FINER_THAN_ASKED: f64 = 1e-4;
+const FINEST_WIDTHS: (f64, f64) = (1e-15, 1e-11);
+const LEAST_SIZE: f64 = 1e-12;
+
+/// Below this relative width a variable no longer holds back the later blocks.
+const SOLVED_WIDTH: f64 = 1e-5;
+
 /// A box that is still to be searched.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Subbox {
     /// An interval for each node of the DAG, the variables first.
     pub values: Vec<Interval>,
@@ -34,7 +53,7 @@ pub struct Subbox {
 }
 
 /// A box and all that its search depends on, so that the outcome is the same on any thread and at any time.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Job {
     pub subbox: Subbox,
     policy: Policy,
@@ -43,11 +62,7 @@ pub struct Job {
 
 impl Job {
     pub fn root(values: Vec<Interval>) -> Self {
-        Self {
-            subbox: Subbox { values, split: None, depth: 0 },
-            policy: Policy::default(),
-            patience: Patience::default(),
-        }
+        Self { subbox: Subbox { values, ..Subbox::default() }, ..Self::default() }
     }
 }
 
@@ -59,10 +74,10 @@ pub enum Kind {
     Tile,
     /// Part of a connected set of solutions.
     Piece,
-    /// Near a singular solution, where rounding leaves gaps between such leaves.
-    Blur,
-    /// Where splitting proved futile, and the gaps are wider still.
-    Haze,
+    /// Part of a cluster around a singular root, where rounding leaves gaps between the leaves.
+    Cluster,
+    /// Part of a cluster in which splitting proved futile, and the gaps are wider still.
+    WideCluster,
 }
 
 pub struct Leaf {
@@ -77,9 +92,12 @@ pub struct Outcome {
     pub counters: Counters,
 }
 
+/// A variable and the two parts of its domain.
+type Split = (usize, [Interval; 2]);
+
 enum Visit {
     Leaf(Leaf),
-    Split(usize, [Interval; 2]),
+    Split(Split),
 }
 
 /// The working memory of one thread.
@@ -91,7 +109,7 @@ pub struct Explorer {
     bc4: TapePropagation,
     shape: Shape,
     work: Workspace,
-    /// Whether the DAG alone does the pruning.
+    /// Whether there is no integer, and the DAG has every constraint.
     plain: bool,
     widths: Vec<f64>,
 }
@@ -107,9 +125,8 @@ fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
 
 impl Explorer {
     pub fn new(problem: &Problem, effort: Effort) -> Self {
-        let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
-        let (mut portfolio, shape) =
-            (Portfolio::new(&problem.dag), Shape::new(problem, Shape::equations_in(problem, &domains)));
+        let shape = Shape::new(problem, Shape::equations_in(problem, &problem.domains()));
+        let mut portfolio = Portfolio::new(&problem.dag);
         let plain = problem.integers.is_empty() && problem.constraints.iter().all(|constraint| constraint.in_dag);
         if plain && shape.is_determined() {
             portfolio.set_blocks(&shape.blocks);
@@ -130,7 +147,8 @@ impl Explorer {
         self.portfolio.policy = policy;
         let (mut stack, mut leaves, mut counters) = (vec![subbox], Vec::new(), Counters::default());
         self.work.effort.spent = 0;
-        while let Some(mut subbox) = stack.pop_if(|_| self.work.effort.spent < JOB_EFFORT || counters.nodes < 16) {
+        while let Some(mut subbox) = stack.pop_if(|_| self.work.effort.spent < JOB_EFFORT || counters.nodes < JOB_BOXES)
+        {
             counters.nodes += 1;
             self.work.effort.spend(20 + subbox.values.len() / 4);
             match self.visit(problem, &mut subbox, &mut patience) {
@@ -141,7 +159,7 @@ impl Explorer {
                     patience.note_leaf(problem, &leaf);
                     leaves.push(leaf);
                 }
-                Ok(Visit::Split(variable, [lower, upper])) => {
+                Ok(Visit::Split((variable, [lower, upper]))) => {
                     counters.splits += 1;
                     (subbox.split, subbox.depth, subbox.values[variable]) = (Some(variable), subbox.depth + 1, upper);
                     stack.push(subbox.clone());
@@ -151,12 +169,8 @@ impl Explorer {
             }
         }
         counters.operations = self.work.effort.spent;
-        let rest = stack
-            .into_iter()
-            .rev()
-            .map(|subbox| Job { subbox, policy: self.portfolio.policy.clone(), patience: patience.clone() })
-            .collect();
-        Ok(Outcome { leaves, rest, counters })
+        let job = |subbox| Job { subbox, policy: self.portfolio.policy.clone(), patience: patience.clone() };
+        Ok(Outcome { leaves, rest: stack.into_iter().rev().map(job).collect(), counters })
     }
 
     fn prover<'a>(&'a mut self, problem: &'a Problem) -> RootProver<'a> {
@@ -184,74 +198,70 @@ impl Explorer {
         has_one
     }
 
-    /// The recipe of contractors for each consistency.
-    fn contract(&mut self, problem: &Problem, subbox: &mut Subbox) -> Result<(), Empty> {
-        let (values, work) = (&mut subbox.values[..], &mut self.work);
-        match problem.consistency {
-            Consistency::Hull => self.hc4.contract(problem, values, work),
-            Consistency::Box => self.bc4.contract(problem, values, work),
-            Consistency::Relational => {
-                self.bc4.contract(problem, values, work)?;
-                Slices(&mut self.hc4).contract(problem, values, work)?;
-                self.bc4.contract(problem, values, work)
-            }
-            Consistency::Auto if self.plain => {
-                self.portfolio.is_first_box = subbox.split.is_none();
-                Hc4::after(subbox.split).contract(problem, values, work)?;
-                self.portfolio.contract(problem, values, work)
-            }
-            Consistency::Auto => {
-                self.bc4.contract(problem, values, work)?;
-                Hc4::Everywhere.contract(problem, values, work)?;
-                self.portfolio.contract(problem, values, work)?;
-                self.bc4.contract(problem, values, work)
-            }
-        }
-    }
-
+    /// The whole recipe for one box: contract it, try to prove what it holds, and else choose how to split it.
     fn visit(&mut self, problem: &Problem, subbox: &mut Subbox, patience: &mut Patience) -> Result<Visit, Empty> {
-        let count = problem.variables.len();
+        let (count, values) = (problem.variables.len(), &mut subbox.values[..]);
         self.widths.clear();
-        self.widths.extend(subbox.values[..count].iter().map(|x| x.width()));
-        // One Newton step solves a linear system, where pruning would creep.
+        self.widths.extend(values[..count].iter().map(|x| x.width()));
+
+        // One Newton step solves a linear system, where the other contractors would creep.
         if subbox.depth == 0
             && self.plain
             && self.shape.is_determined()
             && problem.dag.is_linear()
-            && let Some(visit) = self.try_newton(problem, &mut subbox.values[..count])?
+            && let Some(visit) = self.try_newton(problem, &mut values[..count])?
         {
             return Ok(visit);
         }
-        self.contract(problem, subbox)?;
-        let domains = &mut subbox.values[..count];
-        let integer = self.open_integer(problem, domains);
-        if let Some((variable, parts)) = integer.filter(|&(variable, _)| domains[variable].width() < FEW_VALUES) {
-            return Ok(Visit::Split(variable, parts));
-        }
-        self.update_shape(problem, domains);
-        let mut magnitudes = MagnitudeTest::default();
-        magnitudes.contract(problem, &mut subbox.values, &mut self.work)?;
-        let is_extreme = magnitudes.is_extreme;
-        let domains = &mut subbox.values[..count];
-        if integer.is_none()
-            && let Some(visit) = self.settle(problem, domains, subbox.depth, patience)?
-        {
-            return Ok(visit);
-        }
-        let is_futile = patience.is_futile(problem, &self.shape, domains, is_extreme);
-        let coarse = is_futile || patience.extends_run(problem, &self.shape, domains);
-        let real = if coarse { None } else { self.real_to_split(problem, subbox, is_extreme) };
-        match (integer, real) {
-            (Some((variable, parts)), real) if real.is_none() || subbox.depth.is_multiple_of(2) => {
-                Ok(Visit::Split(variable, parts))
+
+        let Self { hc4, bc4, portfolio, work, .. } = self;
+        let mut apply = |contractor: &mut dyn Contractor| contractor.contract(problem, values, work);
+        match problem.consistency {
+            Consistency::Auto if self.plain => {
+                portfolio.is_first_box = subbox.split.is_none();
+                apply(&mut Hc4::after(subbox.split))?;
+                apply(portfolio)?;
             }
-            (_, Some((variable, parts))) => Ok(Visit::Split(variable, parts)),
-            _ => self.give_up(problem, &mut subbox.values[..count], is_futile),
+            Consistency::Auto => {
+                apply(bc4)?;
+                apply(&mut Hc4::Everywhere)?;
+                apply(portfolio)?;
+                apply(bc4)?;
+            }
+            Consistency::Hull => apply(hc4)?,
+            Consistency::Box => apply(bc4)?,
+            Consistency::Relational => {
+                apply(bc4)?;
+                apply(&mut Relational(hc4))?;
+                apply(bc4)?;
+            }
+        }
+
+        let integer = self.open_integer(problem, &values[..count]);
+        if let Some(split) = integer.filter(|&(variable, _)| values[variable].width() < FEW_VALUES) {
+            return Ok(Visit::Split(split));
+        }
+        self.update_shape(problem, &values[..count]);
+        let mut magnitudes = MagnitudeTest::default();
+        magnitudes.contract(problem, values, &mut self.work)?;
+        let domains = &mut values[..count];
+        if integer.is_none()
+            && let Some(visit) = self.try_proofs(problem, domains, subbox.depth, patience)?
+        {
+            return Ok(visit);
+        }
+
+        let is_futile = patience.is_futile(problem, &self.shape, domains, magnitudes.is_extreme);
+        let is_done = is_futile || patience.extends_cluster(problem, &self.shape, domains);
+        let real = if is_done { None } else { self.real_to_split(problem, subbox, magnitudes.is_extreme) };
+        match if subbox.depth.is_multiple_of(2) { integer.or(real) } else { real.or(integer) } {
+            Some(split) => Ok(Visit::Split(split)),
+            None => self.give_up(problem, &mut subbox.values[..count], is_futile),
         }
     }
 
     /// The integer with the fewest values among those that are listed or have a constraint still open.
-    fn open_integer(&mut self, problem: &Problem, domains: &[Interval]) -> Option<(usize, [Interval; 2])> {
+    fn open_integer(&mut self, problem: &Problem, domains: &[Interval]) -> Option<Split> {
         let mut open: Vec<usize> =
             problem.integers.iter().copied().filter(|&integer| !domains[integer].is_point()).collect();
         open.sort_by(|&a, &b| domains[a].width().total_cmp(&domains[b].width()));
@@ -266,7 +276,7 @@ impl Explorer {
     }
 
     /// Tries the proofs that suit the box, and makes it a leaf if one succeeds.
-    fn settle(
+    fn try_proofs(
         &mut self,
         problem: &Problem,
         domains: &mut [Interval],
@@ -289,15 +299,17 @@ impl Explorer {
             }
             return Ok(None);
         }
-        let small = domains.iter().all(|x| x.width() <= 1e-3 * scale(*x));
-        let collapsed =
-            domains.iter().zip(&self.widths).all(|(x, &before)| x.width() <= 0.05 * before + 1e-12 * scale(*x));
+        let small = domains.iter().all(|x| x.width() <= SMALL_WIDTH * scale(*x));
+        let collapsed = domains
+            .iter()
+            .zip(&self.widths)
+            .all(|(x, &before)| x.width() <= COLLAPSED.0 * before + COLLAPSED.1 * scale(*x));
         let due = match problem.consistency {
             _ if self.shape.has_parameters => true,
             _ if self.shape.has_axes => false,
             Consistency::Auto if !self.plain || !self.portfolio.has_relaxation() => true,
             Consistency::Auto if depth == 0 => true,
-            _ => small && (collapsed || depth.is_multiple_of(4)),
+            _ => small && (collapsed || depth.is_multiple_of(NEWTON_PERIOD)),
         };
         if !due {
             return Ok(None);
@@ -306,7 +318,7 @@ impl Explorer {
             return Ok(Some(visit));
         }
         if (small || self.shape.has_parameters) && self.prover(problem).is_blurred(domains) {
-            let kind = if self.shape.has_parameters { piece } else { Kind::Blur };
+            let kind = if self.shape.has_parameters { piece } else { Kind::Cluster };
             return self.undecided(problem, domains, kind).map(Some);
         }
         Ok(None)
@@ -320,10 +332,7 @@ impl Explorer {
         }
         let Some((mut enclosure, basis)) = prover.isolate(domains)? else { return Ok(None) };
         if prover.shape.has_parameters || !integers_fixed {
-            domains.iter_mut().zip(enclosure).for_each(|(domain, x)| *domain = domain.intersect(x));
-            if domains.iter().any(|domain| domain.is_empty()) {
-                return Err(Empty);
-            }
+            domains.iter_mut().zip(enclosure).try_for_each(|(domain, x)| restrict(domain, x))?;
             // An inequality may still cut this branch of solutions in two.
             let whole = prover.others_hold(&basis, domains)?
                 || domains
@@ -332,7 +341,7 @@ impl Explorer {
                     .all(|(x, &role)| role != Role::Determined || x.width() <= problem.precision * scale(*x));
             return if whole { self.undecided(problem, domains, Kind::Piece).map(Some) } else { Ok(None) };
         }
-        let status = prover.judge(&mut enclosure, &basis)?;
+        let status = if prover.judge(&mut enclosure, &basis)? { Status::Unique } else { Status::Unknown };
         Ok(Some(leaf(&enclosure, status, Kind::Root)))
     }
 
@@ -340,12 +349,12 @@ impl Explorer {
     fn undecided(&mut self, problem: &Problem, domains: &mut [Interval], kind: Kind) -> Result<Visit, Empty> {
         self.hc4.contract(problem, domains, &mut self.work)?;
         let mut prover = self.prover(problem);
-        if matches!(kind, Kind::Blur | Kind::Haze) && prover.shape.is_determined() {
+        if matches!(kind, Kind::Cluster | Kind::WideCluster) && prover.shape.is_determined() {
             return Ok(leaf(domains, Status::Unknown, kind));
         }
         Ok(match prover.witness(domains) {
             Some(true) => leaf(domains, Status::Exists, kind),
-            None if kind == Kind::Tile => leaf(domains, Status::Unknown, Kind::Blur),
+            None if kind == Kind::Tile => leaf(domains, Status::Unknown, Kind::Cluster),
             _ => leaf(domains, Status::Unknown, kind),
         })
     }
@@ -357,27 +366,22 @@ impl Explorer {
         }
         let kind = match () {
             _ if self.shape.is_paved => Kind::Tile,
-            _ if is_futile => Kind::Haze,
-            _ if self.shape.is_determined() => Kind::Blur,
+            _ if is_futile => Kind::WideCluster,
+            _ if self.shape.is_determined() => Kind::Cluster,
             _ => Kind::Piece,
         };
         self.undecided(problem, domains, kind)
     }
 
-    fn real_to_split(
-        &mut self,
-        problem: &Problem,
-        subbox: &Subbox,
-        is_extreme: bool,
-    ) -> Option<(usize, [Interval; 2])> {
+    fn real_to_split(&mut self, problem: &Problem, subbox: &Subbox, is_extreme: bool) -> Option<Split> {
         let (roles, count) = (&self.shape.roles, problem.variables.len());
+        let finest = (FINER_THAN_ASKED * problem.precision).clamp(FINEST_WIDTHS.0, FINEST_WIDTHS.1);
         let parts = |variable: usize| {
             let x = subbox.values[variable];
             let wide = match roles[variable] {
                 Role::Given | Role::Parameter => false,
                 _ if self.shape.is_paved => x.width() > problem.precision * scale(x),
-                // Close roots can be told apart well beyond the digits that are asked for, and tiny ones too.
-                _ => x.width() > (1e-4 * problem.precision).clamp(1e-15, 1e-11) * x.mig().max(1e-12),
+                _ => x.width() > finest * x.mig().max(LEAST_SIZE),
             };
             Some((variable, halves(x, false).filter(|_| wide)?))
         };
@@ -396,7 +400,7 @@ impl Explorer {
         let score = |variable: usize| {
             let x = subbox.values[variable];
             // The earliest block that is still unsolved goes first. Nothing is learnt of an unbounded side.
-            let unsolved = guided && x.width() > 1e-5 * scale(x);
+            let unsolved = guided && x.width() > SOLVED_WIDTH * scale(x);
             (
                 unsolved.then(|| std::cmp::Reverse(self.shape.blocks[variable])),
                 !x.is_bounded(),

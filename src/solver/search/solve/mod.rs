@@ -9,7 +9,8 @@ mod tests;
 
 use crate::interval::Interval;
 use crate::solver::function::effort::{Effort, Interrupted};
-use crate::solver::function::problem::{Problem, connected_parts};
+use crate::solver::function::problem::Problem;
+use crate::solver::graph::connected_parts;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::system::System;
 use answers::Answers;
@@ -17,7 +18,7 @@ use explore::{Explorer, Job, Subbox};
 use jobs::Jobs;
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 const THREAD_LIMIT: usize = 256;
 
@@ -100,8 +101,7 @@ impl Part {
             divides_continua: options.divides_continua,
             ..Problem::new(system, options.consistency, &effort)
         };
-        let domains: Vec<Interval> = problem.variables.iter().map(|variable| variable.domain).collect();
-        let root = problem.dag.values(&domains).map(Job::root);
+        let root = problem.root().map(Job::root);
         let pending = root.iter().map(|job| job.subbox.clone()).collect();
         let jobs = Jobs::new(root, Explorer::new(&problem, effort), options.threads.min(THREAD_LIMIT));
         Self { places, problem, jobs, pending, answers: Answers::default(), taken: Vec::new(), current: 0 }
@@ -185,9 +185,7 @@ impl Search {
     fn start(&mut self, report: &mut dyn FnMut(Progress)) -> Result<bool, Interrupted> {
         while let Some(system) = self.waiting.front() {
             let part = Part::new(system.clone(), &self.options);
-            if self.options.interrupt.load(Ordering::Relaxed) {
-                return Err(Interrupted);
-            }
+            Effort::new(self.options.interrupt.clone()).check()?;
             self.waiting.pop_front();
             self.parts.push(part);
         }

@@ -2,6 +2,23 @@
 
 use crate::interval::Interval;
 
+// Margins: soundness rests on these.
+
+/// For rows `Q` with `‖Q Qᵀ - I‖ ≤ δ < MOST_DEFECT`, each entry of the inverse of `Qᵀ` is within `INVERSE_ERROR * δ` of
+/// that of `Q`.
+///
+/// The inverse is `(Q Qᵀ)⁻¹ Q`. By Neumann's series, the absolute values in a row of `(Q Qᵀ)⁻¹ - I` sum to at most
+/// `δ / (1 - δ)`, and no entry of `Q` exceeds `√(1 + δ)`. That makes `1.17 δ`. Intervals bound `δ`, and doubling is exact.
+const MOST_DEFECT: f64 = 0.1;
+const INVERSE_ERROR: f64 = 2.0;
+
+// Tuning: soundness rests on none of these.
+
+/// A vector that keeps less than this part of its length depends on the earlier ones.
+const LEAST_LENGTH: f64 = 1e-8;
+/// A range is loose if more than this part of it is error.
+const LOOSE_SHARE: f64 = 0.01;
+
 /// A square matrix, by rows.
 pub type Matrix = Vec<Vec<Interval>>;
 
@@ -43,7 +60,7 @@ fn orthonormal(vectors: impl Iterator<Item = Vec<Interval>>, order: usize) -> Ma
             row.iter_mut().zip(other).for_each(|(entry, other)| *entry -= share * other);
         }
         let length = inner(&row, &row).sqrt();
-        if length > 1e-8 * before && rows.len() < order {
+        if length > LEAST_LENGTH * before && rows.len() < order {
             rows.push(row.iter().map(|entry| entry / length).collect());
         }
     }
@@ -57,13 +74,12 @@ fn inverse_of_transpose(rows: &Matrix) -> Option<Matrix> {
         difference(row, &unit).into_iter().fold(Interval::ZERO, |sum, entry| sum + entry.abs()).hi()
     };
     let defect = square.iter().zip(identity(rows.len())).map(row_sum).fold(0.0, f64::max);
-    // The inverse is `square⁻¹ rows`. No entry of `rows` is above 1.1, so Neumann's series gives this bound.
-    let error = Interval::new(-2.0 * defect, 2.0 * defect);
-    (defect < 0.1).then(|| rows.iter().map(|row| row.iter().map(|&entry| entry + error).collect()).collect())
+    let error = Interval::new(-INVERSE_ERROR * defect, INVERSE_ERROR * defect);
+    (defect < MOST_DEFECT).then(|| rows.iter().map(|row| row.iter().map(|&entry| entry + error).collect()).collect())
 }
 
 /// The solution that started at `origin + offset` is now at `centre + shape * offset + axes * e`, for an `e` in `error`.
-pub struct Affine {
+pub struct LohnerSet {
     origin: Vec<Interval>,
     offsets: Vec<Interval>,
     pub centre: Vec<Interval>,
@@ -72,7 +88,7 @@ pub struct Affine {
     error: Vec<Interval>,
 }
 
-impl Affine {
+impl LohnerSet {
     /// Gives `None` for an unbounded box.
     pub fn new(start: &[Interval]) -> Option<Self> {
         let (origin, order) = (middles(start), start.len());
@@ -116,7 +132,7 @@ impl Affine {
 
     /// Whether so much of this unknown's range is error that smaller starting boxes would do better.
     pub fn is_loose(&self, unknown: usize) -> bool {
-        self.blur(unknown).width() > 0.01 * self.range(unknown).width()
+        self.blur(unknown).width() > LOOSE_SHARE * self.range(unknown).width()
     }
 
     /// Drops the starting points from which an unknown cannot now be in `target`.

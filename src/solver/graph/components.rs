@@ -1,7 +1,8 @@
-//! The order in which a system can be solved block by block (Dulmage and Mendelsohn).
+//! Strongly connected components (Tarjan, "Depth-first search and linear graph algorithms", 1972).
 
-/// Numbers the strongly connected components of a graph so that no edge leads to a higher number (Tarjan).
-pub fn components(edges: &[Vec<usize>]) -> Vec<usize> {
+/// Numbers the components so that no edge leads to a higher number. Where every edge runs both ways, they are in the
+/// order of their first vertices.
+pub fn strong_components(edges: &[Vec<usize>]) -> Vec<usize> {
     const OPEN: usize = usize::MAX;
     let mut numbers = vec![OPEN; edges.len()];
     // Each open vertex's place in `open`, and the lowest place that it reaches.
@@ -35,5 +36,5 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 
 #[test]
 fn a_block_comes_after_those_that_it_needs() {
-    assert_eq!(components(&[vec![1], vec![2, 3], vec![0], vec![4], vec![3], vec![0, 4]]), [1, 1, 1, 0, 0, 2]);
+    assert_eq!(strong_components(&[vec![1], vec![2, 3], vec![0], vec![4], vec![3], vec![0, 4]]), [1, 1, 1, 0, 0, 2]);
 }

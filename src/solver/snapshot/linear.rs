@@ -1,0 +1,61 @@
+//! The linear constraints that some variables reach, as a program for the exact simplex.
+
+use dashu_ratio::RBig;
+
+use crate::solver::function::effort::{Effort, Interrupted};
+use crate::solver::lp::exact::{Range, minimize};
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::network::{Domain, Solver};
+use crate::solver::store::Flag;
+
+/// A tableau with more entries than this is not built.
+const MOST_ENTRIES: usize = 1 << 22;
+
+pub enum LinearMinimum {
+    /// The value of each variable at a point where the cost is least.
+    At(Vec<(VarId, RBig)>),
+    /// The cost has no least value, or there is no solution.
+    None,
+    /// The linear constraints do not settle it, or are too many.
+    Unknown,
+}
+
+impl Solver {
+    /// Minimizes `cost` over the variables that it and `others` reach. Only linear constraints count, and strict
+    /// ones count as weak, so the caller must check the point.
+    pub fn linear_minimum(&self, cost: VarId, others: &[VarId], effort: &Effort) -> Result<LinearMinimum, Interrupted> {
+        let (vars, constraints) = self.reach(&[&[cost], others].concat());
+        if vars.len() * constraints.len() > MOST_ENTRIES {
+            return Ok(LinearMinimum::Unknown);
+        }
+        let range = |&var: &VarId| {
+            // A real's deduced bounds follow from the constraints, and as rationals they are long.
+            let domain =
+                if self.store.is_integer(var) { self.domain(var) } else { Domain::reals(self.store.stated(var)) };
+            Range { lower: domain.lower.map(|limit| limit.value), upper: domain.upper.map(|limit| limit.value) }
+        };
+        let (constraint_count, mut rows) = (constraints.len(), Vec::new());
+        for constraint in constraints {
+            let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
+            form.simplify(|var| self.store.exact_value(var));
+            if relation != Relation::NotEqual && truth.is_none_or(|truth| self.store.value(truth) == Some(1)) {
+                let (mut row, limit) = (vec![RBig::ZERO; vars.len()], -form.constant.exact());
+                for (var, coefficient) in &form.terms {
+                    vars.get_index_of(var).into_iter().for_each(|column| row[column] = coefficient.exact());
+                }
+                let lower = (relation == Relation::Equal).then(|| limit.clone());
+                rows.push((row, Range { lower, upper: Some(limit) }));
+            }
+        }
+        let is_observed = |&var: &VarId| self.store.has(var, Flag::OBSERVED);
+        let is_all_linear = rows.len() == constraint_count && !vars.iter().any(is_observed);
+        let integers: Vec<usize> = (0..vars.len()).filter(|&column| self.store.is_integer(vars[column])).collect();
+        let cost = vars.iter().map(|&var| RBig::from(u8::from(var == cost))).collect();
+        Ok(match minimize(cost, vars.iter().map(range).collect(), &integers, rows, effort)? {
+            Some(values) => LinearMinimum::At(vars.into_iter().zip(values).collect()),
+            None if is_all_linear => LinearMinimum::None,
+            None => LinearMinimum::Unknown,
+        })
+    }
+}
