@@ -273,7 +273,7 @@ strategy(Option, Choice-Order-Costs, Strategy) :-
 
 by_cost([], Search) :- call(Search).
 by_cost([Cost|Later], Search) :-
-    findall(Cost, minimize(Search, Cost), [Least]),
+    findall(Cost, minimize(Search, Cost, [status(_)]), [Least]),
     (   Cost = Least, by_cost(Later, Search) ; Cost #> Least, by_cost([Cost|Later], Search) ).
 
 search(leftmost, up, Xs) :- !, enumerate(Xs).

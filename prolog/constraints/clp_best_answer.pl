@@ -1,13 +1,21 @@
-:- module(clp_best_answer, [minimize/2, minimize/3, maximize/2, maximize/3]).
+:- module(clp_best_answer, [minimize/2, minimize/3, maximize/2, maximize/3, '$stop_outer_bounds'/0]).
+/** Branch and bound over the answers of a goal
+
+The incumbent is best(Answer, Mode, Floor). Answer is `none`, or answer(Values, Goals, Bound, Proof): a copy of the best
+answer, the cost that another must be below, and what '$least_cost'/8 proved of it. Floor is `none`, or a cost down to
+which some other answer may have solutions.
+*/
+
+:- use_module(library(clp_remainder)).
 
 :- meta_predicate minimize(0, ?), minimize(0, ?, +), maximize(0, ?), maximize(0, ?, +).
 
 %!  minimize(:Goal, ?Cost) is semidet.
 %!  minimize(:Goal, ?Cost, +Options) is semidet.
-%   Succeeds once, with an answer of Goal whose Cost is least. Each answer tightens a bound within one search.
-%   If Goal leaves Cost a range, its least value that propagation accepts is taken.
-%   With time_limit(Seconds), the best answer so far is given when the time is up. Then status(S) gives `unproved`
-%   in place of `optimal`, and without that option a warning says so.
+%   Succeeds once, with an answer of Goal whose Cost is least, and fails only if Goal has no solution. If an answer
+%   leaves Cost a range, the least cost of its solutions is sought, as global_minimize/2 does. The option status(S)
+%   gives `optimal` if a solution is proved to have that cost, and otherwise `unproved`, which without the option draws
+%   a warning. With time_limit(Seconds), the best answer so far is given when the time is up.
 minimize(Goal, Cost) :- optimize(Goal, Cost, [], minimize/2).
 minimize(Goal, Cost, Options) :- optimize(Goal, Cost, Options, minimize/3).
 
@@ -19,136 +27,113 @@ maximize(Goal, Value, Options) :- optimize(Goal, -Value, Options, maximize/3).
 
 optimize(Goal, Cost, Options, Caller) :-
     '$check_options'(Options, [time_limit(number), status(any)], Caller),
-    term_variables(Goal-Cost, Variables),
-    stop_outer_bounds,
-    Incumbent = best(none, bounding),
-    Search = search(Goal, Cost, Variables, Incumbent),
+    touched_variables(Goal-Cost, Variables),
+    '$stop_outer_bounds',
+    Incumbent = best(none, bounding, none),
+    Problem = problem(Goal, Cost, Variables, Deadline),
     (   memberchk(time_limit(Seconds), Options)
-    ->  search_for(Seconds, Search, Status)
-    ;   call(Search),
-        Status = optimal
+    ->  search_for(Seconds, Deadline, search(Problem, Incumbent), Ending)
+    ;   Deadline = inf,
+        search(Problem, Incumbent),
+        Ending = complete
     ),
-    (   arg(1, Incumbent, answer(Values, Best, Goals, _))
-    ->  Variables = Values,
-        call_all(Goals),
-        ( ground(Cost) -> true ; {Cost == Best} )
-    ;   Status == unproved,             % failure would claim that there is no answer
+    (   Incumbent = best(answer(Values, Goals, Bound, Proof), _, Floor)
+    ->  restore(Values, Goals, Variables, Cost, Caller)
+    ;   Ending == late,                 % failure would claim that there is no answer
         throw(time_limit_exceeded)
     ),
-    report(Status, Options).
+    (   caveat(Ending, Proof, Bound, Floor, Text)
+    ->  ( memberchk(status(Status), Options) -> Status = unproved ; print_message(warning, format(Text, [])) )
+    ;   ( memberchk(status(Status), Options) -> Status = optimal ; true )
+    ).
+
+caveat(late, _, _, _, "The time is up: this is the best answer so far, not proved to be optimal").
+caveat(_, unknown, _, _, "No answer costs less than this one, but it is not proved to have a solution").
+caveat(_, Proof, Bound, Floor, "This answer has a solution, but a better one could not be ruled out") :-
+    ( Proof = feasible(_) -> true ; Floor \== none, Floor < Bound - 1.0e-6*abs(Bound) ).
+
+% All that a goal on Term can bind or constrain, through the solver and through waiting goals.
+touched_variables(Term, Variables) :-
+    '$constraint_closure'(Term, Reached),
+    maplist(get_attrs, Reached, Attributes),
+    term_variables(Term-Reached-Attributes, Variables).
 
 % An inner optimum must not depend on an outer search's bound, which would make it that of another problem.
 % So the outer search starts again, and from then on only compares each answer with the best.
-stop_outer_bounds :-
-    (   nb_current('$optimizing', Outer), Outer = best(_, bounding)
+'$stop_outer_bounds' :-
+    (   nb_current('$optimizing', Outer), Outer = best(_, bounding, _)
     ->  nb_setarg(2, Outer, comparing),
         ( arg(1, Outer, none) -> true ; throw('$nested_optimum') )
     ;   true
     ).
 
-search(Goal, Cost, Variables, Incumbent) :-
-    catch(\+ improve(Goal, Cost, Variables, Incumbent), '$nested_optimum', \+ improve(Goal, Cost, Variables, Incumbent)).
+search(Problem, Incumbent) :-
+    catch(\+ improve(Problem, Incumbent), '$nested_optimum', \+ improve(Problem, Incumbent)).
 
 % An enclosing time limit throws the same ball, and must not be taken for this one.
-search_for(Seconds, Search, Status) :-
+search_for(Seconds, Deadline, Search, Ending) :-
     get_time(Start),
-    catch(( call_with_time_limit(Seconds, Search), Status = optimal ),
+    Deadline is Start+Seconds,
+    catch(( call_with_time_limit(Seconds, Search), Ending = complete ),
           time_limit_exceeded,
-          ( get_time(End), End-Start >= Seconds -> Status = unproved ; throw(time_limit_exceeded) )).
+          ( get_time(End), End-Start >= Seconds -> Ending = late ; throw(time_limit_exceeded) )).
 
 % Records ever better answers, and fails. The bound lives on a variable made here, so it goes when the search does.
-improve(Goal, Cost, Variables, Incumbent) :-
+improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
+    '$doubts'(Doubts),
     '$cost_variable'(Cost, Value, Handle),
     b_setval('$optimizing', Incumbent),
     '$posted'(Before),
     call(Goal),
     '$posted'(After),
-    beats(Incumbent, Value),
     '$propagate',
-    once(take_least(Value)),
-    term_variables(Variables-Value, Open),
-    (   Before == After
-    ->  domain_goals(Open, Goals)
-    ;   intervals_in(Open, Intervals),
-        '$network_goals'(Intervals, Goals)
-    ),
-    ( number(Value) -> Least = Value ; '$limit'(Value, 0, Least) ),
-    nb_setarg(1, Incumbent, answer(Variables, Value, Goals, Least)),
+    (   arg(1, Incumbent, answer(_, _, Rival, _)) -> {Value < Rival} ; Rival = none ),
+    '$posted'(Compared),
+    least_cost(Value, Variables, Rival, Deadline, Proof),
+    '$posted'(Settled),
+    ( Before-Compared == After-Settled -> HasConstraints = false ; HasConstraints = true ),
+    rank(Value, Proof, Incumbent, Bound),
+    '$exact_copy'([Value|Variables], HasConstraints, Doubts, Values, Goals),
+    nb_setarg(1, Incumbent, answer(Values, Goals, Bound, Proof)),
     arg(2, Incumbent, bounding),
-    '$keep_below'(Handle),
+    '$keep_below'(Handle, Bound),
     fail.
 
-beats(Incumbent, Value) :-
-    (   Incumbent = best(answer(_, _, _, Least), comparing)
-    ->  {Value < Least}
-    ;   true
+% Gives the cost that a later answer must be below. Fails if this one is unproved, and only rounding puts it ahead.
+rank(Value, Proof, Incumbent, Bound) :-
+    (   Proof \== unbounded, '$limit'(Value, 0, Low)
+    ->  true
+    ;   throw(error(instantiation_error, context(_, 'the goal leaves the cost without a bound')))
+    ),
+    (   Proof = feasible(Floor), '$limit'(Value, 1, High)
+    ->  lower_floor(Incumbent, Floor),
+        Bound = High
+    ;   Proof == unknown, var(Value),
+        arg(1, Incumbent, answer(_, _, Rival, optimal)),
+        Rival - Low =< 1.0e-9*max(abs(Rival), 1)
+    ->  Rival =\= 0,
+        lower_floor(Incumbent, Low),
+        fail
+    ;   Bound = Low
     ).
 
-take_least(Value) :-
-    (   number(Value)
+lower_floor(Incumbent, Low) :-
+    arg(3, Incumbent, Floor),
+    ( Floor \== none, Floor =< Low -> true ; nb_setarg(3, Incumbent, Low) ).
+
+% The copy has every goal that still waits, and the effects of those that have run. So the originals must not wake.
+restore([Best|Values], Goals, Variables, Cost, Caller) :-
+    maplist(forget_goals, Variables),
+    (   Variables = Values,
+        '$call_all'(Goals),
+        ( ground(Cost) -> true ; {Cost == Best} )
     ->  true
-    ;   \+ '$limit'(Value, 0, _)
-    ->  throw(error(instantiation_error, context(_, 'the goal leaves the cost without a bound')))
-    ;   domain(Value, integer(_, _))
-    ->  '$search'(Value, halves)
-    ;   short_decimal_end(Value)
-    ;   least_slice(Value)
+    ;   throw(error(evaluation_error(undefined), context(Caller, 'the best answer was unproved, and is now refuted')))
     ).
 
-% An end that is a short decimal, up to rounding, comes of the data. It is taken if nothing lies below it.
-short_decimal_end(Value) :-
-    range(Value, [Low,_]),
-    format(atom(Text), "~9e", [Low]),
-    atom_number(Text, Short),
-    abs(Short-Low) =< 1.0e-14*abs(Low),
-    is_lower_bound(Short, Value),
-    {Value == Short}.
+forget_goals(X) :- ( get_attrs(X, Attributes) -> forget_goals(Attributes, X) ; true ).
 
-% Rounding may hide from propagation what the linear constraints show exactly. That is too slow to ask of a large
-% network at every answer.
-is_lower_bound(Bound, Value) :- \+ {Value < Bound}, !.
-is_lower_bound(Bound, Value) :-
-    '$constraint_count'(Count),
-    Count =< 20,
-    '$linear_minimum'(Value, [], Point),
-    member(Variable-Least, Point),
-    Variable == Value,
-    !,
-    {Least >= Bound}.
-
-domain_goals([], []).
-domain_goals([X|Xs], [Here|Goals]) :-
-    ( interval(X) -> '$domain_goals'(X, Here) ; Here = [] ),
-    domain_goals(Xs, Goals).
-
-intervals_in([], []).
-intervals_in([X|Xs], Intervals) :-
-    ( interval(X) -> Intervals = [X|Rest] ; Intervals = Rest ),
-    intervals_in(Xs, Rest).
-
-call_all([]).
-call_all([Goal|Goals]) :-
-    ( is_list(Goal) -> call_all(Goal) ; call(Goal) ),
-    call_all(Goals).
-
-report(Status, Options) :-
-    (   memberchk(status(Wanted), Options)
-    ->  Wanted = Status
-    ;   Status == optimal
-    ->  true
-    ;   print_message(warning, format("The time is up: this is the best answer so far, not proved to be optimal", []))
-    ).
-
-% A thin slice at the lower end of a real. If propagation refutes that, the lowest that halving finds.
-least_slice(Value) :-
-    range(Value, [Low,High]),
-    Thin is Low + 1.0e-12*max(abs(Low), 1),
-    (   number(Value)
-    ->  true
-    ;   High =< Thin
-    ->  true
-    ;   {Value =< Thin}
-    ;   Middle is max(Thin, min(Low/2.0 + min(High, 1.0e308)/2.0, Low + 16*max(abs(Low), 1))),
-        ( {Value >= Thin, Value =< Middle} ; {Value > Middle} ),
-        least_slice(Value)
-    ).
+forget_goals([], _).
+forget_goals(att(Module, _, Attributes), X) :-
+    ( ( Module == clpBNR ; Module == clp_hooks ) -> true ; del_attr(X, Module) ),
+    forget_goals(Attributes, X).

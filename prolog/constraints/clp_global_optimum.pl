@@ -39,6 +39,7 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     ( memberchk(precision(Digits), Options) -> true ; current_prolog_flag(clpBNR_default_precision, Digits) ),
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(time_limit(Seconds), Options) -> true ; Seconds = inf ),
+    ( nb_current('$optimizing', _) -> '$stop_outer_bounds' ; true ),
     ( var(Z) -> Value = Z ; number(Z) -> true ; throw(error(type_error(interval, Z), context(Caller, _))) ),
     (   ( nb_current('$narrowers', true) ; current_predicate(clpBNR:_/4) ),
         '$depends_on_narrower'(Expr-Value)
@@ -47,7 +48,7 @@ optimum(Sense, Keep, Expr, Z, Given, Caller) :-
     ;   '$optimum'(Expr, Value, Sense, Keep, Digits, Threads, Seconds, Status),
         Doubt = Status
     ),
-    Value = Z,
+    ( Value == Z -> true ; {Value == Z} ),
     (   memberchk(status(Wanted), Options)
     ->  Wanted = Status
     ;   caveat(Doubt, Z, Text)

@@ -75,8 +75,7 @@ has_shrunk([Old|Reference], [New|Widths]) :- ( New < 0.9*Old -> true ; has_shrun
 
 % Those that Term reaches through constraints and through hooks.
 '$reached_intervals'(Term, Xs) :-
-    term_attvars(Term, Variables),
-    '$constraint_closure'(Variables, Reached, _),
+    '$constraint_closure'(Term, Reached),
     include(interval, Reached, Xs).
 
 '$is_function_value'(X) :-

@@ -21,10 +21,12 @@ solve(Xs, Options) :-
     ),
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(status(Status), Options) -> true ; true ),
+    '$reach'(Xs, Reached),
     '$search'(Xs, discrete),
     (   nb_current('$narrowers', true),
         '$depends_on_narrower'(Xs)
     ->  '$separate'(Xs, Digits),
         Status = unknown
-    ;   '$solve'(Xs, Digits, Divides, Threads, Status)
+    ;   '$solve'(Xs, Reached, Digits, Divides, Threads),
+        '$proved'(Status)
     ).

@@ -1,4 +1,4 @@
-:- module('$residual', [copy_term/3, '$copy_constrained'/2, '$constraint_closure'/3]).
+:- module('$residual', [copy_term/3, '$copy_constrained'/2, '$exact_copy'/5, '$constraint_closure'/2]).
 /** The goals that attributes stand for */
 
 %!  copy_term(@Term, -Copy, -Goals) is det.
@@ -12,19 +12,35 @@ copy_term(Term, Copy, Goals) :-
     ;   findall(Plain, ( once(all_goals(Variables, Found)), copy_term_nat(Term-Found, Plain) ), [Copy-Goals])
     ).
 
-'$copy_constrained'(Term, Copy) :- copy_term(Term, Plain, Goals), '$call_all'(Goals), Copy = Plain.
-
 all_goals(Variables, Goals) :-
-    '$constraint_closure'(Variables, Reached, Network),
+    '$constraint_closure'(Variables, Reached),
+    include(interval, Reached, Intervals),
+    '$network_goals'(Intervals, Network),
     append(Network, Others, Goals),
     variable_goals(Reached, Others, []).
 
+'$copy_constrained'(Term, Copy) :-
+    '$doubts'(Doubts),
+    '$exact_copy'(Term, true, Doubts, Plain, Goals),
+    '$call_all'(Goals),
+    Copy = Plain.
+
+% As copy_term/3, with goals that are not meant to be read. They make the solver's constraints again only if
+% HasConstraints, and they end with its doubts from number FirstDoubt on.
+'$exact_copy'(Term, HasConstraints, FirstDoubt, Copy, Goals) :-
+    '$constraint_closure'(Term, Reached),
+    include(interval, Reached, Intervals),
+    '$exact_goals'(Intervals, HasConstraints, FirstDoubt, Network),
+    append(Network, Others, Found),
+    findall(Plain, ( once(variable_goals(Reached, Others, [])), copy_term_nat(Term-Found, Plain) ), [Copy-Goals]).
+
 % The solver's constraints may lead to more attributed variables, and their attributes to more constraints.
-'$constraint_closure'(Variables, Reached, Network) :-
+'$constraint_closure'(Term, Reached) :-
+    term_attvars(Term, Variables),
     include(interval, Variables, Intervals),
-    '$network_goals'(Intervals, Goals),
-    term_attvars(Variables-Goals, More),
-    ( same_length(Variables, More) -> Reached = More, Network = Goals ; '$constraint_closure'(More, Reached, Network) ).
+    '$reached'(Intervals, Linked),
+    term_attvars(Variables-Linked, More),
+    ( same_length(Variables, More) -> Reached = More ; '$constraint_closure'(More, Reached) ).
 
 variable_goals([], Goals, Goals).
 variable_goals([Variable|Variables], Goals, Rest) :-

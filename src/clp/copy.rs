@@ -3,15 +3,19 @@
 //! In transit a domain is `clpBNR(IsInteger, IsUndeclared, Lower, Upper, GapEnds)`. An end is `Value-IsOpen`, or `[]`
 //! if it is infinite.
 
-use super::{attach, attribute_variable};
-use crate::machine::Machine;
-use crate::solver::network::{Domain, Limit, Solved};
+use super::{attach, attribute_variable, change, numbers, variable_of};
+use crate::machine::{Machine, Result};
+use crate::solver::model::expr::VarId;
+use crate::solver::network::{Domain, Limit, Solved, Stop};
 use crate::solver::store::Flag;
 use crate::term::{Term, atom};
 
 pub fn export(m: &mut Machine, attribute: Term) -> Term {
     let Some(var) = attribute_variable(m, attribute) else { return Term::NIL };
-    let domain = m.solver.domain(var);
+    domain_term(m, var, m.solver.domain(var))
+}
+
+fn domain_term(m: &mut Machine, var: VarId, domain: Domain) -> Term {
     let [lower, upper] = [domain.lower, domain.upper].map(|limit| {
         limit.map_or(Term::NIL, |limit| {
             let value = m.heap.number(&limit.value.into());
@@ -24,21 +28,57 @@ pub fn export(m: &mut Machine, attribute: Term) -> Term {
     m.heap.compound(atom::CLPBNR, &[Term::boolean(domain.integer), Term::boolean(undeclared), lower, upper, gaps])
 }
 
-pub fn import(m: &mut Machine, term: Term, exported: Term) {
-    // An exported domain has more than one value, so nothing here can fail.
-    let _ = try_import(m, term, exported);
-}
-
-fn try_import(m: &mut Machine, term: Term, exported: Term) -> Solved {
-    let Some([integer, undeclared, lower, upper, gaps]) = m.heap.matches(exported, atom::CLPBNR) else { return Ok(()) };
+fn read_domain(m: &Machine, exported: Term) -> Option<Domain> {
+    let [integer, _, lower, upper, _] = m.heap.matches(exported, atom::CLPBNR)?;
     let [lower, upper] = [lower, upper].map(|end| {
         let [value, strict] = m.heap.matches(end, atom::MINUS)?;
         Some(Limit { value: m.heap.as_number(value)?.to_rational()?, strict: strict == Term::TRUE })
     });
-    let ends: Vec<i64> = m.heap.list_items(gaps).0.into_iter().filter_map(|end| m.get_int(end).ok()).collect();
-    let var = m.solver_mut().new_declared(&Domain { integer: integer == Term::TRUE, lower, upper })?;
-    attach(m, term, var);
+    Some(Domain { integer: integer == Term::TRUE, lower, upper })
+}
+
+pub fn import(m: &mut Machine, term: Term, exported: Term) {
+    // An exported domain has more than one value, so nothing here can fail.
+    let _ = declare(m, term, exported);
+}
+
+fn declare(m: &mut Machine, term: Term, exported: Term) -> Solved<VarId> {
+    let ([_, undeclared, _, _, gaps], domain) =
+        m.heap.matches(exported, atom::CLPBNR).zip(read_domain(m, exported)).ok_or(Stop::Failed)?;
+    let var = match variable_of(m, term) {
+        Some(var) => m.solver.declare(var, &domain).map(|()| var)?,
+        None => {
+            let var = m.solver_mut().new_declared(&domain)?;
+            attach(m, term, var);
+            var
+        }
+    };
     m.solver.set_flag(var, Flag::UNDECLARED, undeclared == Term::TRUE);
+    let ends: Vec<i64> = m.heap.list_items(gaps).0.into_iter().filter_map(|end| m.get_int(end).ok()).collect();
     ends.chunks_exact(2).try_for_each(|gap| m.solver.remove_values(var, gap[0], gap[1]))?;
-    m.solver.propagate()
+    m.solver.propagate().map(|()| var)
+}
+
+/// The goal `'$domain'(Term, Stated, Deduced, IsHidden)`, for a copy that also gets the constraints. Its proofs then
+/// need only stay within what was stated.
+pub fn exact_goal(m: &mut Machine, term: Term, var: VarId) -> Term {
+    let [stated, deduced] =
+        [m.solver.stated_domain(var), m.solver.domain(var)].map(|domain| domain_term(m, var, domain));
+    let is_hidden = Term::boolean(!m.solver.store().has(var, Flag::VISIBLE));
+    m.compound("$domain", &[term, stated, deduced, is_hidden])
+}
+
+/// Runs the goal that `exact_goal` gave.
+pub fn restore(m: &mut Machine, a: &[Term]) -> Result {
+    change(m, |m| {
+        // An earlier goal may have bound it.
+        let term = if a[0].is_var() { a[0] } else { m.heap.var() };
+        let var = declare(m, term, a[1])?;
+        m.solver.deduce(var, &read_domain(m, a[2]).unwrap_or_default())?;
+        m.solver.set_flag(var, Flag::VISIBLE, a[0].is_var() && a[3] != Term::TRUE);
+        if !a[0].is_var() {
+            m.solver.fix(var, &numbers::exact(&m.get_number(a[0])?).ok_or(Stop::Failed)?)?;
+        }
+        Ok(())
+    })
 }

@@ -3,7 +3,7 @@
 //! An interval variable is an attributed variable whose attribute `clpBNR` is the index of a solver variable.
 
 pub mod answer;
-mod copy;
+pub mod copy;
 pub mod declare;
 pub mod dialect;
 pub mod numbers;
@@ -18,6 +18,7 @@ pub use vocabulary::function_names;
 use crate::machine::{Error, Flag, Machine, Query, Result};
 use crate::solver::model::expr::VarId;
 use crate::solver::network::{Solved, Stop};
+use crate::solver::snapshot::{Omission, Origin, Request, Snapshot};
 use crate::solver::store::Flag as VarFlag;
 use crate::term::{ListEnd, Number, Term, atom};
 
@@ -136,6 +137,21 @@ pub fn ensure_variable(m: &mut Machine, term: Term) -> VarId {
 /// The Prolog variable that stands for `var`, if one does.
 pub fn term_of(m: &Machine, var: VarId) -> Option<Term> {
     m.solver.store().has(var, VarFlag::VISIBLE).then(|| m.deref(m.solver_terms[var.index()]))
+}
+
+/// A snapshot of all that some variables reach, which knows where the program's goals wait.
+pub fn snapshot(m: &Machine, listed: &[VarId], equates_inclusions: bool) -> (Snapshot, Origin) {
+    let request = Request { listed, is_awaited: &|var| is_awaited(m, var), equates_inclusions };
+    let (mut snapshot, origin) = m.solver.snapshot(&request);
+    // Such goals have yet to say what they wait on.
+    snapshot.omissions.extend(m.has_pending_goals().then_some(Omission::Doubt));
+    (snapshot, origin)
+}
+
+/// Whether a goal or a function of the program waits on the variable.
+pub fn is_awaited(m: &Machine, var: VarId) -> bool {
+    m.solver.store().has(var, VarFlag::OBSERVED)
+        || m.has_foreign_attributes && term_of(m, var).is_some_and(|term| m.has_other_attrs(term, atom::CLPBNR))
 }
 
 /// A term for a variable made since the last choice point: its value, or else an interval variable.

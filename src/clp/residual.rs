@@ -5,11 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::numbers::{number_for, value_term};
 use super::vocabulary::{Word, name_of};
-use super::{answer, term_of};
+use super::{answer, copy, term_of};
 use crate::machine::Machine;
 use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
 use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
 use crate::solver::model::formula::Comparator;
+use crate::solver::network::Limit;
 use crate::term::{Number, Term, atom};
 
 /// `real(L,H)`, `integer(L,H)` or `boolean`.
@@ -26,6 +27,8 @@ pub fn domain_term(m: &mut Machine, var: VarId) -> Term {
 #[derive(Default)]
 pub struct Residuals {
     own_variables: FxHashMap<VarId, Term>,
+    /// Whether domains are written for the solver alone to read, which loses nothing.
+    is_internal: bool,
 }
 
 fn apply(m: &mut Machine, word: Word, operands: &[Term]) -> Term {
@@ -41,6 +44,10 @@ fn constant(m: &mut Machine, value: &RBig) -> Term {
 }
 
 impl Residuals {
+    pub fn internal() -> Self {
+        Self { is_internal: true, ..Self::default() }
+    }
+
     fn variable(&mut self, m: &mut Machine, var: VarId) -> Term {
         let known = value_term(m, var, false).or_else(|| term_of(m, var));
         known.unwrap_or_else(|| *self.own_variables.entry(var).or_insert_with(|| m.heap.var()))
@@ -48,18 +55,29 @@ impl Residuals {
 
     /// The declaration of `var`, then the constraints that make its holes and exact or open ends.
     pub fn domain_goals(&mut self, m: &mut Machine, var: VarId) -> Vec<Term> {
-        let (term, domain) = (self.variable(m, var), domain_term(m, var));
+        let term = self.variable(m, var);
+        if self.is_internal {
+            return vec![copy::exact_goal(m, term, var)];
+        }
+        let domain = domain_term(m, var);
         let mut goals = vec![m.heap.compound(atom::DOUBLE_COLON, &[term, domain])];
         let compare = |m: &mut Machine, comparator: Comparator, value: &RBig| {
             let value = constant(m, value);
             apply(m, Word::Compare(comparator), &[term, value])
         };
-        let (exact, shown) = (m.solver.domain(var), answer::bounds(m, var));
-        let ends = [(exact.lower, Comparator::Greater), (exact.upper, Comparator::Less)];
-        for ((limit, comparator), shown) in ends.into_iter().zip(&shown) {
-            if let Some(limit) =
-                limit.filter(|limit| limit.strict && super::numbers::exact(shown).as_ref() == Some(&limit.value))
-            {
+        let (exact, stated, shown) = (m.solver.domain(var), m.solver.stated_domain(var), answer::bounds(m, var));
+        let ends = [
+            (exact.lower, stated.lower, [Comparator::GreaterOrEqual, Comparator::Greater]),
+            (exact.upper, stated.upper, [Comparator::LessOrEqual, Comparator::Less]),
+        ];
+        for ((limit, stated, comparators), shown) in ends.into_iter().zip(&shown) {
+            // A constraint of its own holds a limit that is no float, and the others imply one that was deduced.
+            let is_lost = |limit: &Limit| match super::numbers::exact(shown).as_ref() == Some(&limit.value) {
+                true => limit.strict,
+                false => stated.as_ref() == Some(limit),
+            };
+            if let Some(limit) = limit.filter(is_lost) {
+                let comparator = comparators[usize::from(limit.strict)];
                 let constraint = compare(m, comparator, &limit.value);
                 goals.push(braces(m, constraint));
             }

@@ -99,6 +99,11 @@ impl Interval {
         self.0.first().is_nan()
     }
 
+    /// Whether every whole number in it is a float.
+    pub fn has_exact_integers(self) -> bool {
+        self.mag() <= (1u64 << f64::MANTISSA_DIGITS) as f64
+    }
+
     #[inline(always)]
     pub fn is_point(self) -> bool {
         self.width() == 0.0

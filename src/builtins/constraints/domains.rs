@@ -1,9 +1,11 @@
 //! Reading the domains and constraints of interval variables.
 
+use dashu_int::IBig;
+
 use crate::clp::declare::declare;
 use crate::clp::numbers::number_for;
 use crate::clp::residual::{Residuals, domain_term};
-use crate::clp::{answer, intervals, refresh, variable_of};
+use crate::clp::{answer, copy, intervals, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::expr::VarId;
 use crate::solver::store::Flag;
@@ -33,6 +35,15 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$domain_goals", 2, domain_goals, "Goals that declare one interval."),
     Builtin::new("$constraint_goals", 2, constraint_goals, "Goals for the constraints on one interval."),
     Builtin::new("$network_goals", 2, network_goals, "Goals for all that some intervals reach."),
+    Builtin::new(
+        "$exact_goals",
+        4,
+        exact_goals,
+        "Intervals, HasConstraints, FirstDoubt, Goals: for a copy that loses nothing.",
+    ),
+    Builtin::new("$domain", 4, copy::restore, "One of the goals that '$exact_goals'/4 gives."),
+    Builtin::new("$doubts", 1, |m, a| m.unify_int(a[0], m.solver.doubt_count() as i64), "The undecided constraints."),
+    Builtin::new("$reached", 2, reached, "The intervals that some intervals reach, those first."),
     Builtin::new("$observe", 1, observe, "Has '$interval_changed'/1 called whenever an interval narrows."),
 ];
 
@@ -99,10 +110,17 @@ fn domain_size(m: &mut Machine, a: &[Term]) -> Result {
         return m.unify_int(a[1], 1);
     }
     let (var, store) = (interval(m, a[0])?, m.solver.store());
-    if !store.is_finite_integer(var) {
-        return m.unify_atom(a[1], "inf");
-    }
-    let size = m.heap.big(&store.size(var).into());
+    let size = match store.is_finite_integer(var) {
+        true => store.size(var).into(),
+        false => {
+            let ([Some(lo), Some(hi)], true) = (m.solver.domain(var).ends(), store.is_integer(var)) else {
+                return m.unify_atom(a[1], "inf");
+            };
+            let missing: i128 = store.gaps(var).map(|(first, last)| i128::from(last) - i128::from(first) + 1).sum();
+            (hi - lo).floor() + IBig::from(1 - missing)
+        }
+    };
+    let size = m.heap.big(&size);
     m.unify(a[1], size)
 }
 
@@ -134,6 +152,23 @@ fn network_goals(m: &mut Machine, a: &[Term]) -> Result {
     let roots = intervals(m, a[0])?;
     let goals = Residuals::default().network_goals(m, &roots);
     m.unify_list(a[1], &goals)
+}
+
+fn exact_goals(m: &mut Machine, a: &[Term]) -> Result {
+    let (roots, mut residuals) = (intervals(m, a[0])?, Residuals::internal());
+    let mut goals = match m.get_bool(a[1])? {
+        true => residuals.network_goals(m, &roots),
+        false => roots.into_iter().flat_map(|var| residuals.domain_goals(m, var)).collect(),
+    };
+    let doubts: Vec<_> = m.solver.doubts().skip(m.get_natural(a[2])?).collect();
+    goals.extend(doubts.into_iter().map(|doubt| residuals.constraint_goal(m, doubt)));
+    m.unify_list(a[3], &goals)
+}
+
+fn reached(m: &mut Machine, a: &[Term]) -> Result {
+    let roots = intervals(m, a[0])?;
+    let terms: Vec<Term> = m.solver.reach(&roots).0.into_iter().filter_map(|var| term_of(m, var)).collect();
+    m.unify_list(a[1], &terms)
 }
 
 fn observe(m: &mut Machine, a: &[Term]) -> Result {

@@ -190,7 +190,7 @@ fn narrow(m: &mut Machine, a: &[Term]) -> Result {
     };
     change(m, |m| {
         if &*kind == "implied" {
-            return Ok(m.solver.adopt_box(&[var], &[allowed.closure()], true)?);
+            return Ok(m.solver.adopt_box([(var, allowed.closure())], true)?);
         }
         m.solver.choose(var, allowed)?;
         Ok(m.solver.propagate()?)

@@ -1,8 +1,10 @@
 //! The predicates of the constraint solver.
 
+mod best_answer;
 mod domains;
 mod measures;
 mod optimize;
+mod pave;
 mod plot;
 mod posting;
 mod search;
@@ -20,6 +22,8 @@ pub const TABLES: &[&[Builtin]] = &[
     solve::TABLE,
     sources::TABLE,
     optimize::TABLE,
+    pave::TABLE,
+    best_answer::TABLE,
     toolkit::TABLE,
 ];
 

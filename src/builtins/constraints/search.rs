@@ -1,8 +1,7 @@
-//! The Rust half of integer search and of branch and bound, and the solver's counters.
+//! The Rust half of integer search, and the solver's counters.
 
-use crate::clp::post::variable_for;
 use crate::clp::progress::Progress;
-use crate::clp::{change, expose, interruption, intervals, numbers, refresh, term_of, variable_of};
+use crate::clp::{change, interruption, intervals, numbers, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result, Step};
 use crate::solver::model::expr::VarId;
 use crate::solver::network::{Counters, Domain, Limit, Solved, Solver};
@@ -12,8 +11,6 @@ use crate::term::{Term, atom};
 pub const TABLE: &[Builtin] = &[
     Builtin::new("$label", 3, label, "Searches until an answer (true), a woken goal (false) or `unbounded(X)`."),
     Builtin::new("$keep_within", 3, keep_within, "Narrows an interval to these bounds, whatever is undone."),
-    Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
-    Builtin::new("$keep_below", 1, keep_below, "Keeps a cost below its present least value, whatever is undone."),
     Builtin::new("$propagate", 0, |m, _| refresh(m), "Brings the domains up to date."),
     Builtin::new("$posted", 1, |m, a| m.unify_int(a[0], m.solver.posted as i64), "The constraints ever posted."),
     Builtin::new(
@@ -93,27 +90,6 @@ fn keep_within(m: &mut Machine, a: &[Term]) -> Result {
     let mut limit = |bound: Term| m.eval(bound).map(|bound| numbers::exact(&bound).map(Limit::closed));
     let domain = Domain { integer: false, lower: limit(a[1])?, upper: limit(a[2])? };
     change(m, |m| Ok(m.solver.narrow_lastingly(var, domain)?))
-}
-
-fn cost_variable(m: &mut Machine, a: &[Term]) -> Result {
-    let mut results = Term::NIL;
-    let posted = change(m, |m| {
-        // A sum gets a new variable. The caller's own must not be narrowed for good.
-        let cost = m.heap.compound(atom::PLUS, &[a[0], Term::int(0)]);
-        let var = variable_for(m, cost)?;
-        let value = expose(m, var);
-        results = m.heap.list(&[value, Term::int(var.0.into())]);
-        Ok(())
-    })?;
-    Ok(posted && m.unify_list(results, &a[1..])?)
-}
-
-fn keep_below(m: &mut Machine, a: &[Term]) -> Result {
-    let handle =
-        u32::try_from(m.get_natural(a[0])?).ok().map(VarId).filter(|var| var.index() < m.solver.variable_count());
-    let var = handle.ok_or_else(|| Error::domain("cost_handle", a[0]))?;
-    let upper = m.solver.domain(m.solver.resolve(var)).lower.map(|least| Limit { strict: true, ..least });
-    change(m, |m| Ok(m.solver.narrow_lastingly(var, Domain { upper, ..Domain::default() })?))
 }
 
 fn solver_counter(m: &mut Machine, a: &[Term]) -> Result {

@@ -2,32 +2,74 @@
 
 use crate::clp::post::adopt_consistency;
 use crate::clp::progress::Progress;
-use crate::clp::{change, interruption, intervals, proof};
+use crate::clp::{change, interruption, intervals, is_awaited, proof, snapshot};
 use crate::machine::{Builtin, Machine, Result, Step};
+use crate::solver::model::expr::VarId;
+use crate::solver::search::probe::{Aim, Probed, probe};
 use crate::solver::search::solve::{Options, Search, Status};
-use crate::solver::snapshot::extract::Extract;
+use crate::solver::snapshot::{Omission, Origin, Snapshot};
+use crate::solver::store::Bounds;
 use crate::term::{Term, atom};
 
-pub const TABLE: &[Builtin] = &[Builtin::new(
-    "$solve",
-    5,
-    solve,
-    "'$solve'(+Xs, +Digits, +Divides, +Threads, -Status): each solution over the reals.",
-)];
+pub const TABLE: &[Builtin] = &[
+    Builtin::new("$solve", 5, solve, "Xs, Reached, Digits, Divides, Threads: each solution over the reals."),
+    Builtin::new(
+        "$reach",
+        2,
+        reach,
+        "Numbers for the variables that some intervals reach, if labeling may cut any off.",
+    ),
+    Builtin::new("$proved", 1, proved, "What the newest search has proved, now that its woken goals have run."),
+];
+
+fn reach(m: &mut Machine, a: &[Term]) -> Result {
+    let listed = intervals(m, a[0])?;
+    let (vars, store) = (m.solver.reach(&listed).0, m.solver.store());
+    let has_integers = vars.iter().any(|&var| store.is_integer(var));
+    let numbers: Vec<Term> = vars.iter().filter(|_| has_integers).map(|var| Term::int(var.0.into())).collect();
+    m.unify_list(a[1], &numbers)
+}
+
+fn proved(m: &mut Machine, a: &[Term]) -> Result {
+    let status = proof::newest(m);
+    m.unify_atom(a[0], proof::status_name(status))
+}
+
+/// Accounts for the variables that were reached until the listed integers got their values, and that no search covers
+/// now. Fails if they have no solution.
+fn note_cut_off(m: &mut Machine, reached: Term, snapshot: &mut Snapshot, origin: &Origin) -> Result {
+    let numbers = m.get_list(reached)?.into_iter().filter_map(|number| u32::try_from(number.as_int()?).ok());
+    let vars =
+        numbers.map(VarId).filter(|var| var.index() < m.solver.variable_count()).map(|var| m.solver.resolve(var));
+    let roots: Vec<VarId> = vars.filter(|var| !m.solver.store().is_fixed(*var) && !origin.0.contains(var)).collect();
+    if !roots.is_empty() {
+        let vars = Vec::from_iter(m.solver.reach(&roots).0);
+        let omission = match probe(m.solver_mut(), &vars, Aim::AnySolution).map_err(|_| interruption(m))? {
+            Probed::Refuted => return Ok(false),
+            Probed::Solution { .. } if !vars.iter().any(|&var| is_awaited(m, var)) => Omission::FreeVariables,
+            _ => Omission::Doubt,
+        };
+        snapshot.omissions.push(omission);
+    }
+    Ok(true)
+}
 
 fn solve(m: &mut Machine, a: &[Term]) -> Result {
     adopt_consistency(m);
     let options = Options {
-        digits: u32::try_from(m.get_natural(a[1])?).unwrap_or(u32::MAX),
-        divides_continua: m.get_atom(a[2])? == atom::TRUE,
-        threads: m.get_natural(a[3])?,
+        digits: u32::try_from(m.get_natural(a[2])?).unwrap_or(u32::MAX),
+        divides_continua: m.get_atom(a[3])? == atom::TRUE,
+        threads: m.get_natural(a[4])?,
         consistency: m.solver.consistency,
         interrupt: m.interrupt_flag(),
     };
     let listed = intervals(m, a[0])?;
-    let Extract { system, variables, omitted } = m.solver.extract(&listed);
-    let mut search = Search::new(system, options);
-    m.choices(&a[4..], move |m, terms| {
+    let (mut snapshot, origin) = snapshot(m, &listed, false);
+    if !note_cut_off(m, a[1], &mut snapshot, &origin)? {
+        return Ok(false);
+    }
+    let mut search = Search::new(std::mem::take(&mut snapshot.system), options);
+    m.choices(&[], move |m, _| {
         let (mut progress, before) = (Progress::begin(m), search.counters());
         let next = search.next_answer(&mut |state| {
             progress.report(|| format!("{:.1}% searched, {} boxes", 100.0 * state.fraction, state.counters.nodes));
@@ -36,11 +78,18 @@ fn solve(m: &mut Machine, a: &[Term]) -> Result {
         m.solver.counters.splits += search.counters().splits - before.splits;
         m.solver.counters.operations += search.counters().operations - before.operations;
         let Some(found) = next.map_err(|_| interruption(m))? else { return Ok(Step::Last(false)) };
-        if !change(m, |m| Ok(m.solver.adopt_box(&variables, &found.domains, found.status == Status::Unique)?))? {
+        let adopt = |m: &mut Machine| {
+            for &place in &found.open_above {
+                m.solver.choose(origin.0[place], Bounds { hi_open: true, ..found.domains[place].into() })?;
+            }
+            Ok(m.solver.adopt_box(origin.sides(&found.domains), found.status == Status::Unique)?)
+        };
+        if !change(m, adopt)? {
             return Ok(Step::More(false));
         }
-        let status = m.solver.judge(&found, &variables, &omitted).map_err(|_| interruption(m))?;
-        proof::record(m, status, &variables);
-        m.unify_atom(terms[0], proof::status_name(status)).map(|unifies| Step::new(unifies, !search.is_exhausted()))
+        let status =
+            origin.judge(&mut m.solver, &snapshot, found.status, found.is_isolated).map_err(|_| interruption(m))?;
+        proof::record(m, status, &Vec::from_iter(origin.0.iter().copied()));
+        Ok(Step::new(true, !search.is_exhausted()))
     })
 }

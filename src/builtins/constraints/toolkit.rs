@@ -2,7 +2,7 @@
 
 use crate::clp::numbers::enclosure;
 use crate::clp::post::expression;
-use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, term_of, variable_of};
+use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, snapshot, term_of, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
@@ -12,6 +12,7 @@ use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Expr, VarId};
 use crate::solver::network::Stop;
 use crate::solver::ode::{Course, Flow};
+use crate::solver::snapshot::Snapshot;
 use crate::solver::snapshot::linear::LinearMinimum;
 use crate::term::{Term, atom};
 
@@ -41,7 +42,7 @@ pub const TABLE: &[Builtin] = &[
 /// A declared end such as `pi` or `0.1` lies between the rounded bound and the first float that surely satisfies it.
 fn limits(m: &mut Machine, a: &[Term]) -> Result {
     let var = variable_of(m, a[0]).ok_or_else(|| Error::expected("interval", a[0]))?;
-    let unknown = m.solver.extract(&[var]).system.variables[0];
+    let unknown = snapshot(m, &[var], false).0.system.variables[0];
     let (outer, inner) = (unknown.domain, unknown.declared);
     if !outer.is_bounded() {
         return Err(Error::domain("bounded_interval", a[0]));
@@ -128,13 +129,13 @@ fn linear_minimum(m: &mut Machine, a: &[Term]) -> Result {
 
 fn contract(m: &mut Machine, a: &[Term]) -> Result {
     let listed = intervals(m, a[0])?;
-    let extract = m.solver.extract(&listed);
+    let (Snapshot { system, .. }, origin) = snapshot(m, &listed, false);
     let effort = Effort::new(m.interrupt_flag());
-    let problem = Problem::new(extract.system, Consistency::Auto, &effort);
+    let problem = Problem::new(system, Consistency::Auto, &effort);
     change(m, |m| {
         let (mut values, work) = (problem.root().ok_or(Stop::Failed)?, &mut Workspace::new(&problem, effort));
         Hc4::Everywhere.contract(&problem, &mut values, work).map_err(Stop::from)?;
         Portfolio::new(&problem.dag).contract(&problem, &mut values, work).map_err(Stop::from)?;
-        Ok(m.solver.adopt_box(&extract.variables, &values, true)?)
+        Ok(m.solver.adopt_box(origin.sides(&values), true)?)
     })
 }

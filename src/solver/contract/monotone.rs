@@ -1,15 +1,19 @@
-//! The first-order test: a variable that can move one way without raising the objective or straining a constraint.
+//! The monotonicity test: a variable that can move one way without raising the objective or straining a constraint
+//! is moved to that end. Unlike the other contractors it keeps a best solution, and not every solution.
 
-use super::Workspace;
+use super::{Contractor, Workspace};
 use crate::interval::Interval;
+use crate::solver::function::problem::Problem;
 use crate::solver::function::program::Program;
 use crate::solver::model::Empty;
 
 /// For one variable, whether it may fall and whether it may rise.
 type Freedom = [bool; 2];
 
-#[derive(Clone)]
-pub struct Monotonicity {
+pub struct MonotonicityTest<'a> {
+    program: &'a Program,
+    /// Whether the last contraction moved anything.
+    pub has_moved: bool,
     /// The variables that only the objective and plain inequalities have.
     candidates: Vec<usize>,
     /// The inequalities that have a candidate.
@@ -20,8 +24,8 @@ pub struct Monotonicity {
     strict: Vec<bool>,
 }
 
-impl Monotonicity {
-    pub fn new(program: &Program) -> Self {
+impl<'a> MonotonicityTest<'a> {
+    pub fn new(program: &'a Program) -> Self {
         let constraints = program.constraints();
         let own = |variable: usize| {
             program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
@@ -32,6 +36,8 @@ impl Monotonicity {
         inequalities.sort_unstable();
         inequalities.dedup();
         Self {
+            program,
+            has_moved: false,
             candidates,
             inequalities,
             widened: Vec::new(),
@@ -39,13 +45,15 @@ impl Monotonicity {
             strict: vec![false; program.count],
         }
     }
+}
 
-    /// Moves each such variable to its end of the box, which keeps a best solution of the box though not every
-    /// one. If it could go on falling beyond that end, a better solution lies in another box, and this one is dropped.
-    /// Says whether anything moved.
-    pub fn apply(&mut self, program: &Program, values: &mut [Interval], work: &mut Workspace) -> Result<bool, Empty> {
+impl Contractor for MonotonicityTest<'_> {
+    /// If the objective could go on falling beyond an end, a better solution lies in another box, and this one is dropped.
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let program = self.program;
+        self.has_moved = false;
         if self.candidates.is_empty() {
-            return Ok(false);
+            return Ok(());
         }
         let Workspace { propagation, evaluator, effort } = work;
         values[..program.count].clone_into(&mut self.widened);
@@ -57,7 +65,7 @@ impl Monotonicity {
             }
             self.freedoms[variable] = [true; 2];
         }
-        let Some(slopes) = evaluator.gradient(&program.objective_tape, &self.widened, effort) else { return Ok(false) };
+        let Some(slopes) = evaluator.gradient(&program.objective_tape, &self.widened, effort) else { return Ok(()) };
         for (variable, slope) in program.objective_tape.variables().iter().zip(slopes) {
             self.freedoms[variable.index()] = [slope.lo() >= 0.0, slope.hi() <= 0.0];
             self.strict[variable.index()] = !slope.contains(0.0);
@@ -77,7 +85,6 @@ impl Monotonicity {
                 (*falls, *rises) = (*falls && slope.lo() >= 0.0, *rises && slope.hi() <= 0.0);
             }
         }
-        let mut moved = false;
         for &variable in &self.candidates {
             let (x, widened) = (values[variable], self.widened[variable]);
             let (end, beyond) = match self.freedoms[variable] {
@@ -91,9 +98,9 @@ impl Monotonicity {
             let face = Interval::point(end);
             if !face.is_empty() && !x.is_point() {
                 propagation.narrow(program.dag(), values, variable, face)?;
-                moved = true;
+                self.has_moved = true;
             }
         }
-        Ok(moved)
+        Ok(())
     }
 }

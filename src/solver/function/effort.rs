@@ -16,6 +16,10 @@ impl Effort {
         Self { spent: 0, interrupt }
     }
 
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupt)
+    }
+
     #[inline(always)]
     pub fn spend(&mut self, operations: usize) {
         self.spent += operations as u64;

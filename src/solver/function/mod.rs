@@ -7,6 +7,7 @@ pub mod evaluator;
 pub mod operator;
 pub mod problem;
 pub mod program;
+pub mod rational;
 pub mod split;
 pub mod tape;
 pub mod translate;

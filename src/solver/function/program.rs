@@ -7,10 +7,13 @@ use super::tape::Tape;
 use crate::interval::Interval;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, Unary, VarId};
-use crate::solver::model::system::{System, Unknown};
-use crate::solver::search::optimize::network::Limits;
+use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
+use crate::solver::model::system::{Limits, System, Unknown};
+use dashu_base::{Gcd, UnsignedAbs};
 use dashu_ratio::RBig;
+
+/// Values that lie closer than one over this are as good as continuous.
+const LARGEST_DENOMINATOR: u32 = 1000;
 
 pub struct Program {
     /// The system's variables and comparisons come first. The rest only serve to prune: a variable for the
@@ -25,18 +28,19 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn new(mut system: System, limits: Vec<Limits>, objective: Expr) -> Self {
+    /// `is_whole` says that the objective has only whole values at solutions.
+    pub fn new(mut system: System, limits: Vec<Limits>, objective: Expr, is_whole: bool) -> Self {
         let (count, comparisons) = (system.variables.len(), system.comparisons.clone());
         let domains: Vec<Interval> = system.variables.iter().map(|variable| variable.domain).collect();
         let objective_tape = Tape::new(&objective);
-        name(&mut system, &objective);
+        name(&mut system, &objective, is_whole);
         system.variables[count].domain =
             Evaluator::default().evaluate(&objective_tape, &domains, &mut Effort::default()).0;
         for comparison in comparisons.iter().filter(|comparison| comparison.truth.is_some()) {
             // Naming an expression demands that it be defined, which a false comparison does not.
             if Evaluator::default().evaluate(&Tape::new(&comparison.expr), &domains, &mut Effort::default()).1 {
-                let mut expr = Expr::default();
-                expr.push(Node::Var(name(&mut system, &comparison.expr)));
+                let is_whole = denominator(&comparison.expr, &system.variables, &[]) == Some(1);
+                let expr = Expr::leaf(Node::Var(name(&mut system, &comparison.expr, is_whole)));
                 system.comparisons.push(Comparison { expr, ..*comparison });
             }
         }
@@ -87,29 +91,46 @@ impl Program {
 }
 
 /// Adds a variable that equals the expression.
-fn name(system: &mut System, expr: &Expr) -> VarId {
+fn name(system: &mut System, expr: &Expr, integer: bool) -> VarId {
     let variable = VarId(system.variables.len() as u32);
-    let integer = is_whole(expr, &system.variables);
-    system.variables.push(Unknown { domain: Interval::ENTIRE, declared: Interval::ENTIRE, integer, listed: false });
+    system.variables.push(Unknown {
+        domain: Interval::ENTIRE,
+        declared: Interval::ENTIRE,
+        integer,
+        listed: false,
+        hidden: true,
+    });
     system.comparisons.push(expr.clone().compared(Relation::Equal, Node::Var(variable), false));
     variable
 }
 
-fn is_whole(expr: &Expr, variables: &[Unknown]) -> bool {
-    let mut whole: Vec<bool> = Vec::with_capacity(expr.nodes().len());
-    for node in expr.nodes() {
-        whole.push(match *node {
-            Node::Var(variable) => variables[variable.index()].integer,
-            Node::Exact(ref value) => value.is_int(),
-            Node::Unary(Unary::Neg | Unary::Abs, x) => whole[x.index()],
-            Node::Unary(Unary::Sign | Unary::Integer, _) => true,
-            Node::Binary(Binary::Pow, x, y) => {
-                let is_natural = matches!(&expr.nodes()[y.index()], Node::Exact(power) if *power >= 0.into());
-                whole[x.index()] && whole[y.index()] && is_natural
+/// A small number by which every value of the expression becomes whole, if its form shows one. `known` may give such a
+/// number for a real variable.
+pub fn denominator(expr: &Expr, variables: &[Unknown], known: &[Option<u32>]) -> Option<u32> {
+    let (nodes, mut found) = (expr.nodes(), Vec::<Option<u32>>::with_capacity(expr.nodes().len()));
+    for node in nodes {
+        let of = |operand: NodeId| found[operand.index()];
+        let own = || match *node {
+            Node::Var(variable) if variables[variable.index()].integer => Some(1),
+            Node::Var(variable) => *known.get(variable.index())?,
+            Node::Exact(ref value) => value.denominator().try_into().ok(),
+            Node::Unary(Unary::Neg | Unary::Abs, x) => of(x),
+            Node::Unary(Unary::Sign | Unary::Integer, _) => Some(1),
+            Node::Binary(Binary::Quotient | Binary::FloorDiv | Binary::Mod | Binary::Rem, ..) => Some(1),
+            Node::Binary(Binary::Mul, x, y) => of(x)?.checked_mul(of(y)?),
+            Node::Binary(Binary::Div, x, y) => {
+                of(x)?.checked_mul(nodes[y.index()].exact()?.numerator().unsigned_abs().try_into().ok()?)
             }
-            Node::Binary(operator, x, y) => operator != Binary::Div && whole[x.index()] && whole[y.index()],
-            _ => false,
-        });
+            Node::Binary(Binary::Pow, x, y) => match nodes[y.index()] {
+                _ if of(y)? != 1 => None,
+                Node::Exact(ref power) => of(x)?.checked_pow(power.numerator().try_into().ok()?),
+                Node::Var(power) if variables[power.index()].domain.lo() >= 0.0 => of(x).filter(|&base| base == 1),
+                _ => None,
+            },
+            Node::Binary(_, x, y) => of(x).zip(of(y)).map(|(x, y)| x / x.gcd(y) * y),
+            _ => None,
+        };
+        found.push(own().filter(|multiple| (1..=LARGEST_DENOMINATOR).contains(multiple)));
     }
-    whole[expr.root().index()]
+    found[expr.root().index()]
 }

@@ -44,3 +44,12 @@ pub fn inner_point(x: Interval) -> f64 {
         _ => x.mid(),
     }
 }
+
+/// A member of moderate size, or the middle if that is moderate. `share` says how far along the interval it lies.
+pub fn moderate(x: Interval, share: f64) -> f64 {
+    let nearest = 0f64.clamp(x.lo(), x.hi());
+    let reach = 2.0 * nearest.abs().max(1.0);
+    let x = if x.width() > 1e4 * reach { x.intersect(Interval::new(nearest - reach, nearest + reach)) } else { x };
+    let point = (1.0 - share) * x.lo() + share * x.hi();
+    if x.contains(point) && point.is_finite() { point } else { nearest }
+}

@@ -25,9 +25,9 @@ pub enum GlobalKind {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Global {
+pub struct Global<Member = VarId> {
     pub kind: GlobalKind,
-    pub lists: Vec<Vec<VarId>>,
+    pub lists: Vec<Vec<Member>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

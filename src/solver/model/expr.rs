@@ -198,6 +198,18 @@ impl Expr {
         self.root()
     }
 
+    pub fn leaf(node: Node) -> Self {
+        vec![node].into()
+    }
+
+    pub fn times(mut self, factor: &RBig) -> Self {
+        if !factor.is_one() {
+            let (own, factor) = (self.root(), self.push(Node::Exact(factor.clone())));
+            self.push(Node::Binary(Binary::Mul, factor, own));
+        }
+        self
+    }
+
     pub fn negated(mut self) -> Self {
         self.push(Node::Unary(Unary::Neg, self.root()));
         self

@@ -1,5 +1,7 @@
 //! Comparisons over variables of their own, apart from any network.
 
+use dashu_ratio::RBig;
+
 use super::expr::Comparison;
 use crate::interval::Interval;
 
@@ -13,6 +15,8 @@ pub struct Unknown {
     pub integer: bool,
     /// Whether the user asked for it. An unlisted real that no equation determines is never split.
     pub listed: bool,
+    /// Whether the solver made it, as for the truth of a comparison. Solutions that differ only here are one.
+    pub hidden: bool,
 }
 
 /// The comparisons number their variables by position.
@@ -20,4 +24,18 @@ pub struct Unknown {
 pub struct System {
     pub variables: Vec<Unknown>,
     pub comparisons: Vec<Comparison>,
+}
+
+/// A variable's lower and upper limit, each if it is closed and no float equals it.
+pub type Limits = [Option<RBig>; 2];
+
+/// What is proved of a box, from the most to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// It holds exactly one solution.
+    Unique,
+    /// It holds at least one.
+    Exists,
+    /// It could not be refuted.
+    Unknown,
 }

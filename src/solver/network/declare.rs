@@ -23,6 +23,12 @@ impl Limit {
         Self { value: value.into(), strict: false }
     }
 
+    /// The form and its relation to zero that keep a variable on one side of this limit.
+    pub fn inequality(&self, var: VarId, is_lower: bool) -> (LinearForm, Relation) {
+        let form = LinearForm { constant: -&Coefficient::from(&self.value), ..LinearForm::of_words([(var, 1)], 0) };
+        (if is_lower { form.negated() } else { form }, if self.strict { Relation::Less } else { Relation::LessOrEqual })
+    }
+
     fn of_float(bound: f64, strict: bool) -> Option<Self> {
         RBig::try_from(bound).ok().map(|value| Self { value, strict })
     }
@@ -43,7 +49,22 @@ pub struct Domain {
 impl Domain {
     #[cfg(test)]
     pub fn integers(lo: i64, hi: i64) -> Self {
-        Self { integer: true, lower: Some(Limit::closed(lo)), upper: Some(Limit::closed(hi)) }
+        Self { integer: true, ..Self::closed([lo, hi].map(|end| Some(end.into()))) }
+    }
+
+    pub fn closed(ends: [Option<RBig>; 2]) -> Self {
+        let [lower, upper] = ends.map(|end| end.map(Limit::closed));
+        Self { integer: false, lower, upper }
+    }
+
+    pub fn ends(self) -> [Option<RBig>; 2] {
+        [self.lower, self.upper].map(|limit| limit.map(|limit| limit.value))
+    }
+
+    /// The tightest floats around it. Those that it lacks are open.
+    pub fn bounds(&self) -> Bounds {
+        let sides = self.limits().map(|(limit, is_lower)| side_bounds(&limit.value, is_lower, limit.strict));
+        sides.fold(Bounds::ENTIRE, Bounds::intersect)
     }
 
     pub fn reals(bounds: Bounds) -> Self {
@@ -52,7 +73,7 @@ impl Domain {
     }
 
     /// Each finite limit, and whether it is the lower one.
-    fn limits(&self) -> impl Iterator<Item = (&Limit, bool)> {
+    pub fn limits(&self) -> impl Iterator<Item = (&Limit, bool)> {
         [(&self.lower, true), (&self.upper, false)].into_iter().filter_map(|(end, side)| Some((end.as_ref()?, side)))
     }
 
@@ -110,6 +131,11 @@ impl Solver {
         if domain.integer {
             self.make_integer(var)?;
         }
+        self.narrow_by_choice(var, domain)
+    }
+
+    /// Narrows to the limits of a domain, whatever its type, and propagates.
+    pub fn narrow_by_choice(&mut self, var: VarId, domain: &Domain) -> Solved {
         self.state_limits(var, domain)?;
         self.propagate()
     }
@@ -124,12 +150,9 @@ impl Solver {
             self.store.state(var, side_bounds(&limit.value, is_lower, limit.strict))?;
         }
         if !narrow_side(&mut self.store, var, &limit.value, is_lower, limit.strict)? {
-            let mut form = LinearForm::of_words([(var, 1)], 0);
-            form.constant = -&Coefficient::from(&limit.value);
-            if is_lower {
-                form = form.negated();
-            }
-            self.add_real_linear(form, if limit.strict { Relation::Less } else { Relation::LessOrEqual }, None);
+            let (form, relation) = limit.inequality(var, is_lower);
+            self.add_real_linear(form, relation, None);
+            self.posted += 1;
         }
         Ok(())
     }
@@ -167,6 +190,20 @@ impl Solver {
         Ok(self.store.state(var, bounds)?)
     }
 
+    /// Narrows to limits that follow from the constraints, so that no proof need stay within them.
+    pub fn deduce(&mut self, var: VarId, domain: &Domain) -> Solved {
+        self.store_limits(var, domain)?;
+        self.propagate()
+    }
+
+    /// The limits that were declared or chosen, as opposed to deduced, but for those that a constraint holds.
+    pub fn stated_domain(&self, var: VarId) -> Domain {
+        let mut domain =
+            if self.store.is_integer(var) { self.domain(var) } else { Domain::reals(self.store.stated(var)) };
+        self.lasting_limits(var).for_each(|lasting| domain.intersect_limits(lasting.clone()));
+        domain
+    }
+
     /// Removes `first..=last` from an integer variable. The caller propagates.
     pub fn remove_values(&mut self, var: VarId, first: i64, last: i64) -> Solved {
         Ok(self.store.remove_range(var, first, last)?)
@@ -195,7 +232,7 @@ impl Solver {
     }
 
     /// The limit that a constraint sets, if it is an inequality in one variable.
-    fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
+    pub fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
         let Constraint::Linear { mut form, relation, truth: None } = constraint else { return None };
         form.simplify(|var| self.store.exact_value(var));
         let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };

@@ -1,4 +1,4 @@
-//! Bounds that outlive backtracking, for branch and bound. They go only when their variable does.
+//! The incumbent's bound in branch and bound, and others that outlive backtracking. They go only when their variable does.
 
 use super::{Domain, Solved, Solver};
 use crate::solver::model::expr::VarId;
@@ -7,6 +7,7 @@ use crate::solver::store::Narrowed;
 pub struct LastingBounds {
     var: VarId,
     domain: Domain,
+    is_objective: bool,
 }
 
 impl Solver {
@@ -14,17 +15,27 @@ impl Solver {
     pub fn narrow_lastingly(&mut self, var: VarId, domain: Domain) -> Solved {
         match self.lasting.iter_mut().find(|lasting| lasting.var == var) {
             Some(lasting) => lasting.domain.intersect_limits(domain),
-            None => self.lasting.push(LastingBounds { var, domain }),
+            None => self.lasting.push(LastingBounds { var, domain, is_objective: false }),
         }
         self.propagate()
+    }
+
+    /// Notes that a variable only measures the cost of a search, and so is no part of the problem that is searched.
+    pub fn mark_objective(&mut self, var: VarId) {
+        self.lasting.push(LastingBounds { var, domain: Domain::default(), is_objective: true });
+    }
+
+    pub(super) fn objectives(&self) -> impl Iterator<Item = VarId> {
+        self.lasting.iter().filter(|bounds| bounds.is_objective).map(|bounds| bounds.var)
     }
 
     pub(super) fn has_lasting_bounds(&self) -> bool {
         !self.lasting.is_empty()
     }
 
-    pub fn is_lasting(&self, var: VarId) -> bool {
-        self.lasting.iter().any(|bounds| self.resolve(bounds.var) == var)
+    /// The limits that outlive backtracking. No constraint stands for them.
+    pub fn lasting_limits(&self, var: VarId) -> impl Iterator<Item = &Domain> {
+        self.lasting.iter().filter(move |bounds| self.resolve(bounds.var) == var).map(|bounds| &bounds.domain)
     }
 
     pub(super) fn apply_lasting_bounds(&mut self) -> Narrowed {

@@ -13,15 +13,13 @@ mod slot;
 pub mod survey;
 mod watch;
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::solver::function::tape::Scratch;
 use crate::solver::model::consistency::Consistency;
+use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::VarId;
 use crate::solver::propagators::global::all_different::Groups;
 use crate::solver::propagators::integer::rows::Rows;
@@ -114,15 +112,14 @@ pub struct Solver {
     fixed: Stack<VarId>,
     reported: usize,
     /// Observed variables that changed.
-    pub(super) notices: Vec<VarId>,
+    notices: Vec<VarId>,
     merged: rustc_hash::FxHashMap<VarId, VarId>,
     /// Constraints on fixed variables that could be neither proved nor refuted. No proof stands while there is one.
-    pub(super) doubts: usize,
+    doubts: Vec<PropagatorId>,
     lasting: Vec<incumbent::LastingBounds>,
     postponed: postpone::Postponed,
     progress: progress::Progress,
     cycle_credit: usize,
-    pub(super) scratch: Rc<RefCell<Scratch>>,
     /// Applies to the constraints posted from now on.
     pub consistency: Consistency,
     pub counters: Counters,
@@ -148,12 +145,11 @@ impl Solver {
             reported: 0,
             notices: Vec::new(),
             merged: Default::default(),
-            doubts: 0,
+            doubts: Vec::new(),
             lasting: Vec::new(),
             postponed: Default::default(),
             progress: Default::default(),
             cycle_credit: cycles::FIRST_CREDIT,
-            scratch: Default::default(),
             consistency: Default::default(),
             counters: Counters::default(),
             posted: 0,
@@ -182,11 +178,11 @@ impl Solver {
 
     /// The interval operations on nonlinear constraints since the counters were last reset.
     pub fn operations(&self) -> u64 {
-        self.counters.operations + self.scratch.borrow().operations
+        self.counters.operations + self.store.scratch.operations
     }
 
     pub fn reset_counters(&mut self) {
-        (self.counters, self.scratch.borrow_mut().operations) = Default::default();
+        (self.counters, self.store.scratch.operations) = Default::default();
     }
 
     /// Roughly the bytes in use.
@@ -235,6 +231,24 @@ impl Solver {
         }
     }
 
+    /// Does some work, and then undoes it.
+    pub fn on_trial<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (notices, mark) = (self.take_notices(), self.mark());
+        let result = work(self);
+        self.undo(mark);
+        self.notices = notices;
+        result
+    }
+
+    /// The constraints that could be neither proved nor refuted, oldest first.
+    pub fn doubts(&self) -> impl Iterator<Item = Constraint> {
+        self.doubts.iter().map(|id| self.propagators[id.index()].propagator.constraint())
+    }
+
+    pub fn doubt_count(&self) -> usize {
+        self.doubts.len()
+    }
+
     fn undo_network(&mut self, length: usize) {
         for undo in self.trail.drain(length..).rev() {
             match undo {
@@ -242,7 +256,7 @@ impl Solver {
                 Undo::Watch(change) => self.watches.undo(change),
                 Undo::Postpone => self.postponed.undo_postponing(),
                 Undo::Resume(var, is_upper) => self.postponed.undo_resuming(var, is_upper),
-                Undo::Doubt => self.doubts -= 1,
+                Undo::Doubt => _ = self.doubts.pop(),
                 Undo::Merge(var) => drop(self.merged.remove(&var)),
                 Undo::Growth(sizes, grown_at) => {
                     self.watches.truncate(sizes.watches);

@@ -93,7 +93,7 @@ impl Solver {
             slot.state = State::Retired;
             self.trail.push(Undo::State(id, State::Idle));
             if status == Status::Undecidable {
-                self.doubts += 1;
+                self.doubts.push(id);
                 self.trail.push(Undo::Doubt);
             }
         }

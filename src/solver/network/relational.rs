@@ -45,7 +45,7 @@ impl Solver {
     }
 
     fn work(&self, narrowings: u64) -> u64 {
-        self.scratch.borrow().operations + NARROWING_COST * narrowings
+        self.store.scratch.operations + NARROWING_COST * narrowings
     }
 
     fn schedule_slices(&mut self, agenda: &mut IndexSet<VarId, FxBuildHasher>) {
@@ -57,15 +57,13 @@ impl Solver {
 
     /// What propagation leaves of the slice. The network is then as it was.
     fn try_slice(&mut self, var: VarId, slice: Interval, narrowings: &mut u64) -> Solved<Interval> {
-        let (notices, mark) = (self.take_notices(), self.mark());
         self.progress.finish();
-        let narrowed = self.store.narrow_to_interval(var, slice).map_err(Stop::from);
-        let left = narrowed.and_then(|()| self.reach_fixpoint(narrowings)).map(|()| self.store.interval(var));
-        self.store.forget_changes();
-        self.undo(mark);
+        let left = self.on_trial(|solver| {
+            solver.store.narrow_to_interval(var, slice)?;
+            solver.reach_fixpoint(narrowings).map(|()| solver.store.interval(var))
+        });
         self.progress.finish();
         self.ran_relational.clear();
-        self.notices = notices;
         if left == Err(Stop::Failed) { Ok(Interval::EMPTY) } else { left }
     }
 }

@@ -135,15 +135,20 @@ impl Solver {
     }
 
     /// The unfixed variables that `roots` reach through constraints, the roots first, and those constraints.
+    /// The way through the objective of a search is barred, unless that is a root.
     pub fn reach(&self, roots: &[VarId]) -> (IndexSet<VarId, FxBuildHasher>, Vec<Constraint>) {
         let is_open = |var: &VarId| !self.store.is_fixed(*var);
         let mut vars: IndexSet<_, _> = roots.iter().copied().filter(is_open).collect();
         let (mut survey, mut constraints) = (Survey::default(), Vec::new());
+        let barred: Vec<VarId> = self.objectives().filter(|var| is_open(var) && !vars.contains(var)).collect();
         let mut next = 0;
         while let Some(&var) = vars.get_index(next) {
             for constraint in survey.visit(self, var) {
-                vars.extend(constraint.variables().into_iter().filter(is_open));
-                constraints.push(constraint);
+                let members = constraint.variables();
+                if !barred.iter().any(|objective| members.contains(objective)) {
+                    vars.extend(members.into_iter().filter(is_open));
+                    constraints.push(constraint);
+                }
             }
             next += 1;
         }

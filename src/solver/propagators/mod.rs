@@ -28,7 +28,7 @@ impl Status {
     }
 }
 
-pub trait Propagator {
+pub trait Propagator: Send {
     /// Removes only values that belong to no solution, and fails if the variables are fixed and are not one.
     /// It runs again after its own changes, so one pass is enough.
     fn propagate(&self, store: &mut Store) -> Result<Status, Empty>;

@@ -124,8 +124,8 @@ impl RootProver<'_> {
     }
 
     /// Looks for a solution by fixing the free variables, and widens the box to hold it if it lies at the edge.
-    /// Gives `None` if the equations seem singular there, and otherwise whether one was proved.
-    pub fn witness(&mut self, domains: &mut [Interval]) -> Option<bool> {
+    /// It must lie `within` another box, unless that has no sides. Gives `None` if the equations seem singular there, and otherwise whether one was proved.
+    pub fn witness(&mut self, domains: &mut [Interval], within: &[Interval]) -> Option<bool> {
         let basis = self.basis(domains, |role| role != Role::Given);
         let mut is_basic = vec![false; domains.len()];
         basis.iter().for_each(|&(variable, _)| is_basic[variable] = true);
@@ -144,6 +144,7 @@ impl RootProver<'_> {
             regular |= basis.len() == self.shape.matching.len();
             if self.judge(&mut enclosure, &basis) == Ok(true)
                 && enclosure.iter().zip(&*domains).all(|(x, domain)| x.overlaps(*domain))
+                && enclosure.iter().zip(within).all(|(x, own)| x.is_subset(*own))
             {
                 domains.iter_mut().zip(enclosure).for_each(|(domain, x)| *domain = domain.hull(x));
                 return Some(true);

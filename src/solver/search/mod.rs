@@ -4,4 +4,5 @@ pub mod integer;
 pub mod local;
 pub mod optimize;
 pub mod pave;
+pub mod probe;
 pub mod solve;

@@ -4,19 +4,18 @@
 //! solution, which is shown by choosing some of them and following the equations to the rest.
 
 use super::local::{Demand, LocalSearch};
-use super::optimize::network::{Network, Scope};
-use super::optimize::prune::Pruner;
-use super::optimize::scout::moderate;
 use crate::interval::Interval;
-use crate::solver::contract::{Contractor, Hc4, Workspace};
+use crate::solver::contract::{Contractor, Hc4, MixedPropagation, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Constraint;
 use crate::solver::function::program::Program;
-use crate::solver::function::split::halves;
+use crate::solver::function::split::{halves, moderate};
 use crate::solver::function::tape::Tape;
 use crate::solver::model::Empty;
 use crate::solver::model::expr::{Expr, Node, Relation};
-use crate::solver::prove::witness::Prover;
+use crate::solver::model::system::Status;
+use crate::solver::prove::witness::WitnessSearch;
+use crate::solver::snapshot::{Replica, Settled, Snapshot};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -48,31 +47,36 @@ enum Step {
     },
 }
 
-struct Paver<'a, 'n> {
+struct Paver<'a> {
     program: &'a Program,
-    network: Option<Network<'n>>,
+    snapshot: &'a Snapshot,
     listed: Vec<usize>,
     steps: Vec<Step>,
     /// The variables that the steps choose, and whether some equation is left that no step solves.
     chosen: Vec<usize>,
     is_coupled: bool,
-    pruner: Pruner,
+    mixed: MixedPropagation<'a, Replica>,
     local: LocalSearch,
     work: Workspace,
 }
 
 /// Covers the solutions with at most `limit` boxes, of which the undecided are at most `width` wide.
+///
+/// Where floats cannot tell integers apart, the caller must cut each box down to the exact limits of its integers, and
+/// must divide the undecided ones further.
 pub fn pave(
-    scope: Scope,
+    snapshot: &Snapshot,
     width: f64,
     limit: usize,
     interrupt: Arc<AtomicBool>,
     report: &mut dyn FnMut(usize),
 ) -> Result<Paving, PavingError> {
-    let mut zero = Expr::default();
-    zero.push(Node::Exact(0.into()));
-    let program = Program::new(scope.system, scope.limits, zero);
-    let mut paver = Paver::new(&program, scope.network, Effort::new(interrupt));
+    let mut system = snapshot.system.clone();
+    for unknown in system.variables.iter_mut().filter(|unknown| unknown.listed && unknown.integer) {
+        unknown.declared = unknown.domain;
+    }
+    let program = Program::new(system, snapshot.limits.clone(), Expr::leaf(Node::Exact(0.into())), true);
+    let mut paver = Paver::new(&program, snapshot, Effort::new(interrupt));
     let (mut paving, mut count) = (Paving::default(), 0);
     let mut stack = Vec::from_iter(program.root().map(|values| (values, None)));
     while let Some((mut values, split)) = stack.pop() {
@@ -149,8 +153,8 @@ fn plan(program: &Program) -> Vec<Step> {
     }
 }
 
-impl<'a, 'n> Paver<'a, 'n> {
-    fn new(program: &'a Program, network: Option<Network<'n>>, effort: Effort) -> Self {
+impl<'a> Paver<'a> {
+    fn new(program: &'a Program, snapshot: &'a Snapshot, effort: Effort) -> Self {
         let steps = plan(program);
         let chosen: Vec<usize> = steps
             .iter()
@@ -161,13 +165,13 @@ impl<'a, 'n> Paver<'a, 'n> {
         });
         Self {
             program,
-            network,
+            snapshot,
             listed: (0..program.count).filter(|&variable| program.variables()[variable].listed).collect(),
             is_coupled: !chosen.is_empty()
                 && equations.count() > steps.iter().filter(|step| matches!(step, Step::Solve { .. })).count(),
             steps,
             chosen,
-            pruner: Pruner::new(program),
+            mixed: MixedPropagation::new(program, Replica::new(snapshot, effort.interrupt_flag())),
             local: LocalSearch::default(),
             work: Workspace::new(&program.problem, effort),
         }
@@ -175,7 +179,7 @@ impl<'a, 'n> Paver<'a, 'n> {
 
     fn narrow(&mut self, values: &mut [Interval], split: Option<usize>) -> Result<(), Empty> {
         Hc4::after(split).contract(&self.program.problem, values, &mut self.work)?;
-        self.pruner.settle(self.program, values, &mut self.network, &mut self.work)
+        self.mixed.contract(&self.program.problem, values, &mut self.work)
     }
 
     /// Narrows a box and says whether it is inner. The chosen variables are split on the side, breadth first, to
@@ -244,9 +248,11 @@ impl<'a, 'n> Paver<'a, 'n> {
                         == Some(demand)
                 })
         };
+        let settled = |place: usize| if domains[place].is_point() { Settled::Checked } else { Settled::Open };
         domains.iter().zip(program.variables()).all(|(x, variable)| !x.is_empty() && x.is_subset(variable.declared))
             && program.constraints().iter().enumerate().all(is_met)
-            && self.network.as_mut().is_none_or(|network| network.accepts(&domains))
+            && self.snapshot.judge(Status::Exists, settled) == Status::Exists
+            && self.mixed.outer.as_mut().is_none_or(|replica| replica.accepts(&domains))
     }
 
     /// Gives each unlisted variable an interval that holds its value, and returns the constraints met thereby.
@@ -311,7 +317,7 @@ impl<'a, 'n> Paver<'a, 'n> {
             .filter(|&index| !constraints[index].implied && Demand::at(&constraints[index], point) == Demand::Zero)
             .collect();
         let width = self.listed.iter().map(|&variable| domains[variable].width()).fold(0.0, f64::max);
-        let mut prover = Prover {
+        let mut prover = WitnessSearch {
             program: self.program,
             local: &mut self.local,
             evaluator: &mut self.work.evaluator,

@@ -6,11 +6,13 @@ use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::lp::exact::{Range, minimize};
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::network::{Domain, Solver};
+use crate::solver::network::{Solved, Solver, Stop};
 use crate::solver::store::Flag;
 
 /// A tableau with more entries than this is not built.
 const MOST_ENTRIES: usize = 1 << 22;
+/// A bound may be asked for at every answer of a search, so it must be quick.
+const MOST_ENTRIES_FOR_A_BOUND: usize = 1 << 10;
 
 pub enum LinearMinimum {
     /// The value of each variable at a point where the cost is least.
@@ -25,15 +27,33 @@ impl Solver {
     /// Minimizes `cost` over the variables that it and `others` reach. Only linear constraints count, and strict
     /// ones count as weak, so the caller must check the point.
     pub fn linear_minimum(&self, cost: VarId, others: &[VarId], effort: &Effort) -> Result<LinearMinimum, Interrupted> {
+        self.solve_linear(cost, others, false, effort)
+    }
+
+    /// An exact lower bound on a variable, from the linear relaxation of a small network.
+    pub fn linear_bound(&self, cost: VarId) -> Solved<Option<RBig>> {
+        match self.solve_linear(cost, &[], true, &Effort::new(self.store.interrupt_flag())) {
+            Ok(LinearMinimum::At(point)) => Ok(point.into_iter().find(|pair| pair.0 == cost).map(|pair| pair.1)),
+            Ok(_) => Ok(None),
+            Err(Interrupted) => Err(Stop::Interrupted),
+        }
+    }
+
+    fn solve_linear(
+        &self,
+        cost: VarId,
+        others: &[VarId],
+        is_relaxed: bool,
+        effort: &Effort,
+    ) -> Result<LinearMinimum, Interrupted> {
         let (vars, constraints) = self.reach(&[&[cost], others].concat());
-        if vars.len() * constraints.len() > MOST_ENTRIES {
+        if vars.len() * constraints.len() > if is_relaxed { MOST_ENTRIES_FOR_A_BOUND } else { MOST_ENTRIES } {
             return Ok(LinearMinimum::Unknown);
         }
         let range = |&var: &VarId| {
             // A real's deduced bounds follow from the constraints, and as rationals they are long.
-            let domain =
-                if self.store.is_integer(var) { self.domain(var) } else { Domain::reals(self.store.stated(var)) };
-            Range { lower: domain.lower.map(|limit| limit.value), upper: domain.upper.map(|limit| limit.value) }
+            let [lower, upper] = self.stated_domain(var).ends();
+            Range { lower, upper }
         };
         let (constraint_count, mut rows) = (constraints.len(), Vec::new());
         for constraint in constraints {
@@ -50,7 +70,8 @@ impl Solver {
         }
         let is_observed = |&var: &VarId| self.store.has(var, Flag::OBSERVED);
         let is_all_linear = rows.len() == constraint_count && !vars.iter().any(is_observed);
-        let integers: Vec<usize> = (0..vars.len()).filter(|&column| self.store.is_integer(vars[column])).collect();
+        let integers: Vec<usize> =
+            (0..vars.len()).filter(|&column| !is_relaxed && self.store.is_integer(vars[column])).collect();
         let cost = vars.iter().map(|&var| RBig::from(u8::from(var == cost))).collect();
         Ok(match minimize(cost, vars.iter().map(range).collect(), &integers, rows, effort)? {
             Some(values) => LinearMinimum::At(vars.into_iter().zip(values).collect()),

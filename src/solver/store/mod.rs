@@ -13,6 +13,7 @@ use dashu_ratio::RBig;
 pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
+use crate::solver::function::tape::Scratch;
 use crate::solver::model::expr::VarId;
 use holes::{HoleChange, Holes};
 use stack::Stack;
@@ -137,6 +138,8 @@ pub struct Store {
     changes: Stack<Change>,
     next_change: usize,
     interrupt: Arc<AtomicBool>,
+    /// Working memory for the propagators that sweep a tape.
+    pub scratch: Scratch,
 }
 
 impl Store {
@@ -148,6 +151,10 @@ impl Store {
     #[inline]
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
+    }
+
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupt)
     }
 
     pub fn variable_count(&self) -> usize {

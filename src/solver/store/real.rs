@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::{Empty, Flag, Form, Narrowed, Store, UNBOUNDED, Undo};
 use crate::interval::Interval;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::expr::{Node, VarId};
 
 /// An interval of reals whose ends may be open. An infinite end is never attained, whatever its flag.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,12 @@ impl Bounds {
 
     pub fn closure(self) -> Interval {
         Interval::new(self.lo, self.hi)
+    }
+
+    /// The closed interval of the floats inside.
+    pub fn interior(self) -> Interval {
+        let lo = if self.lo_open { self.lo.next_up() } else { self.lo };
+        Interval::new(lo, if self.hi_open { self.hi.next_down() } else { self.hi })
     }
 
     pub fn is_empty(self) -> bool {
@@ -186,6 +192,12 @@ impl Store {
             Form::Real => RBig::try_from(self.bounds(var).lo).ok(),
             _ => Some(RBig::from(cell.bounds[0])),
         }
+    }
+
+    /// The variable in an expression: its value, if it has one.
+    #[inline]
+    pub fn leaf(&self, var: VarId) -> Node {
+        self.exact_value(var).map_or(Node::Var(var), Node::Exact)
     }
 
     pub fn fix(&mut self, var: VarId, value: &RBig) -> Narrowed {

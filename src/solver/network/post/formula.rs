@@ -10,7 +10,7 @@ use crate::solver::network::{Solved, Solver, Stop};
 impl Formula {
     #[inline]
     pub fn variable(&mut self, solver: &Solver, var: VarId) {
-        self.leaf(solver.store.exact_value(var).map_or(Node::Var(var), Node::Exact));
+        self.leaf(solver.store.leaf(var));
     }
 }
 

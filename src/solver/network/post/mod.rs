@@ -39,7 +39,7 @@ impl Solver {
         match constraint {
             Constraint::Linear { form, relation, truth } => self.post_linear(form, relation, truth)?,
             Constraint::Nonlinear(Comparison { expr, relation, truth }) => {
-                let expr = expr.substituted(|var| self.store.exact_value(var).map_or(Node::Var(var), Node::Exact));
+                let expr = expr.substituted(|var| self.store.leaf(var));
                 self.post_nodes(expr.nodes(), 0, relation, truth)?;
             }
             Constraint::Global(global) => self.post_global(global)?,
@@ -72,7 +72,7 @@ impl Solver {
     }
 
     fn add_real_comparison(&mut self, comparison: Comparison) {
-        let propagator = RealComparison::new(comparison, self.consistency, &self.store, self.scratch.clone());
+        let propagator = RealComparison::new(comparison, self.consistency, &self.store);
         let events: Vec<Event> = propagator.variables().map(Event::Changed).collect();
         self.add_propagator(propagator, events);
     }

@@ -2,14 +2,13 @@
 
 use std::cell::{Cell, RefCell};
 use std::hash::Hasher;
-use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use crate::interval::Interval;
 use crate::solver::contract::box_consistency::bc4_revise;
 use crate::solver::function::problem::target;
-use crate::solver::function::tape::{Scratch, Tape};
+use crate::solver::function::tape::Tape;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::exact::{NoValue, Zero};
@@ -33,7 +32,6 @@ pub struct RealComparison {
     stable_on: Cell<u64>,
     /// Under box consistency, the domains that it last left.
     last: RefCell<Vec<Interval>>,
-    scratch: Rc<RefCell<Scratch>>,
 }
 
 fn hash(domains: &[Interval]) -> u64 {
@@ -44,21 +42,19 @@ fn hash(domains: &[Interval]) -> u64 {
     hasher.finish() | 1
 }
 
+/// Whether the relation holds, or fails, for every value that an evaluation allows.
+fn verdict((value, is_defined): (Interval, bool), relation: Relation) -> Option<bool> {
+    let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
+    signs.verdict(relation).filter(|&holds| is_defined || !holds)
+}
+
 impl RealComparison {
-    pub fn new(comparison: Comparison, consistency: Consistency, store: &Store, scratch: Rc<RefCell<Scratch>>) -> Self {
+    pub fn new(comparison: Comparison, consistency: Consistency, store: &Store) -> Self {
         let tape = Tape::new(&comparison.expr);
         let counts = |var: VarId| consistency != Consistency::Auto || !store.is_integer(var);
         let repeats = tape.variables().iter().enumerate().any(|(position, &var)| tape.repeats(position) && counts(var));
         let (uses_box, is_continuous_tree) = (repeats && consistency != Consistency::Hull, tape.is_continuous_tree());
-        Self {
-            comparison,
-            tape,
-            uses_box,
-            is_continuous_tree,
-            stable_on: Cell::new(0),
-            last: RefCell::default(),
-            scratch,
-        }
+        Self { comparison, tape, uses_box, is_continuous_tree, stable_on: Cell::new(0), last: RefCell::default() }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
@@ -79,6 +75,12 @@ impl RealComparison {
         }
     }
 
+    /// The value as it would be had the variables been fixed from the start. Exact parts then carry no rounding.
+    fn evaluate_folded(&self, store: &mut Store) -> (Interval, bool) {
+        let expr = self.comparison.expr.substituted(|var| store.leaf(var));
+        Tape::new(&expr).evaluate(&[], &mut store.scratch)
+    }
+
     /// `slack` is as in `bc4_revise`.
     fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
         if self.settle(store)? == Status::Entailed {
@@ -86,7 +88,6 @@ impl RealComparison {
         }
         let Comparison { relation, truth, .. } = self.comparison;
         let was_ground = self.tape.variables().iter().all(|&var| store.is_fixed(var));
-        let scratch = &mut *self.scratch.borrow_mut();
         let mut domains: SmallVec<[Interval; 8]> =
             self.tape.variables().iter().map(|&var| store.interval(var)).collect();
         let mut defined_everywhere = false;
@@ -97,13 +98,14 @@ impl RealComparison {
         }
         if !is_equation || was_ground {
             let value;
-            (value, defined_everywhere) = self.tape.evaluate(&domains, scratch);
-            let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
-            if let Some(holds) = signs.verdict(relation).filter(|&holds| defined_everywhere || !holds) {
+            (value, defined_everywhere) = self.tape.evaluate(&domains, &mut store.scratch);
+            let folded = || was_ground.then(|| self.evaluate_folded(store)).and_then(|value| verdict(value, relation));
+            if let Some(holds) = verdict((value, defined_everywhere), relation).or_else(folded) {
                 return decide(store, truth, holds);
             }
         }
         if let Some(target) = required(store, truth).and_then(|wanted| target(relation, wanted, defined_everywhere)) {
+            let scratch = &mut store.scratch;
             let is_possible = if self.uses_box {
                 bc4_revise(&self.tape, &mut domains, target, slack, scratch)
             } else {

@@ -5,17 +5,16 @@
 
 mod rational;
 
-pub use rational::exact_outcome;
-
 use crate::interval::Interval;
 use crate::solver::contract::newton::Newton;
 use crate::solver::contract::newton::matrix::independent_part;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
+use crate::solver::function::rational::{exact_outcome, exact_value};
 use crate::solver::search::local::{Demand, LocalSearch};
 use dashu_ratio::RBig;
-use rational::{Elimination, exact_value, simple_fraction};
+use rational::{Elimination, simple_fraction};
 
 /// Beyond this many entries in the Jacobian, no square part of it is sought.
 const PIVOTING_LIMIT: usize = 1 << 21;
@@ -28,7 +27,7 @@ pub struct Witness {
     pub value: Interval,
 }
 
-pub struct Prover<'a> {
+pub struct WitnessSearch<'a> {
     pub program: &'a Program,
     pub local: &'a mut LocalSearch,
     pub evaluator: &'a mut Evaluator,
@@ -55,7 +54,7 @@ fn enclose(point: &[f64], known: &[Option<RBig>]) -> Vec<Interval> {
     point.iter().enumerate().map(one).collect()
 }
 
-impl Prover<'_> {
+impl WitnessSearch<'_> {
     /// The local search must have been started, and have just given `value` for `point`.
     pub fn prove(&mut self, point: &[f64], value: f64) -> Option<Witness> {
         let mut tight: Vec<usize> = self.local.tight().collect();

@@ -2,14 +2,11 @@
 
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
-use crate::solver::model::exact::{NoValue, Zero, fold};
-use crate::solver::model::expr::{Comparison, Expr, Node, VarId};
+use crate::solver::function::rational::{COST, affine};
+use crate::solver::model::expr::VarId;
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::search::local::Demand;
 use dashu_ratio::RBig;
-
-/// The cost of one operation on rationals, in units of effort.
-const COST: usize = 40;
 
 /// A fraction with a small denominator within a relative distance of `x`, from its continued fraction.
 pub fn simple_fraction(x: f64, tolerance: f64) -> Option<RBig> {
@@ -23,35 +20,6 @@ pub fn simple_fraction(x: f64, tolerance: f64) -> Option<RBig> {
         (previous, current) = (current, (rest.floor() * current.0 + previous.0, rest.floor() * current.1 + previous.1));
     }
     None
-}
-
-type Values<'a> = &'a dyn Fn(usize) -> Option<RBig>;
-
-/// Equals the expression wherever that is defined. It is `Inexact` if that is not linear in the unknowns.
-fn affine(expr: &Expr, values: Values, effort: &mut Effort) -> Result<LinearForm, NoValue> {
-    effort.spend(COST * expr.nodes().len());
-    let mut form = LinearForm::at(expr, |variable| values(variable.index()), Zero::Absorbs)?;
-    form.simplify(|_| None);
-    Ok(form)
-}
-
-/// The expression's value if it is defined, where the known values suffice to give it.
-pub fn exact_value(expr: &Expr, values: Values, effort: &mut Effort) -> Option<RBig> {
-    effort.spend(COST * expr.nodes().len());
-    let leaf = |variable: VarId| values(variable.index()).map_or(Node::Var(variable), Node::Exact);
-    let (nodes, is_undefined) = fold(expr.nodes(), leaf, Zero::Absorbs);
-    nodes.last()?.exact().filter(|_| !is_undefined).cloned()
-}
-
-/// Whether a comparison is true, where the known values settle it. `defined` says that it is surely defined.
-pub fn exact_outcome(comparison: &Comparison, defined: bool, values: Values, effort: &mut Effort) -> Option<bool> {
-    match affine(&comparison.expr, values, effort) {
-        Ok(form) if form.terms.is_empty() => {
-            Some(comparison.relation.holds(form.constant.sign())).filter(|&holds| defined || !holds)
-        }
-        Err(NoValue::Undefined) => Some(false),
-        _ => None,
-    }
 }
 
 /// Constraints whose expressions are to be zero, sorted by what elimination made of them.

@@ -2,14 +2,13 @@
 //!
 //! The objective then shows its slopes and its independent parts, and a solution needs one root less.
 
-use super::network::Limits;
 use super::separate::weighted_nodes;
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::tape::Tape;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
-use crate::solver::model::system::{System, Unknown};
+use crate::solver::model::system::{Limits, System, Unknown};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
@@ -80,7 +79,7 @@ pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr, 
 }
 
 /// What the variable equals, if this is an equation in which it only stands in the outermost sum.
-fn solved(comparison: &Comparison, variable: usize) -> Option<Expr> {
+pub fn solved(comparison: &Comparison, variable: usize) -> Option<Expr> {
     let Comparison { expr, relation: Relation::Equal, truth: None } = comparison else { return None };
     let own = Node::Var(VarId(variable as u32));
     let (mut coefficient, mut rest, mut terms) = (RBig::ZERO, Expr::default(), Vec::new());

@@ -1,47 +1,52 @@
-//! Global minimization with proofs at both ends, and paving of solution sets.
+//! Global minimization with proofs at both ends.
 //!
 //! The lower bound comes from branch and bound, and the upper from a point that is proved to be a solution.
 
 mod branch;
 mod define;
-pub mod network;
-pub mod prune;
-pub mod scout;
+mod heuristic;
+mod scale;
 mod search;
 mod separate;
+mod sum;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod whole;
 mod worker;
 
-pub use network::Reached;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use dashu_base::Gcd;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
 
 use crate::interval::Interval;
 use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::function::program::Program;
-use crate::solver::model::expr::Expr;
-use crate::solver::model::system::System;
-use network::{Limits, Network, Scope};
+use crate::solver::model::expr::{Expr, Node};
+use crate::solver::network::Stop;
+use crate::solver::snapshot::Snapshot;
+use scale::Scale;
 use search::Search;
 use separate::Part;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use sum::{Addend, Sum};
 
 const ALARM_TICK: Duration = Duration::from_millis(20);
 
 /// Floats cannot be relied on for more digits than this, after a few hundred roundings.
 const MOST_DIGITS: u32 = 12;
 
-/// A solution with a value below minus this is taken to show that there is no least.
-const UNBOUNDED: f64 = 1e100;
-
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// The gap must come down to `10^-digits` times the size of the minimum, or times 1 if that is smaller.
+    /// The gap must come down to `10^-digits` times the size of the minimum.
     pub digits: u32,
     pub threads: usize,
     pub time_limit: Option<Duration>,
+    /// The search also ends after about this many interval operations.
+    pub effort_limit: u64,
     /// Roughly the most bytes that waiting boxes may take.
     pub memory: usize,
     pub interrupt: Arc<AtomicBool>,
@@ -63,18 +68,29 @@ pub enum Status {
 pub struct Minimum {
     /// Encloses the greatest lower bound of the objective over the solutions, if there is a solution.
     pub value: Interval,
+    /// The exact ends of `value`, if the objective takes only whole values, or multiples of one fraction.
+    pub exact: Option<[Option<RBig>; 2]>,
     pub status: Status,
     /// A box that holds a solution whose value is within `value`. It is tiny but for variables that others define.
     pub witness: Option<Vec<Interval>>,
+    /// An exact solution, which replaces the witness.
+    pub point: Option<Vec<RBig>>,
     /// A box that holds every solution whose value is within `value`.
     pub region: Vec<Interval>,
     pub nodes: u64,
 }
 
 impl Minimum {
+    /// The finite ends of `value`, exactly.
+    pub fn ends(&self) -> [Option<RBig>; 2] {
+        self.exact.clone().unwrap_or_else(|| [self.value.lo(), self.value.hi()].map(|end| end.try_into().ok()))
+    }
+
     /// Keeps only what still holds if there are more constraints than the search knew of.
     pub fn forget_solution(&mut self) {
         (self.value, self.status, self.witness) = (self.value + Interval::NON_NEGATIVE, Status::Unknown, None);
+        self.point = None;
+        self.exact.iter_mut().for_each(|ends| ends[1] = None);
         self.region.fill(Interval::ENTIRE);
     }
 }
@@ -82,119 +98,94 @@ impl Minimum {
 /// The minimum of the objective over the solutions at which it is defined, or `None` if there is none. Now and then
 /// `report` gets the enclosure so far, and the number of boxes visited.
 pub fn minimize(
-    Scope { system, limits, mut network }: Scope,
+    snapshot: &Snapshot,
     objective: &Expr,
     options: &Options,
     report: &mut dyn FnMut(Interval, u64),
 ) -> Result<Option<Minimum>, Interrupted> {
-    let count = system.variables.len();
     let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
-    let effort = Effort::new(Arc::clone(&stop));
-    let check = || if options.interrupt.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) };
-    with_alarm(options, &stop, || {
-        let (mut places, mut programs) = (Vec::new(), Vec::new());
-        for part in parts(system, &limits, objective, network.is_none(), &effort) {
-            check()?;
-            let limits = part.places.iter().map(|&place| limits[place].clone()).collect();
-            programs.push(Program::new(part.system, limits, part.objective));
-            places.push(part.places);
-        }
-        let (threads, memory) = (if network.is_some() { 1 } else { options.threads }, options.memory / programs.len());
-        let start = |program| check().map(|()| Search::new(program, threads, memory, &effort));
-        let mut sum = Sum {
-            searches: programs.iter().map(start).collect::<Result<_, _>>()?,
-            places,
-            count,
-            precision: 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32),
+    let (effort, start) = (Effort::new(Arc::clone(&stop)), Instant::now());
+    let is_interrupted = || options.interrupt.load(Ordering::Relaxed);
+    let check = || if is_interrupted() { Err(Interrupted) } else { Ok(()) };
+    let is_due = || is_interrupted() || options.time_limit.is_some_and(|limit| start.elapsed() >= limit);
+    with_alarm(options.time_limit, is_due, &stop, || {
+        let (parts, constant) = parts(snapshot, objective, &effort);
+        let compile = |Part { places, system, objective }: Part| {
+            let (scale, limits) =
+                (Scale::of(&system, &objective), places.iter().map(|&place| snapshot.limits[place].clone()));
+            let program = Program::new(system, limits.collect(), objective.times(&scale.factor), scale.is_whole);
+            check().map(|()| (program, places, scale))
         };
-        while !sum.is_finished() && !effort.is_interrupted() {
-            report(sum.enclosure(), sum.nodes());
-            sum.advance(&mut network);
+        let programs = parts.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?;
+        let (memory, mut addends) = (options.memory / programs.len(), Vec::new());
+        for (program, places, scale) in &programs {
+            check()?;
+            let search = Search::new(program, snapshot, options.threads, memory, &effort);
+            addends.push(Addend { search, places, scale, factor: Interval::from_rational(&scale.factor) });
         }
-        let minimum = sum.conclude(&mut network, &effort);
+        let mut sum = Sum::new(addends, constant, 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32));
+        while !sum.is_finished() && !is_due() && sum.effort() < options.effort_limit {
+            report(sum.enclosure(), sum.nodes());
+            sum.advance();
+        }
+        let mut minimum = sum.conclude(snapshot.system.variables.len(), &effort);
+        if let Some(open) =
+            minimum.as_mut().filter(|it| it.exact.is_some() && matches!(it.status, Status::Feasible | Status::Unknown))
+        {
+            let factors =
+                programs.iter().filter_map(|(.., scale)| UBig::try_from(scale.factor.numerator().clone()).ok());
+            let multiple =
+                factors.fold(UBig::ONE, |multiple, factor| &multiple / (&multiple).gcd(&factor) * factor).into();
+            let closed = snapshot
+                .network(Arc::clone(&stop))
+                .and_then(|mut solver| whole::close_gap(&mut solver, objective, &multiple, open));
+            minimum.take_if(|_| closed == Err(Stop::Failed));
+        }
         check().map(|()| minimum)
     })
 }
 
-/// The problem in parts whose minima add up, the smallest first, so that a large one cannot use up all the time.
-fn parts(mut system: System, limits: &[Limits], objective: &Expr, may_divide: bool, effort: &Effort) -> Vec<Part> {
-    if !may_divide {
-        return vec![Part { places: (0..system.variables.len()).collect(), system, objective: objective.clone() }];
+/// The problem in parts whose minima add up with a constant. The smallest is first, so that a large one cannot use up
+/// all the time.
+fn parts(snapshot: &Snapshot, objective: &Expr, effort: &Effort) -> (Vec<Part>, RBig) {
+    let mut system = snapshot.system.clone();
+    if snapshot.unchecked().next().is_some() {
+        let places = (0..system.variables.len()).collect();
+        return (vec![Part { places, system, objective: objective.clone() }], RBig::ZERO);
     }
-    let (objective, removed) = define::remove_defined(&mut system, limits, objective, effort);
-    let mut parts = separate::independent_parts(system, &objective);
+    let (objective, removed) = define::remove_defined(&mut system, &snapshot.limits, objective, effort);
+    let (mut parts, constant) = separate::independent_parts(system, &objective);
+    // A part with no variable and nothing to do is kept only if it is the only one.
+    let is_idle = |part: &Part| {
+        part.places.is_empty()
+            && part.system.comparisons.is_empty()
+            && part.objective.nodes() == [Node::Exact(RBig::ZERO)]
+    };
     parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
+    if !parts.iter().all(is_idle) {
+        parts.retain(|part| !is_idle(part));
+    }
     parts.sort_by_key(|part| part.places.len());
-    parts
+    (parts, constant)
 }
 
-/// The searches of independent parts.
-struct Sum<'a> {
-    searches: Vec<Search<'a>>,
-    /// The places of each part's variables among the `count` of the whole.
-    places: Vec<Vec<usize>>,
-    count: usize,
-    precision: f64,
-}
-
-impl Sum<'_> {
-    fn enclosure(&self) -> Interval {
-        self.searches.iter().fold(Interval::ZERO, |sum, search| sum + search.enclosure())
-    }
-
-    fn nodes(&self) -> u64 {
-        self.searches.iter().map(Search::nodes).sum()
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.precision * self.enclosure().mig().max(1.0)
-    }
-
-    fn is_finished(&self) -> bool {
-        self.enclosure().is_empty() || self.searches.iter().all(Search::is_finished)
-    }
-
-    fn advance(&mut self, network: &mut Option<Network>) {
-        let share = 0.9 * self.tolerance() / self.searches.len() as f64;
-        self.searches.iter_mut().for_each(|search| search.advance(share, network));
-    }
-
-    fn conclude(mut self, network: &mut Option<Network>, effort: &Effort) -> Option<Minimum> {
-        let (mut region, value) = (vec![Interval::ENTIRE; self.count], self.enclosure());
-        // One part may exceed its own minimum by as much as the whole gap.
-        let gap = Interval::point(value.hi()) - Interval::point(value.lo());
-        let parts = self.searches.iter_mut().zip(&self.places);
-        for (search, places) in parts.take_while(|_| value.is_bounded() && !effort.is_interrupted()) {
-            let ceiling = (Interval::point(search.enclosure().lo()) + gap).hi();
-            places.iter().zip(search.region(ceiling, network)).for_each(|(&place, x)| region[place] = x);
-        }
-        let mut parts = self.searches.iter().zip(&self.places);
-        let witness = parts.try_fold(vec![Interval::ENTIRE; self.count], |mut whole, (search, places)| {
-            places.iter().zip(search.witness()?).for_each(|(&place, &x)| whole[place] = x);
-            Some(whole)
-        });
-        let value = self.enclosure();
-        let status = match witness {
-            None => Status::Unknown,
-            Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
-            Some(_) if value.width() <= self.tolerance() => Status::Optimal,
-            Some(_) => Status::Feasible,
-        };
-        (!value.is_empty()).then_some(Minimum { value, status, witness, region, nodes: self.nodes() })
-    }
-}
-
-/// Does the work. If there is a time limit, sets `stop` once that passes or the interrupt comes.
-fn with_alarm<T>(options: &Options, stop: &AtomicBool, work: impl FnOnce() -> T) -> T {
-    let Some(limit) = options.time_limit else { return work() };
+/// Does the work. If there is a time limit, a second thread sets `stop` as soon as it `is_due`. Should that thread be
+/// refused, the work still ends, at its next round.
+fn with_alarm<T>(
+    limit: Option<Duration>,
+    is_due: impl Fn() -> bool + Send,
+    stop: &AtomicBool,
+    work: impl FnOnce() -> T,
+) -> T {
+    let Some(limit) = limit else { return work() };
     let start = Instant::now();
     std::thread::scope(|scope| {
         let (_working, done) = mpsc::channel::<()>();
-        scope.spawn(move || {
+        _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             while done.recv_timeout(limit.saturating_sub(start.elapsed()).min(ALARM_TICK))
                 == Err(mpsc::RecvTimeoutError::Timeout)
             {
-                if start.elapsed() >= limit || options.interrupt.load(Ordering::Relaxed) {
+                if is_due() {
                     return stop.store(true, Ordering::Relaxed);
                 }
             }

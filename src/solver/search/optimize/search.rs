@@ -3,12 +3,14 @@
 //! No one way to bound boxes suits every problem. So each of two methods has a tree of its own, they share their
 //! incumbent, and most of the effort goes to the one whose lower bound is ahead.
 
-use super::network::Network;
-use super::tree::{BoundedBox, Method, Tree};
+use std::sync::Mutex;
+
+use super::tree::{BoundedBox, Method, Tolerance, Tree};
 use super::worker::Worker;
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
+use crate::solver::snapshot::{Replica, Snapshot};
 
 /// The effort of the shortest round and of the longest, which takes a few milliseconds.
 const LEAST_QUANTUM: u64 = 1 << 10;
@@ -27,7 +29,8 @@ const THREAD_LIMIT: usize = 256;
 const PATIENCE: u64 = 1 << 24;
 
 pub struct Search<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
+    snapshot: &'a Snapshot,
     /// For the polytope and for the contractors, as is `spent`.
     trees: [Tree; 2],
     spent: [u64; 2],
@@ -40,7 +43,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(program: &'a Program, threads: usize, memory: usize, effort: &Effort) -> Self {
+    pub fn new(program: &'a Program, snapshot: &'a Snapshot, threads: usize, memory: usize, effort: &Effort) -> Self {
         let cell_bytes = 2 * size_of::<BoundedBox>() + program.dag().nodes().len() * size_of::<Interval>();
         let trees = [Method::Polytope, Method::Contractors].map(|method| {
             let mut tree = Tree::new(method, memory / 2 / cell_bytes);
@@ -51,9 +54,10 @@ impl<'a> Search<'a> {
         });
         Self {
             program,
+            snapshot,
             trees,
             spent: [0; 2],
-            workers: vec![Worker::new(program, 0, effort.clone())],
+            workers: vec![Worker::new(program, Replica::new(snapshot, effort.interrupt_flag()), 0, effort.clone())],
             threads: threads.clamp(1, THREAD_LIMIT),
             enclosure: Interval::ENTIRE,
             deadline: None,
@@ -63,7 +67,7 @@ impl<'a> Search<'a> {
 
     /// Encloses the minimum if there is a solution. Empty proves that there is none.
     pub fn enclosure(&self) -> Interval {
-        self.enclosure
+        if self.program.has_whole_values() { self.enclosure.whole() } else { self.enclosure }
     }
 
     pub fn witness(&self) -> Option<&[Interval]> {
@@ -74,15 +78,24 @@ impl<'a> Search<'a> {
         self.trees.iter().map(|tree| tree.nodes).sum()
     }
 
+    pub fn effort(&self) -> u64 {
+        self.workers[0].work.effort.spent
+    }
+
+    pub fn polish(&mut self) {
+        self.workers[0].polish(&mut self.trees[0]);
+        self.enclosure = self.enclosure.intersect(Interval::new(f64::NEG_INFINITY, self.trees[0].upper()));
+    }
+
     pub fn is_finished(&self) -> bool {
         self.is_finished
     }
 
     /// A box that holds every solution whose value is at most `ceiling`. Finding it may raise the lower bound.
-    pub fn region(&mut self, ceiling: f64, network: &mut Option<Network>) -> Vec<Interval> {
+    pub fn region(&mut self, ceiling: f64) -> Vec<Interval> {
         let mut values = self.program.root().unwrap_or_default();
         let wanted = Interval::new(self.enclosure.lo(), ceiling);
-        if values.is_empty() || self.workers[0].shrink(&mut values, wanted, network).is_err() {
+        if values.is_empty() || self.workers[0].shrink(&mut values, wanted).is_err() {
             return Vec::new();
         }
         self.enclosure = self.enclosure.intersect(values[self.program.count] + Interval::NON_NEGATIVE);
@@ -91,7 +104,7 @@ impl<'a> Search<'a> {
     }
 
     /// Searches for one round, toward a gap of `tolerance`.
-    pub fn advance(&mut self, tolerance: f64, network: &mut Option<Network>) {
+    pub fn advance(&mut self, tolerance: Tolerance) {
         if self.is_finished {
             return;
         }
@@ -100,13 +113,13 @@ impl<'a> Search<'a> {
         if self.threads > 1 && quantum == MOST_QUANTUM && self.trees[turn].len() > 1 {
             self.run_threads(turn, tolerance);
         } else {
-            self.workers[0].run(&mut self.trees[turn], tolerance, quantum, network);
+            self.workers[0].run(&mut self.trees[turn], tolerance, quantum);
         }
         self.spent[turn] += self.workers[0].work.effort.spent - before;
         let [first, second] = &mut self.trees;
         let (tree, other) = if turn == 0 { (first, second) } else { (second, first) };
         self.enclosure = self.enclosure.intersect(Interval::new(tree.lower(), tree.upper()));
-        if self.enclosure.lo() > tree.estimate + tolerance {
+        if self.enclosure.lo() > tree.estimate + tree.slack(tolerance) {
             tree.estimate = f64::INFINITY;
         }
         (other.incumbent, other.estimate) = (tree.incumbent.clone(), tree.estimate);
@@ -124,34 +137,35 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the bound has long been held at a box that cannot be split, or at a point that cannot be proved.
-    fn has_stalled(&mut self, cutoff: f64, tolerance: f64) -> bool {
+    fn has_stalled(&mut self, cutoff: f64, tolerance: Tolerance) -> bool {
         let is_held = |tree: &Tree| {
-            let obstacle = tree.stuck.min(tree.estimate - tolerance);
-            obstacle < cutoff && tree.open_bound() >= obstacle - tolerance
+            let slack = tree.slack(tolerance);
+            let obstacle = tree.stuck.min(tree.estimate - slack);
+            obstacle < cutoff && tree.open_bound() >= obstacle - slack
         };
         let spent = self.workers[0].work.effort.spent;
         self.deadline = self.deadline.or(Some(2 * spent + PATIENCE)).filter(|_| self.trees.iter().any(is_held));
         self.deadline.is_some_and(|deadline| spent > deadline)
     }
 
-    fn run_threads(&mut self, turn: usize, tolerance: f64) {
+    fn run_threads(&mut self, turn: usize, tolerance: Tolerance) {
         while self.workers.len() < self.threads {
-            self.workers.push(Worker::new(
-                self.program,
-                self.workers.len() as u64,
-                self.workers[0].work.effort.clone(),
-            ));
+            let effort = self.workers[0].work.effort.clone();
+            let replica = Replica::new(self.snapshot, effort.interrupt_flag());
+            self.workers.push(Worker::new(self.program, replica, self.workers.len() as u64, effort));
         }
         let mut hands = self.trees[turn].deal(self.threads, HAND);
+        let jobs = Mutex::new(self.workers.iter_mut().zip(&mut hands));
+        let next_job = || jobs.lock().ok()?.next();
+        let work = || {
+            while let Some((worker, hand)) = next_job() {
+                worker.run(hand, tolerance, MOST_QUANTUM);
+            }
+        };
         std::thread::scope(|scope| {
-            let mut jobs = self
-                .workers
-                .iter_mut()
-                .zip(&mut hands)
-                .map(|(worker, hand)| move || worker.run(hand, tolerance, MOST_QUANTUM, &mut None));
-            let own = jobs.next();
-            jobs.for_each(|job| drop(scope.spawn(job)));
-            own.into_iter().for_each(|mut job| job());
+            // If a thread is refused, the others take its job, and the outcome is the same.
+            _ = (1..self.threads).try_for_each(|_| std::thread::Builder::new().spawn_scoped(scope, work).map(drop));
+            work();
         });
         hands.into_iter().for_each(|hand| self.trees[turn].merge(hand));
     }

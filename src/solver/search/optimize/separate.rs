@@ -12,9 +12,10 @@ pub struct Part {
     pub objective: Expr,
 }
 
-pub fn independent_parts(mut system: System, objective: &Expr) -> Vec<Part> {
+/// The parts, and the rational constant that the objective has besides theirs.
+pub fn independent_parts(mut system: System, objective: &Expr) -> (Vec<Part>, RBig) {
     // Each term travels as a last comparison, which ties its variables together and has them renumbered.
-    let (terms, count) = (terms(objective), system.variables.len());
+    let ((terms, constant), count) = (terms(objective), system.variables.len());
     let mut terms_at = vec![0; count + 1];
     terms.iter().for_each(|term| terms_at[term.variables().next().map_or(count, |variable| variable.index())] += 1);
     system.comparisons.extend(terms.into_iter().map(|expr| Comparison {
@@ -28,21 +29,19 @@ pub fn independent_parts(mut system: System, objective: &Expr) -> Vec<Part> {
         let objective = sum(system.comparisons.split_off(system.comparisons.len() - terms));
         Part { places, system, objective }
     };
-    connected_parts(system).into_iter().map(part).collect()
+    (connected_parts(system).into_iter().map(part).collect(), constant)
 }
 
-/// Expressions that add up to this one, and that are all defined just where it is.
-fn terms(expr: &Expr) -> Vec<Expr> {
-    let term = |(weight, node): (RBig, NodeId)| {
-        let mut term = Expr::default();
-        let value = term.append(expr.nodes(), node);
-        if !weight.is_one() {
-            let weight = term.push(Node::Exact(weight));
-            term.push(Node::Binary(Binary::Mul, weight, value));
+/// Expressions and a constant that add up to this one, and that are all defined just where it is.
+fn terms(expr: &Expr) -> (Vec<Expr>, RBig) {
+    let (mut terms, mut constant) = (Vec::new(), RBig::ZERO);
+    for (weight, node) in weighted_nodes(expr) {
+        match expr.nodes()[node.index()].exact() {
+            Some(value) => constant += weight * value,
+            None => terms.push(Expr::under(expr.nodes(), node).times(&weight)),
         }
-        term
-    };
-    weighted_nodes(expr).into_iter().map(term).collect()
+    }
+    (terms, constant)
 }
 
 /// The expression as a sum of multiples of nodes that are neither sums nor multiples.

@@ -1,6 +1,6 @@
 //! Optima and pavings of random problems, against their values on a dense grid.
 
-use super::{Minimum, Options, Scope, Status, minimize};
+use super::{Minimum, Options, Status, minimize};
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
@@ -9,6 +9,7 @@ use crate::solver::model::expr::{Comparison, Expr, Relation, Unary, VarId};
 use crate::solver::model::notation::{Formula, ratio, var};
 use crate::solver::model::system::{System, Unknown};
 use crate::solver::search::pave::pave;
+use crate::solver::snapshot::Snapshot;
 use fastrand::Rng;
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,20 +19,20 @@ const STEPS: i32 = 16;
 
 fn unknown(lo: i32, hi: i32, integer: bool) -> Unknown {
     let domain = Interval::new(lo.into(), hi.into());
-    Unknown { domain, declared: domain, integer, listed: true }
+    Unknown { domain, declared: domain, integer, listed: true, hidden: false }
 }
 
 fn options(milliseconds: Option<u64>) -> Options {
     let time_limit = milliseconds.map(Duration::from_millis);
-    Options { digits: 6, threads: 1, time_limit, memory: 1 << 24, interrupt: Arc::default() }
+    Options { digits: 6, threads: 1, time_limit, effort_limit: u64::MAX, memory: 1 << 24, interrupt: Arc::default() }
 }
 
-fn scope(system: &System) -> Scope<'static> {
-    Scope { system: system.clone(), limits: vec![[None, None]; system.variables.len()], network: None }
+fn scope(system: &System) -> Snapshot {
+    system.clone().into()
 }
 
 fn minimum(system: &System, objective: &Expr, options: &Options) -> Option<Minimum> {
-    minimize(scope(system), objective, options, &mut |_, _| {}).unwrap()
+    minimize(&scope(system), objective, options, &mut |_, _| {}).unwrap()
 }
 
 /// The value on a box, unless it may be undefined there.
@@ -147,7 +148,7 @@ fn pavings_cover_every_sample_and_inner_boxes_hold_only_solutions() {
     let mut inner_samples = 0;
     for seed in 0..300 {
         let system = random_system(&mut Rng::with_seed(seed));
-        let paving = pave(scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
+        let paving = pave(&scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
         assert!(paving.edge.iter().flatten().all(|side| side.width() <= 0.3), "{seed}");
         let judge = Judge::new(&system);
         for point in grid(&system) {
@@ -168,7 +169,7 @@ fn projections_cover_every_sample_and_no_point_of_an_inner_box_is_refuted() {
         let rng = &mut Rng::with_seed(seed);
         let mut system = random_system(rng);
         system.variables[1..].iter_mut().for_each(|variable| variable.listed = false);
-        let paving = pave(scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
+        let paving = pave(&scope(&system), 0.3, usize::MAX, Arc::default(), &mut |_| {}).unwrap();
         let judge = Judge::new(&system);
         for point in grid(&system).iter().filter(|point| judge.verdict(point) == Some(true)) {
             assert!(paving.inner.iter().chain(&paving.edge).any(|it| holds(it, point)), "{seed}: {point:?} is lost");

@@ -45,6 +45,23 @@ pub struct Incumbent {
     pub point: Vec<f64>,
 }
 
+/// The gap between the bounds that is good enough.
+#[derive(Clone, Copy, Default)]
+pub struct Tolerance {
+    pub absolute: f64,
+    /// A share of the value plus `offset`.
+    pub relative: f64,
+    pub offset: f64,
+    /// Stands in for both while no solution is proved, since a relative gap never closes on an estimate of zero.
+    pub unproved: f64,
+}
+
+impl Tolerance {
+    fn at(self, value: f64) -> f64 {
+        self.absolute.max(self.relative * (value + self.offset).abs().min(f64::MAX))
+    }
+}
+
 /// How boxes are bounded.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -121,12 +138,20 @@ impl Tree {
         self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.witness.value.hi())
     }
 
+    /// How near a bound must come to an estimate, or to a box that cannot be split, to count as held by it.
+    pub fn slack(&self, tolerance: Tolerance) -> f64 {
+        match self.incumbent {
+            Some(_) => tolerance.at(self.upper()),
+            None => tolerance.absolute.max(tolerance.unproved),
+        }
+    }
+
     /// Boxes whose values are no lower than this are of no interest.
-    pub fn cutoff(&self, program: &Program, tolerance: f64) -> f64 {
+    pub fn cutoff(&self, program: &Program, tolerance: Tolerance) -> f64 {
         let Some(incumbent) = &self.incumbent else { return f64::INFINITY };
         let value = incumbent.witness.value;
         // No bound can be expected to come nearer than the rounding at a single point.
-        let cutoff = value.hi() - tolerance.max(16.0 * value.width()).max(2e-14 * value.mag());
+        let cutoff = value.hi() - tolerance.at(value.hi()).max(16.0 * value.width()).max(2e-14 * value.mag());
         if cutoff.is_nan() {
             f64::INFINITY
         } else if program.has_whole_values() {

@@ -1,24 +1,25 @@
 //! Branch and bound: what is done to each box.
 
 use super::branch::{Brancher, Split};
-use super::network::Network;
-use super::prune::Pruner;
-use super::scout::{Ground, Scout};
-use super::tree::{BoundedBox, Method, Tree};
+use super::heuristic::{Ground, PrimalHeuristic};
+use super::tree::{BoundedBox, Method, Tolerance, Tree};
 use crate::interval::Interval;
-use crate::solver::contract::monotone::Monotonicity;
-use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
+use crate::solver::contract::{Contractor, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
 use crate::solver::lp::Side;
 use crate::solver::model::Empty;
 use crate::solver::relax::polytope::Polytope;
+use crate::solver::snapshot::Replica;
 
 /// A box is bounded again, up to so many times, while its variables lose this share of their widths.
 const MOST_ROUNDS: usize = 8;
 const WORTHWHILE_GAIN: f64 = 0.2;
 /// The rounds of cuts for the objective's bound. With few, the optimum's errors mislead the choice of a split.
 const CUT_ROUNDS: usize = 12;
+
+/// The share of the blame that makes a variable worth two linear programs.
+const LEAST_BLAME: f64 = 0.01;
 
 /// The effort that shrinking the region of the minimizers may always take.
 const LEAST_SHRINKING: u64 = 1 << 14;
@@ -36,38 +37,34 @@ enum Start {
 /// What one thread needs to search one program.
 pub struct Worker<'a> {
     program: &'a Program,
-    pruner: Pruner,
-    monotonicity: Monotonicity,
+    mixed: MixedPropagation<'a, Replica>,
+    monotonicity: MonotonicityTest<'a>,
     polytope: Polytope,
     /// Made when first needed.
     portfolio: Option<Portfolio>,
-    scout: Scout,
+    heuristic: PrimalHeuristic,
     brancher: Brancher,
     pub work: Workspace,
-    /// The gap between the bounds that is good enough.
-    tolerance: f64,
+    tolerance: Tolerance,
     /// The least cutoff that has narrowed the present box.
     imposed: f64,
     widths: Vec<f64>,
-    /// For each variable, whether a program may still move its lower and its upper bound.
-    open: Vec<[bool; 2]>,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(program: &'a Program, seed: u64, effort: Effort) -> Self {
+    pub fn new(program: &'a Program, replica: Option<Replica>, seed: u64, effort: Effort) -> Self {
         Self {
             program,
-            pruner: Pruner::new(program),
-            monotonicity: Monotonicity::new(program),
+            mixed: MixedPropagation::new(program, replica),
+            monotonicity: MonotonicityTest::new(program),
             polytope: Polytope::new(program.dag()),
             portfolio: None,
-            scout: Scout::new(seed),
+            heuristic: PrimalHeuristic::new(seed),
             brancher: Brancher::default(),
             work: Workspace::new(&program.problem, effort),
-            tolerance: 0.0,
+            tolerance: Tolerance::default(),
             imposed: f64::INFINITY,
             widths: Vec::new(),
-            open: Vec::new(),
         }
     }
 
@@ -77,21 +74,21 @@ impl<'a> Worker<'a> {
     }
 
     /// Visits cells until the tree is empty or this much effort is spent.
-    pub fn run(&mut self, tree: &mut Tree, tolerance: f64, quantum: u64, network: &mut Option<Network>) {
+    pub fn run(&mut self, tree: &mut Tree, tolerance: Tolerance, quantum: u64) {
         let deadline = self.work.effort.spent + quantum;
         self.tolerance = tolerance;
         while self.work.effort.spent < deadline && !self.work.effort.is_interrupted() {
             let Some(cell) = tree.pop(tree.cutoff(self.program, tolerance)) else { break };
             tree.nodes += 1;
             self.work.effort.spend(50);
-            self.visit(cell, tree, network);
+            self.visit(cell, tree);
         }
     }
 
-    fn visit(&mut self, mut cell: BoundedBox, tree: &mut Tree, network: &mut Option<Network>) {
+    fn visit(&mut self, mut cell: BoundedBox, tree: &mut Tree) {
         let program = self.program;
         self.imposed = f64::INFINITY;
-        let contracted = self.contract(&mut cell, tree, network);
+        let contracted = self.contract(&mut cell, tree);
         // Whatever the cutoff removed from this box was no lower than the box.
         tree.set_aside = tree.set_aside.min(self.imposed.max(cell.lower));
         if contracted.is_err() {
@@ -101,7 +98,7 @@ impl<'a> Worker<'a> {
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
-            self.explore(&values, Start::LastChance, tree, network);
+            self.explore(&values, Start::LastChance, tree);
             tree.stuck = tree.stuck.min(lower);
             return;
         };
@@ -115,44 +112,48 @@ impl<'a> Worker<'a> {
 
     /// An estimate that is not proved cannot cut boxes off, but those above it can be put aside until they matter.
     fn split_objective(&self, value: Interval, tree: &Tree) -> Option<Split> {
-        let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * self.tolerance);
+        let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * tree.slack(self.tolerance));
         let is_inside =
             value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
         is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
     }
 
-    /// The whole recipe: propagate, test slopes, bound by the tree's method, hunt for an incumbent, and start again
-    /// while that shrinks the box well.
-    fn contract(&mut self, cell: &mut BoundedBox, tree: &mut Tree, network: &mut Option<Network>) -> Result<(), Empty> {
+    /// The whole recipe: propagate, test monotonicity, bound by the tree's method, hunt for an incumbent, tighten the
+    /// bounds, and start again while that shrinks the box well.
+    fn contract(&mut self, cell: &mut BoundedBox, tree: &mut Tree) -> Result<(), Empty> {
         let (program, values) = (self.program, &mut cell.values[..]);
         match cell.split {
             Some(variable) => self.work.propagation.wake(program.dag(), variable),
             None => Hc4::Everywhere.contract(&program.problem, values, &mut self.work)?,
         }
-        self.settle(values, tree, network)?;
+        self.settle(values, tree)?;
         cell.lower = cell.lower.max(values[program.count].lo());
         if cell.split.is_none() {
-            self.explore(values, Start::Middle, tree, network);
-            self.settle(values, tree, network)?;
+            self.explore(values, Start::Middle, tree);
+            self.settle(values, tree)?;
         }
         for round in 0..MOST_ROUNDS {
             self.note_widths(values);
-            // The network's other constraints might forbid a move that the comparisons allow.
-            if network.is_none() && self.monotonicity.apply(program, values, &mut self.work)? {
-                self.settle(values, tree, network)?;
+            // A hole or a global constraint might forbid a move that the comparisons allow.
+            if self.mixed.outer.is_none() {
+                self.monotonicity.contract(&program.problem, values, &mut self.work)?;
+                if self.monotonicity.has_moved {
+                    self.settle(values, tree)?;
+                }
             }
             let is_relaxed = tree.method == Method::Polytope && self.relax(values, tree)?;
             if !is_relaxed {
                 self.apply_contractors(values)?;
             }
             if round == 0 {
-                self.explore(values, if is_relaxed { Start::Relaxed } else { Start::Middle }, tree, network);
+                self.explore(values, if is_relaxed { Start::Relaxed } else { Start::Middle }, tree);
             }
             if is_relaxed {
-                self.tighten(values)?;
-                self.adopt_ranges(values)?;
+                let (variables, polytope) = (&self.blamed_variables(), &mut self.polytope);
+                let mut obbt = Obbt { polytope, variables, cut_rounds: 1, filters: true, deadline: u64::MAX };
+                obbt.contract(&program.problem, values, &mut self.work)?;
             }
-            self.settle(values, tree, network)?;
+            self.settle(values, tree)?;
             if !is_relaxed || self.gain(values) < WORTHWHILE_GAIN || self.work.effort.is_interrupted() {
                 break;
             }
@@ -160,10 +161,17 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree, network: &mut Option<Network>) {
+    fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree) {
         let hint = (start == Start::Relaxed).then_some(&self.polytope.point[..]);
         let ground = Ground { values, hint, is_last_chance: start == Start::LastChance };
-        self.scout.explore(self.program, ground, tree, &mut self.pruner, network, &mut self.work);
+        self.heuristic.explore(self.program, ground, tree, &mut self.mixed, &mut self.work);
+    }
+
+    /// Descends once more from the incumbent.
+    pub fn polish(&mut self, tree: &mut Tree) {
+        let Some((incumbent, values)) = tree.incumbent.clone().zip(self.program.root()) else { return };
+        let ground = Ground { values: &values, hint: Some(&incumbent.point), is_last_chance: true };
+        self.heuristic.explore(self.program, ground, tree, &mut self.mixed, &mut self.work);
     }
 
     fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
@@ -177,28 +185,21 @@ impl<'a> Worker<'a> {
     }
 
     /// Narrows a first box to the solutions with these values, losing none, for a small share of the effort so far.
-    pub fn shrink(
-        &mut self,
-        values: &mut [Interval],
-        wanted: Interval,
-        network: &mut Option<Network>,
-    ) -> Result<(), Empty> {
+    pub fn shrink(&mut self, values: &mut [Interval], wanted: Interval) -> Result<(), Empty> {
         let (program, dag) = (self.program, self.program.dag());
         let deadline = self.work.effort.spent + self.work.effort.spent / 16 + LEAST_SHRINKING;
         Hc4::Everywhere.contract(&program.problem, values, &mut self.work)?;
         self.work.propagation.narrow(dag, values, program.count, wanted)?;
-        self.pruner.settle(program, values, network, &mut self.work)?;
+        self.mixed.contract(&program.problem, values, &mut self.work)?;
         while self.work.effort.spent < deadline && self.polytope.build(dag, values, &mut self.work.effort) {
             self.note_widths(values);
-            for bound in
-                (0..=program.count).rev().flat_map(|variable| [(variable, Side::Lower), (variable, Side::Upper)])
-            {
-                if self.work.effort.spent < deadline {
-                    self.polytope.bound(dag, values, bound, 4, &mut self.work.effort)?;
-                }
-            }
-            self.adopt_ranges(values)?;
-            self.pruner.settle(program, values, network, &mut self.work)?;
+            let (variables, polytope) = (&Vec::from_iter((0..=program.count).rev()), &mut self.polytope);
+            Obbt { polytope, variables, cut_rounds: 4, filters: false, deadline }.contract(
+                &program.problem,
+                values,
+                &mut self.work,
+            )?;
+            self.mixed.contract(&program.problem, values, &mut self.work)?;
             if self.gain(values) < 0.05 {
                 break;
             }
@@ -219,18 +220,13 @@ impl<'a> Worker<'a> {
         values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64
     }
 
-    fn adopt_ranges(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
-        let (dag, propagation) = (self.program.dag(), &mut self.work.propagation);
-        self.polytope.ranges().try_for_each(|(node, range)| propagation.narrow(dag, values, node, range))
-    }
-
     /// Imposes the cutoff and propagates.
-    fn settle(&mut self, values: &mut [Interval], tree: &Tree, network: &mut Option<Network>) -> Result<(), Empty> {
+    fn settle(&mut self, values: &mut [Interval], tree: &Tree) -> Result<(), Empty> {
         let (program, cutoff) = (self.program, tree.cutoff(self.program, self.tolerance));
         self.imposed = self.imposed.min(cutoff);
         let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });
         self.work.propagation.narrow(program.dag(), values, program.count, wanted)?;
-        self.pruner.settle(program, values, network, &mut self.work)
+        self.mixed.contract(&program.problem, values, &mut self.work)
     }
 
     /// Bounds the objective by the polytope, and says whether there is one.
@@ -248,28 +244,10 @@ impl<'a> Worker<'a> {
         Ok(true)
     }
 
-    /// Bounds from both sides the variables whose width causes error.
-    fn tighten(&mut self, values: &[Interval]) -> Result<(), Empty> {
-        let count = self.program.count;
-        let total: f64 = self.brancher.blame[..count].iter().sum();
-        self.open.clear();
-        self.open.extend(
-            (0..count).map(|variable| {
-                [self.polytope.has_column(variable) && self.brancher.blame[variable] > 0.01 * total; 2]
-            }),
-        );
-        for variable in 0..count {
-            for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {
-                // A feasible point near a bound shows that no program will move it far.
-                for ((open, x), &at) in self.open.iter_mut().zip(values).zip(&self.polytope.point).skip(variable) {
-                    let margin = 0.05 * x.width();
-                    *open = [open[0] && at > x.lo() + margin, open[1] && at < x.hi() - margin];
-                }
-                if self.open[variable][end] && !self.work.effort.is_interrupted() {
-                    self.polytope.bound(self.program.dag(), values, (variable, side), 1, &mut self.work.effort)?;
-                }
-            }
-        }
-        Ok(())
+    /// The variables whose width causes a fair share of the relaxation's error.
+    fn blamed_variables(&self) -> Vec<usize> {
+        let blame = &self.brancher.blame[..self.program.count];
+        let least = LEAST_BLAME * blame.iter().sum::<f64>();
+        (0..blame.len()).filter(|&variable| self.polytope.has_column(variable) && blame[variable] > least).collect()
     }
 }

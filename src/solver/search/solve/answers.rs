@@ -1,4 +1,6 @@
 //! Turns leaves into answers: a root that is found twice counts once, and undecided leaves that touch are joined.
+//!
+//! Hidden variables are overlooked here, so that the answers are apart, and are judged, in the user's variables.
 
 use super::explore::{Kind, Leaf, scale};
 use super::{Answer, Status};
@@ -7,11 +9,14 @@ use crate::solver::function::problem::Problem;
 use crate::solver::model::system::Unknown;
 use std::collections::{BTreeMap, VecDeque};
 
-/// A blur that spreads beyond this relative width is a singular continuum, and is reported in several answers.
-const BLUR_LIMIT: f64 = 0.1;
+/// A cluster that spreads beyond this relative width is a singular continuum, and is reported in several answers.
+const CLUSTER_LIMIT: f64 = 0.1;
 
 /// Undecided leaves that are further apart than this, relative to their size, are never joined.
 const WIDEST_GAP: f64 = 0.01;
+
+/// Nor are those this near ever kept apart, whatever the precision.
+const NARROWEST_GAP: f64 = 1e-7;
 
 /// An answer that later leaves may still join, if they touch `reach`.
 struct Group {
@@ -27,6 +32,9 @@ pub struct Answers {
     /// The proved roots so far, by the lower end of their `projection`, and the widest of those.
     roots: BTreeMap<(i64, usize), Vec<Interval>>,
     widest: f64,
+    /// Where there are hidden variables, a box around the tiles so far, which a root in another branch may lie in.
+    tiled: Option<Vec<Interval>>,
+    has_outlines: bool,
 }
 
 fn overlap(a: &[Interval], b: &[Interval]) -> bool {
@@ -54,8 +62,13 @@ fn rank(value: f64) -> i64 {
 impl Answers {
     /// `has_one_root` tries to prove that a box holds at most one solution.
     pub fn add(&mut self, problem: &Problem, leaf: Leaf, mut has_one_root: impl FnMut(Vec<Interval>) -> bool) {
-        let Leaf { answer, kind } = leaf;
+        let Leaf { answer, kind, is_outline } = leaf;
+        let has_branches = problem.integers.iter().any(|&integer| problem.variables[integer].hidden);
+        self.has_outlines |= is_outline;
         if kind == Kind::Tile {
+            if has_branches {
+                self.tiled = Some(hull(self.tiled.as_ref().unwrap_or(&answer.domains), &answer.domains));
+            }
             return self.groups.push(Group { answer, reach: None, kind });
         }
         // A proved root may have been found from a neighbouring box too.
@@ -71,7 +84,10 @@ impl Answers {
             Status::Unique if is_apart => {
                 self.widest = self.widest.max(place.width());
                 self.roots.insert((rank(place.lo()), self.roots.len()), answer.domains.clone());
-                self.groups.push(Group { answer, reach: None, kind });
+                match has_branches {
+                    true => self.join(problem, answer, kind),
+                    false => self.groups.push(Group { answer, reach: None, kind }),
+                }
             }
             Status::Unique => self.join(problem, Answer { status: Status::Exists, ..answer }, kind),
             _ => self.join(problem, answer, kind),
@@ -79,17 +95,20 @@ impl Answers {
     }
 
     fn join(&mut self, problem: &Problem, mut answer: Answer, mut kind: Kind) {
-        let spread = |domains: &[Interval]| domains.iter().map(|x| x.width() / scale(*x)).fold(0.0, f64::max);
+        let spread = |domains: &[Interval]| {
+            let shown = domains.iter().zip(&problem.variables).filter(|(_, variable)| !variable.hidden);
+            shown.map(|(x, _)| x.width() / scale(*x)).fold(0.0, f64::max)
+        };
         let reach = |domains: &[Interval], kind: Kind| -> Vec<Interval> {
             let gap = match kind {
                 Kind::Root => 0.0,
                 Kind::WideCluster => WIDEST_GAP,
-                Kind::Cluster => problem.precision.min(1e-7) + spread(domains).min(WIDEST_GAP),
-                _ => problem.precision.min(1e-7),
+                Kind::Cluster => problem.precision.min(NARROWEST_GAP) + spread(domains).min(WIDEST_GAP),
+                _ => problem.precision.min(NARROWEST_GAP),
             };
             let widened = |(&x, variable): (&Interval, &Unknown)| {
                 let margin = if variable.integer { 0.0 } else { gap * scale(x) };
-                x + Interval::new(-margin, margin)
+                if variable.hidden { Interval::ENTIRE } else { x + Interval::new(-margin, margin) }
             };
             domains.iter().zip(&problem.variables).map(widened).collect()
         };
@@ -104,24 +123,34 @@ impl Answers {
                     && !(kind == Kind::Cluster
                         && problem.divides_continua
                         && own.len() > 1
-                        && spread(&hull(&group.answer.domains, &answer.domains)) > BLUR_LIMIT)
+                        && spread(&hull(&group.answer.domains, &answer.domains)) > CLUSTER_LIMIT)
             };
             let Some(position) = self.groups.iter().rposition(joins) else {
                 return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own), kind });
             };
             let Group { answer: other, kind: other_kind, .. } = self.groups.remove(position);
-            kind = if other_kind == Kind::WideCluster { other_kind } else { kind };
+            kind = if other_kind == Kind::WideCluster || kind == Kind::Root { other_kind } else { kind };
             (answer.domains, answer.is_isolated) = (hull(&answer.domains, &other.domains), false);
-            answer.status = if other.status == Status::Exists { other.status } else { answer.status };
+            answer.status = answer.status.min(other.status).max(Status::Exists);
             place = place.min(position);
         }
     }
 
     /// Makes ready the answers that no box still to be searched can join.
-    pub fn release<'a>(&mut self, pending: impl Iterator<Item = &'a [Interval]> + Clone) {
-        let closed = |group: &mut Group| {
-            group.reach.as_ref().is_none_or(|reach| !pending.clone().any(|domains| overlap(reach, domains)))
+    pub fn release<'a>(&mut self, problem: &Problem, pending: impl Iterator<Item = &'a [Interval]> + Clone) {
+        // The box around an outline may yet grow over any other, as that of a circle does over a smaller one.
+        let is_near = |reach: &[Interval], domains: &[Interval]| match self.has_outlines {
+            true => problem.integers.iter().all(|&integer| reach[integer].overlaps(domains[integer])),
+            false => overlap(reach, domains),
         };
-        self.ready.extend(self.groups.extract_if(.., closed).map(|group| group.answer));
+        let closed = |group: &mut Group| {
+            group.reach.as_ref().is_none_or(|reach| !pending.clone().any(|domains| is_near(reach, domains)))
+        };
+        for Group { mut answer, reach, .. } in self.groups.extract_if(.., closed) {
+            if reach.zip(self.tiled.as_ref()).is_some_and(|(reach, tiled)| overlap(&reach, tiled)) {
+                (answer.status, answer.is_isolated) = (answer.status.max(Status::Exists), false);
+            }
+            self.ready.push_back(answer);
+        }
     }
 }

@@ -48,6 +48,8 @@ const SOLVED_WIDTH: f64 = 1e-5;
 pub struct Subbox {
     /// An interval for each node of the DAG, the variables first.
     pub values: Vec<Interval>,
+    /// Where tiles are made, the floats of each variable that no other box has. A cut belongs to the upper side.
+    own: Vec<Interval>,
     split: Option<usize>,
     pub depth: u32,
 }
@@ -83,6 +85,8 @@ pub enum Kind {
 pub struct Leaf {
     pub answer: Answer,
     pub kind: Kind,
+    /// Whether it is part of a continuum that is only outlined, by one box around all its parts.
+    pub is_outline: bool,
 }
 
 pub struct Outcome {
@@ -112,6 +116,8 @@ pub struct Explorer {
     /// Whether there is no integer, and the DAG has every constraint.
     plain: bool,
     widths: Vec<f64>,
+    /// As in the present `Subbox`.
+    own: Vec<Interval>,
 }
 
 /// The size against which a width is measured.
@@ -120,7 +126,8 @@ pub fn scale(x: Interval) -> f64 {
 }
 
 fn leaf(domains: &[Interval], status: Status, kind: Kind) -> Visit {
-    Visit::Leaf(Leaf { answer: Answer { domains: domains.to_vec(), status, is_isolated: kind == Kind::Root }, kind })
+    let answer = Answer { domains: domains.to_vec(), status, is_isolated: kind == Kind::Root, open_above: Vec::new() };
+    Visit::Leaf(Leaf { answer, kind, is_outline: false })
 }
 
 impl Explorer {
@@ -139,6 +146,7 @@ impl Explorer {
             work: Workspace::new(problem, effort),
             plain,
             widths: Vec::new(),
+            own: Vec::new(),
         }
     }
 
@@ -151,19 +159,33 @@ impl Explorer {
         {
             counters.nodes += 1;
             self.work.effort.spend(20 + subbox.values.len() / 4);
+            self.own.clone_from(&subbox.own);
             match self.visit(problem, &mut subbox, &mut patience) {
                 // The contractors may have stopped early, so the outcome could differ from that of another run.
                 _ if self.work.effort.is_interrupted() => return Err(Interrupted),
                 Err(Empty) => {}
                 Ok(Visit::Leaf(leaf)) => {
                     patience.note_leaf(problem, &leaf);
-                    leaves.push(leaf);
+                    leaves.extend(self.apart_from_neighbours(leaf));
                 }
                 Ok(Visit::Split((variable, [lower, upper]))) => {
                     counters.splits += 1;
                     (subbox.split, subbox.depth, subbox.values[variable]) = (Some(variable), subbox.depth + 1, upper);
                     stack.push(subbox.clone());
                     subbox.values[variable] = lower;
+                    if problem.divides_continua
+                        && (self.shape.is_paved || !self.plain)
+                        && !problem.variables[variable].integer
+                    {
+                        let sides = [
+                            Interval::new(upper.lo(), f64::INFINITY),
+                            Interval::new(f64::NEG_INFINITY, lower.hi().next_down()),
+                        ];
+                        for (part, side) in stack.last_mut().into_iter().chain([&mut subbox]).zip(sides) {
+                            part.own.resize(problem.variables.len(), Interval::ENTIRE);
+                            part.own[variable] = part.own[variable].intersect(side);
+                        }
+                    }
                     stack.push(subbox);
                 }
             }
@@ -171,6 +193,23 @@ impl Explorer {
         counters.operations = self.work.effort.spent;
         let job = |subbox| Job { subbox, policy: self.portfolio.policy.clone(), patience: patience.clone() };
         Ok(Outcome { leaves, rest: stack.into_iter().rev().map(job).collect(), counters })
+    }
+
+    /// Leaves the upper faces of a tile to its neighbours, which is all of it if it has shrunk to one.
+    fn apart_from_neighbours(&self, mut leaf: Leaf) -> Option<Leaf> {
+        leaf.is_outline = self.shape.is_outlined;
+        for (variable, (x, own)) in leaf.answer.domains.iter().zip(&self.own).enumerate() {
+            if leaf.kind == Kind::Tile && x.hi() > own.hi() {
+                (x.lo() <= own.hi()).then(|| leaf.answer.open_above.push(variable))?;
+            }
+        }
+        Some(leaf)
+    }
+
+    /// As `RootProver::witness`. A tile's solution must be its own.
+    fn witness(&mut self, problem: &Problem, domains: &mut [Interval]) -> Option<bool> {
+        let within = if self.shape.is_paved { &self.own[..] } else { &[] };
+        RootProver { problem, shape: &self.shape, work: &mut self.work }.witness(domains, within)
     }
 
     fn prover<'a>(&'a mut self, problem: &'a Problem) -> RootProver<'a> {
@@ -285,7 +324,7 @@ impl Explorer {
     ) -> Result<Option<Visit>, Empty> {
         let piece = if self.shape.is_paved { Kind::Tile } else { Kind::Piece };
         if self.shape.is_outlined && depth >= OUTLINE_DEPTH {
-            if self.prover(problem).witness(domains) == Some(true) {
+            if self.witness(problem, domains) == Some(true) {
                 return Ok(Some(leaf(domains, Status::Exists, piece)));
             } else if patience.undecided > OUTLINE_LEAVES {
                 return Ok(Some(leaf(domains, Status::Unknown, piece)));
@@ -294,7 +333,8 @@ impl Explorer {
         if self.shape.matching.is_empty() && !self.shape.is_determined() {
             let mut prover = self.prover(problem);
             if prover.others_hold(&[], domains)? || (prover.shape.has_parameters && prover.is_blurred(domains)) {
-                let status = if prover.witness(domains) == Some(true) { Status::Exists } else { Status::Unknown };
+                let status =
+                    if self.witness(problem, domains) == Some(true) { Status::Exists } else { Status::Unknown };
                 return Ok(Some(leaf(domains, status, piece)));
             }
             return Ok(None);
@@ -348,11 +388,10 @@ impl Explorer {
     /// A leaf for a box with no proof of uniqueness, after a last narrowing and a search for a witness.
     fn undecided(&mut self, problem: &Problem, domains: &mut [Interval], kind: Kind) -> Result<Visit, Empty> {
         self.hc4.contract(problem, domains, &mut self.work)?;
-        let mut prover = self.prover(problem);
-        if matches!(kind, Kind::Cluster | Kind::WideCluster) && prover.shape.is_determined() {
+        if matches!(kind, Kind::Cluster | Kind::WideCluster) && self.shape.is_determined() {
             return Ok(leaf(domains, Status::Unknown, kind));
         }
-        Ok(match prover.witness(domains) {
+        Ok(match self.witness(problem, domains) {
             Some(true) => leaf(domains, Status::Exists, kind),
             None if kind == Kind::Tile => leaf(domains, Status::Unknown, Kind::Cluster),
             _ => leaf(domains, Status::Unknown, kind),

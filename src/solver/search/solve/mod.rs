@@ -12,6 +12,7 @@ use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::function::problem::Problem;
 use crate::solver::graph::connected_parts;
 use crate::solver::model::consistency::Consistency;
+pub use crate::solver::model::system::Status;
 use crate::solver::model::system::System;
 use answers::Answers;
 use explore::{Explorer, Job, Subbox};
@@ -45,23 +46,14 @@ impl Default for Options {
     }
 }
 
-/// What is proved of an answer, from the most to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    /// It holds exactly one solution.
-    Unique,
-    /// It holds at least one.
-    Exists,
-    /// It could not be refuted.
-    Unknown,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
     pub domains: Vec<Interval>,
     pub status: Status,
     /// Whether it is proved to hold at most one solution.
     pub is_isolated: bool,
+    /// The variables whose upper bound belongs to the next answer instead.
+    pub open_above: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -124,7 +116,8 @@ impl Part {
                 self.answers
                     .add(&self.problem, leaf, |domains| self.jobs.explorer().has_one_root(&self.problem, domains));
             }
-            self.answers.release(self.pending.iter().rev().map(|subbox| &subbox.values[..self.places.len()]));
+            self.answers
+                .release(&self.problem, self.pending.iter().rev().map(|subbox| &subbox.values[..self.places.len()]));
             let left: f64 = self.pending.iter().map(|subbox| 0.5f64.powi(subbox.depth as i32)).sum();
             if !self.places.is_empty() {
                 report(Progress { counters: *counters, fraction: 1.0 - left });
@@ -171,12 +164,17 @@ impl Search {
             self.parts.clear();
             return Ok(None);
         }
-        let mut whole =
-            Answer { domains: vec![Interval::EMPTY; self.variables], status: Status::Unique, is_isolated: true };
+        let mut whole = Answer {
+            domains: vec![Interval::EMPTY; self.variables],
+            status: Status::Unique,
+            is_isolated: true,
+            open_above: Vec::new(),
+        };
         for part in &self.parts {
             let answer = &part.taken[part.current];
             part.places.iter().zip(&answer.domains).for_each(|(&place, &domain)| whole.domains[place] = domain);
             whole.status = whole.status.max(answer.status);
+            whole.open_above.extend(answer.open_above.iter().map(|&variable| part.places[variable]));
             whole.is_isolated &= answer.is_isolated;
         }
         Ok(Some(whole))

@@ -66,7 +66,7 @@ impl Patience {
         }
     }
 
-    pub fn note_leaf(&mut self, problem: &Problem, Leaf { answer, kind }: &Leaf) {
+    pub fn note_leaf(&mut self, problem: &Problem, Leaf { answer, kind, .. }: &Leaf) {
         self.undecided = self.undecided.saturating_add((*kind != Kind::Root).into());
         match kind {
             Kind::Root => self.fine_splits = 0,

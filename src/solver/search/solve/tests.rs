@@ -10,7 +10,8 @@ use std::sync::atomic::Ordering;
 const CONSISTENCIES: [Consistency; 4] = [Auto, Hull, Consistency::Box, Relational];
 
 fn system(domains: &[Interval], comparisons: Vec<Comparison>) -> System {
-    let unknown = |&domain: &Interval| Unknown { domain, declared: domain, integer: false, listed: true };
+    let unknown =
+        |&domain: &Interval| Unknown { domain, declared: domain, integer: false, listed: true, hidden: false };
     System { variables: domains.iter().map(unknown).collect(), comparisons }
 }
 

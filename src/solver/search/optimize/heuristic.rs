@@ -1,16 +1,16 @@
-//! The hunt for incumbents: when to search locally, and from where.
+//! The primal heuristic, which hunts for incumbents: when to search locally, and from where.
 
-use super::network::Network;
-use super::prune::Pruner;
 use super::tree::{Incumbent, Tree};
 use crate::interval::Interval;
-use crate::solver::contract::Workspace;
+use crate::solver::contract::{Contractor, MixedPropagation, Workspace};
 use crate::solver::function::dag::{Dag, Node};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
-use crate::solver::prove::witness::Prover;
+use crate::solver::function::split::moderate;
+use crate::solver::prove::witness::WitnessSearch;
 use crate::solver::search::local::LocalSearch;
+use crate::solver::snapshot::Replica;
 use fastrand::Rng;
 use std::sync::Arc;
 
@@ -21,8 +21,7 @@ pub struct Ground<'a> {
     pub is_last_chance: bool,
 }
 
-#[derive(Clone)]
-pub struct Scout {
+pub struct PrimalHeuristic {
     local: LocalSearch,
     evaluator: Evaluator,
     rng: Rng,
@@ -32,15 +31,6 @@ pub struct Scout {
     /// The descents since the last that gained much.
     failures: u32,
     descents: u32,
-}
-
-/// A member of moderate size, or the middle if that is moderate. `share` says how far along the interval it lies.
-pub fn moderate(x: Interval, share: f64) -> f64 {
-    let nearest = 0f64.clamp(x.lo(), x.hi());
-    let reach = 2.0 * nearest.abs().max(1.0);
-    let x = if x.width() > 1e4 * reach { x.intersect(Interval::new(nearest - reach, nearest + reach)) } else { x };
-    let point = (1.0 - share) * x.lo() + share * x.hi();
-    if x.contains(point) && point.is_finite() { point } else { nearest }
 }
 
 /// An estimate of every node at a point.
@@ -59,7 +49,7 @@ fn estimate_nodes(dag: &Dag, point: &[Interval]) -> Vec<f64> {
     values
 }
 
-impl Scout {
+impl PrimalHeuristic {
     pub fn new(seed: u64) -> Self {
         Self {
             local: LocalSearch::default(),
@@ -79,8 +69,7 @@ impl Scout {
         program: &Program,
         Ground { values, hint, is_last_chance }: Ground,
         tree: &mut Tree,
-        pruner: &mut Pruner,
-        network: &mut Option<Network>,
+        mixed: &mut MixedPropagation<Replica>,
         work: &mut Workspace,
     ) {
         let (rival, began) = (tree.upper(), work.effort.spent);
@@ -88,7 +77,7 @@ impl Scout {
         let is_random = is_due && !is_last_chance && self.descents % 3 == 2;
         self.choose_start(program, values, hint.filter(|_| !is_random), is_random, &mut work.effort);
         if is_due && program.variables().iter().any(|unknown| unknown.integer) {
-            self.fit_integers(program, values, pruner, network, work);
+            self.fit_integers(program, values, mixed, work);
         }
         let effort = &mut work.effort;
         let worth = |value: f64| value < rival.min(tree.estimate) - 1e-9 * value.abs();
@@ -102,14 +91,14 @@ impl Scout {
         }
         let start = self.point.clone();
         let descended = self.local.descend(program, &mut self.point, rival, effort);
-        if !descended.is_some_and(|value| self.submit(program, value, tree, network, effort))
+        if !descended.is_some_and(|value| self.submit(program, value, tree, &mut mixed.outer, effort))
             && at_start.is_some_and(|value| value < rival)
         {
             // The descent may have left the feasible set, or crossed a constraint that it cannot see.
             self.point = start;
             self.local.start(program, &mut self.point, values, |_| false, effort);
             if let Some(value) = self.local.assess(program, &self.point, effort) {
-                self.submit(program, value, tree, network, effort);
+                self.submit(program, value, tree, &mut mixed.outer, effort);
             }
         }
         self.descents += 1;
@@ -149,15 +138,14 @@ impl Scout {
         &mut self,
         program: &Program,
         values: &[Interval],
-        pruner: &mut Pruner,
-        network: &mut Option<Network>,
+        mixed: &mut MixedPropagation<Replica>,
         work: &mut Workspace,
     ) {
         let mut values = values.to_vec();
         let mut confine = |values: &mut [Interval], variable: usize, to: Interval| {
             work.effort.spend(values.len() / 8);
             work.propagation.narrow(program.dag(), values, variable, to).is_ok()
-                && pruner.settle(program, values, network, work).is_ok()
+                && mixed.contract(&program.problem, values, work).is_ok()
                 && !work.effort.is_interrupted()
         };
         'integers: for &variable in program.problem.integers.iter().filter(|&&variable| variable < program.count) {
@@ -184,15 +172,15 @@ impl Scout {
         program: &Program,
         value: f64,
         tree: &mut Tree,
-        network: &mut Option<Network>,
+        replica: &mut Option<Replica>,
         effort: &mut Effort,
     ) -> bool {
         if value >= tree.upper() - 1e-13 * value.abs() {
             return false;
         }
-        let mut prover = Prover { program, local: &mut self.local, evaluator: &mut self.evaluator, effort };
+        let mut prover = WitnessSearch { program, local: &mut self.local, evaluator: &mut self.evaluator, effort };
         match prover.prove(&self.point, value) {
-            Some(witness) if network.as_mut().is_some_and(|network| !network.accepts(&witness.domains)) => false,
+            Some(witness) if replica.as_mut().is_some_and(|replica| !replica.accepts(&witness.domains)) => false,
             Some(witness) => {
                 tree.offer(Arc::new(Incumbent { point: estimate_nodes(program.dag(), &witness.domains), witness }));
                 true

@@ -1,0 +1,183 @@
+//! The Rust half of `minimize/2,3`: the least cost among the solutions that one answer of its goal leaves.
+
+use dashu_base::Abs;
+use dashu_ratio::RBig;
+
+use super::optimize::{choose_solution, confine, read_options, search};
+use crate::clp::post::variable_for;
+use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, variable_of};
+use crate::machine::{Builtin, Error, Machine, Result};
+use crate::solver::model::expr::{Expr, Node, VarId};
+use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
+use crate::solver::search::optimize::{Options, Status};
+use crate::solver::search::probe::{Aim, Probed, probe};
+use crate::term::{Term, atom};
+
+/// What may be spent on showing that variables with no bearing on the cost have a solution: a fraction of a second.
+const FEASIBILITY_EFFORT: u64 = 1 << 26;
+/// The optimizer need only beat the incumbent by one part in this many. Rounding would keep it from refuting a tie.
+const TIE_RESOLUTION: u64 = 1_000_000_000_000;
+
+pub const TABLE: &[Builtin] = &[
+    Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
+    Builtin::new("$keep_below", 2, keep_below, "Keeps a cost below a number, whatever is undone."),
+    Builtin::new(
+        "$least_cost",
+        8,
+        least_cost,
+        "Cost, Intervals, Rival, Chooses, Digits, Threads, Seconds, Proof: narrows to the least cost, or without \
+         Chooses only from below. Waiting goals and doubts are left to the caller.",
+    ),
+    Builtin::new("$fix_somehow", 1, fix_somehow, "Binds all that some intervals reach, if a solution is easily found."),
+];
+
+/// What is proved of the least cost.
+#[derive(PartialEq)]
+enum Least {
+    Optimal,
+    /// A solution has the cost, and others may cost as little as this.
+    Feasible(RBig),
+    /// There are solutions, and no bound on their cost was found.
+    Unbounded,
+    Unknown,
+}
+
+fn cost_variable(m: &mut Machine, a: &[Term]) -> Result {
+    let mut results = Term::NIL;
+    let posted = change(m, |m| {
+        // A sum gets a new variable. The caller's own must not be narrowed for good.
+        let cost = m.heap.compound(atom::PLUS, &[a[0], Term::int(0)]);
+        let var = variable_for(m, cost)?;
+        m.solver.mark_objective(var);
+        let value = expose(m, var);
+        results = m.heap.list(&[value, Term::int(var.0.into())]);
+        Ok(())
+    })?;
+    Ok(posted && m.unify_list(results, &a[1..])?)
+}
+
+fn keep_below(m: &mut Machine, a: &[Term]) -> Result {
+    let handle =
+        u32::try_from(m.get_natural(a[0])?).ok().map(VarId).filter(|var| var.index() < m.solver.variable_count());
+    let var = handle.ok_or_else(|| Error::domain("cost_handle", a[0]))?;
+    let upper = numbers::exact(&m.get_number(a[1])?).map(|value| Limit { value, strict: true });
+    change(m, |m| Ok(m.solver.narrow_lastingly(var, Domain { upper, ..Domain::default() })?))
+}
+
+fn fix_somehow(m: &mut Machine, a: &[Term]) -> Result {
+    let roots = intervals(m, a[0])?;
+    change(m, |m| {
+        let vars = Vec::from_iter(m.solver.reach(&roots).0);
+        let Probed::Solution { point, .. } = probe(&mut m.solver, &vars, Aim::AnySolution)? else {
+            return Err(Stop::Failed.into());
+        };
+        Ok(vars.iter().zip(&point).try_for_each(|(&var, value)| m.solver.fix(var, value))?)
+    })
+}
+
+fn least_cost(m: &mut Machine, a: &[Term]) -> Result {
+    let (roots, options, chooses) = (intervals(m, a[1])?, read_options(m, &a[4..])?, m.get_bool(a[3])?);
+    let rival = m.heap.as_number(a[2]).and_then(|rival| numbers::exact(&rival));
+    let mut outcome = Least::Optimal;
+    let succeeds = change(m, |m| {
+        m.solver.catch_up()?;
+        let cost = variable_of(m, a[0]).filter(|&cost| !m.solver.store().is_fixed(cost));
+        let own = m.solver.reach(cost.as_slice()).0;
+        let others: Vec<VarId> = roots.into_iter().filter(|var| !own.contains(var)).collect();
+        let is_proved = has_solution(m, &others, &options)?;
+        if cost.is_some() {
+            outcome = narrow_to_least(m, &Vec::from_iter(own), rival, chooses, &options)?;
+        }
+        if !is_proved && outcome != Least::Unbounded {
+            outcome = Least::Unknown;
+        }
+        Ok(())
+    })?;
+    let proof = match outcome {
+        Least::Optimal => m.atom("optimal"),
+        Least::Feasible(floor) => {
+            let floor = m.heap.number(&floor.into());
+            m.compound("feasible", &[floor])
+        }
+        Least::Unbounded => m.atom("unbounded"),
+        Least::Unknown => m.atom("unknown"),
+    };
+    Ok(succeeds && m.unify(a[7], proof)?)
+}
+
+/// Whether the variables are proved to have a solution. Fails if they are proved to have none.
+fn has_solution(m: &mut Machine, roots: &[VarId], options: &Options) -> Outcome<bool> {
+    let vars = Vec::from_iter(m.solver.reach(roots).0);
+    match probe(&mut m.solver, &vars, Aim::AnySolution)? {
+        Probed::Solution { .. } => Ok(true),
+        Probed::Refuted => Err(Stop::Failed.into()),
+        Probed::Undecided => {
+            let (snapshot, zero) = (snapshot(m, &vars, true).0, Expr::leaf(Node::Exact(RBig::ZERO)));
+            let found =
+                search(m, &snapshot, &zero, &Options { effort_limit: FEASIBILITY_EFFORT, ..options.clone() }, false)?;
+            Ok(found.ok_or(Stop::Failed)?.status != Status::Unknown)
+        }
+    }
+}
+
+/// `vars` are the cost and all that it reaches.
+fn narrow_to_least(
+    m: &mut Machine,
+    vars: &[VarId],
+    rival: Option<RBig>,
+    chooses: bool,
+    options: &Options,
+) -> Outcome<Least> {
+    let (cost, is_integer) = (vars[0], m.solver.store().is_integer(vars[0]));
+    match probe(&mut m.solver, vars, Aim::LeastFirst)? {
+        Probed::Refuted => return Err(Stop::Failed.into()),
+        // The other variables keep their slack, as the tasks of a schedule do.
+        Probed::Solution { mut point, is_first } => {
+            let value = point.swap_remove(0);
+            let is_least = is_first || is_lower_bound(&mut m.solver, cost, &value)?;
+            match (is_least, chooses) {
+                (true, true) => m.solver.fix(cost, &value)?,
+                (true, false) => m.solver.deduce(cost, &Domain::closed([Some(value), None]))?,
+                // The probe tries a real cost only within rounding of its bound.
+                (false, true) if !is_integer => {
+                    m.solver.narrow_by_choice(cost, &Domain::closed([None, Some(value)]))?
+                }
+                (false, _) => {}
+            }
+            if is_least || !is_integer {
+                return Ok(Least::Optimal);
+            }
+        }
+        Probed::Undecided => {}
+    }
+    if let Some(rival) = rival.filter(|_| !is_integer) {
+        let ceiling = &rival - rival.clone().abs() / RBig::from(TIE_RESOLUTION);
+        m.solver.narrow_by_choice(cost, &Domain::closed([None, Some(ceiling)]))?;
+    }
+    let (snapshot, origin) = snapshot(m, vars, true);
+    let objective = Expr::leaf(origin.leaf(m.solver.store(), cost));
+    let mut minimum = search(m, &snapshot, &objective, options, false)?.ok_or(Stop::Failed)?;
+    if !chooses {
+        minimum.forget_solution();
+    }
+    m.solver.adopt_box(origin.sides(&minimum.region), true)?;
+    choose_solution(&mut m.solver, &origin, &minimum, Some(cost), options.digits)?;
+    confine(&mut m.solver, cost, &minimum, false)?;
+    Ok(match (minimum.status, minimum.ends()) {
+        (Status::Unknown, _) => Least::Unknown,
+        (_, [None, _]) => Least::Unbounded,
+        (Status::Optimal, _) => Least::Optimal,
+        (_, [Some(floor), _]) => Least::Feasible(floor),
+    })
+}
+
+/// Whether no solution costs less. Rounding may hide from propagation what the linear constraints show exactly.
+fn is_lower_bound(solver: &mut Solver, cost: VarId, value: &RBig) -> Solved<bool> {
+    let below = Domain { upper: Some(Limit { value: value.clone(), strict: true }), ..Domain::default() };
+    match solver.on_trial(|solver| solver.narrow_by_choice(cost, &below)) {
+        Err(Stop::Failed) => Ok(true),
+        outcome => {
+            outcome.and_then(|()| solver.linear_bound(cost)).map(|bound| bound.is_some_and(|bound| bound >= *value))
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Propagation through every constraint of a program: HC4 on the DAG, and then what the DAG cannot express.
+
+use dashu_ratio::RBig;
+
+use super::{Contractor, TapePropagation, Workspace};
+use crate::interval::Interval;
+use crate::solver::function::problem::Problem;
+use crate::solver::function::program::Program;
+use crate::solver::function::rational::exact_outcome;
+use crate::solver::model::Empty;
+use crate::solver::model::expr::Relation;
+use crate::solver::relax::envelope::{Function, entropy_image};
+use crate::solver::relax::polytope::Term;
+
+/// The tapes and the DAG take turns, up to so many times, while a variable keeps less than this share of its width.
+const MOST_TURNS: usize = 20;
+const KEPT_WIDTH: f64 = 0.9;
+
+/// It starts from the nodes that have been woken.
+pub struct MixedPropagation<'a, C> {
+    program: &'a Program,
+    /// Applies the constraints that the program lacks.
+    pub outer: Option<C>,
+    tapes: TapePropagation,
+    entropies: Vec<Term>,
+    /// Whether the DAG's propagation misses something: integers, truth values, disequalities or strictness.
+    has_extras: bool,
+    domains: Vec<Interval>,
+}
+
+impl<'a, C> MixedPropagation<'a, C> {
+    pub fn new(program: &'a Program, outer: Option<C>) -> Self {
+        let mut entropies = Term::all(program.dag());
+        entropies.retain(|term| term.function == Function::Entropy);
+        let problem = &program.problem;
+        let has_extras = !problem.integers.is_empty()
+            || problem.constraints.iter().any(|constraint| !constraint.in_dag || constraint.relation == Relation::Less);
+        Self {
+            program,
+            outer,
+            tapes: TapePropagation::bc4(|constraint| !constraint.in_dag || constraint.relation == Relation::Less),
+            entropies,
+            has_extras,
+            domains: Vec::new(),
+        }
+    }
+
+    /// Intervals cannot tell on which side a point is that lies exactly on a boundary, such as `0.1*X < 0.3` at 3.
+    fn decide_exactly(&self, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let program = self.program;
+        for (constraint, comparison) in program.constraints().iter().zip(&program.comparisons) {
+            let is_closed = constraint.in_dag && constraint.relation != Relation::Less;
+            if is_closed || !constraint.tape.variables().iter().all(|variable| values[variable.index()].is_point()) {
+                continue;
+            }
+            let (value, defined) = work.evaluator.evaluate(&constraint.tape, values, &mut work.effort);
+            let exact = || {
+                exact_outcome(
+                    comparison,
+                    defined,
+                    &|variable| RBig::try_from(values[variable].lo()).ok(),
+                    &mut work.effort,
+                )
+            };
+            match (constraint.outcome((value, defined)).or_else(exact), constraint.truth) {
+                (Some(false), None) => return Err(Empty),
+                (Some(holds), Some(truth)) => work.propagation.narrow(
+                    program.dag(),
+                    values,
+                    truth,
+                    Interval::point(f64::from(u8::from(holds))),
+                )?,
+                _ => {}
+            }
+        }
+        work.propagation.resume(program.dag(), values, &mut work.effort)
+    }
+}
+
+impl<C: Contractor> Contractor for MixedPropagation<'_, C> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let dag = &problem.dag;
+        work.propagation.resume(dag, values, &mut work.effort)?;
+        if !self.entropies.is_empty() {
+            for &Term { nodes: [node, x, _], .. } in &self.entropies {
+                work.effort.spend(20);
+                work.propagation.narrow(dag, values, node, entropy_image(values[x]))?;
+            }
+            work.propagation.resume(dag, values, &mut work.effort)?;
+        }
+        if !self.has_extras && self.outer.is_none() {
+            return Ok(());
+        }
+        for _ in 0..MOST_TURNS {
+            values[..dag.variables()].clone_into(&mut self.domains);
+            self.tapes.contract(problem, &mut self.domains, work)?;
+            self.outer.iter_mut().try_for_each(|outer| outer.contract(problem, &mut self.domains, work))?;
+            let mut is_stable = true;
+            for (variable, &domain) in self.domains.iter().enumerate() {
+                is_stable &= domain.width() >= KEPT_WIDTH * values[variable].width();
+                work.propagation.narrow(dag, values, variable, domain)?;
+            }
+            if is_stable {
+                break;
+            }
+            work.propagation.resume(dag, values, &mut work.effort)?;
+        }
+        self.decide_exactly(values, work)?;
+        // Splitting an integer, and moving it to an end of its range, need whole bounds.
+        let round = |&integer: &usize| work.propagation.narrow(dag, values, integer, values[integer].whole());
+        problem.integers.iter().try_for_each(round)
+    }
+}

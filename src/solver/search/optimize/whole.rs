@@ -1,0 +1,61 @@
+//! Closes the gap of an objective with whole values where floats cannot, by bisection in an exact network.
+
+use dashu_ratio::RBig;
+
+use super::{Minimum, Status};
+use crate::solver::model::constraint::Constraint;
+use crate::solver::model::expr::{Expr, Node, Relation, VarId};
+use crate::solver::network::{Domain, Solved, Solver, Stop};
+use crate::solver::search::probe::{Aim, Probed, probe};
+
+/// Enough to bisect the rounding of any float.
+const MOST_PROBES: usize = 1100;
+
+/// The objective times `multiple` must be whole but for a constant, and `solver` must be a snapshot's network.
+/// Fails if there is no solution.
+pub fn close_gap(solver: &mut Solver, objective: &Expr, multiple: &RBig, minimum: &mut Minimum) -> Solved {
+    let Some([lower, upper]) = minimum.exact.clone() else { return Ok(()) };
+    // The cost counts steps from a value that the objective can take.
+    let Some(origin) = lower.clone().or(upper.clone()) else { return Ok(()) };
+    let steps = |value: Option<RBig>| value.map(|value| (value - &origin) * multiple);
+    let (mut lower, mut upper, cost) = (steps(lower), steps(upper), solver.new_variable());
+    solver.declare(cost, &Domain { integer: true, ..Domain::closed([lower.clone(), upper.clone()]) })?;
+    let shifted = objective.clone().compared(Relation::Equal, Node::Exact(origin.clone()), false).expr;
+    solver.post(Constraint::Nonlinear(shifted.times(multiple).compared(Relation::Equal, Node::Var(cost), false)))?;
+    let (vars, count) = (Vec::from_iter((0..solver.variable_count() as u32).map(VarId)), minimum.region.len());
+    let bounds = [solver.domain(cost).ends()[0].clone(), solver.linear_bound(cost)?.map(|bound| bound.ceil().into())];
+    lower = bounds.into_iter().fold(lower, Option::max);
+    // The lower bound is often attained, so it goes first.
+    let mut target = lower.clone();
+    for round in 0..MOST_PROBES {
+        let found =
+            solver.on_trial(|solver| match solver.declare(cost, &Domain::closed([lower.clone(), target.clone()])) {
+                Err(Stop::Failed) => Ok(Probed::Refuted),
+                outcome => outcome.and_then(|()| probe(solver, &vars, Aim::AnySolution)),
+            })?;
+        match (found, target) {
+            (Probed::Solution { point, .. }, _) => {
+                (upper, minimum.point) = (Some(point[cost.index()].clone()), Some(point[..count].to_vec()));
+            }
+            (Probed::Refuted, Some(target)) => lower = Some(target + RBig::ONE),
+            (Probed::Refuted, None) => return Err(Stop::Failed),
+            (Probed::Undecided, _) if round > 0 => break,
+            (Probed::Undecided, _) => {}
+        }
+        target = match (&lower, &upper) {
+            (Some(lower), Some(upper)) if lower < upper => Some(((lower + upper) / RBig::from(2)).floor().into()),
+            (_, None) => None,
+            _ => break,
+        };
+    }
+    let value = |steps: Option<RBig>| steps.map(|steps| steps / multiple + &origin);
+    minimum.status = match upper {
+        None => Status::Unknown,
+        Some(_) if lower == upper => Status::Optimal,
+        Some(_) => Status::Feasible,
+    };
+    let ends = [value(lower), value(upper)];
+    minimum.value = minimum.value.intersect(Domain::closed(ends.clone()).bounds().closure());
+    minimum.exact = Some(ends);
+    Ok(())
+}
