@@ -30,9 +30,15 @@
 //! ```
 //!
 //! Engines and models share nothing, so each thread may have its own. They cannot move between threads, but an
-//! [`Interrupter`] can.
+//! [`Interrupter`] can. Each engine has a working directory of its own, which is the process's until its program
+//! calls `working_directory/2`.
+//!
+//! The default feature `cli` holds the `bnrlog` command and `run_command_line`. With `default-features = false`, a
+//! program does without them and their dependencies.
 
 #![warn(missing_docs)]
+// The lower layers have parts that only the command line uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 mod builtins;
@@ -43,10 +49,12 @@ mod machine;
 mod solver;
 mod syntax;
 mod term;
+#[cfg(feature = "cli")]
 mod toplevel;
 
 pub use api::{
     Answer, Answers, Engine, Error, ErrorKind, Expression, Interrupter, Interval, Model, Optimum, Proof, Solution,
     Solutions, Value, Variable,
 };
+#[cfg(feature = "cli")]
 pub use toplevel::run as run_command_line;

@@ -13,6 +13,7 @@ A step is step(Goal, References, place(File, Line, Text)), and a reference is Nu
 
 % Outcome is `succeeded`, `failed`, or failed(Steps, Count) with the longest of Count branches that a step ended.
 traced_run(Goal, Outcome) :-
+    forget_twins,                           % a run that was stopped by force has left its own
     State = state(0, 0, 0-0, []),           % variables made, failures, and the rank and the steps of the longest
     (   \+ \+ setup_call_cleanup(true, start(Goal, State), forget_twins)
     ->  Outcome = succeeded

@@ -59,3 +59,9 @@ pub fn new_machine() -> Machine {
     constraints::install(&mut m);
     m
 }
+
+/// Makes a machine fit for more queries after a forced stop, which skips the handlers that would have done so.
+pub fn recover(m: &mut Machine) {
+    tabling::abandon_all(m);
+    m.set_inference_limit(u64::MAX);
+}

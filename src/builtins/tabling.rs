@@ -281,6 +281,13 @@ fn settled(m: &mut Machine, a: &[Term]) -> Result {
     Ok(true)
 }
 
+/// Gives up the evaluations that a halt has left without unwinding them.
+pub fn abandon_all(m: &mut Machine) {
+    if let Some(outermost) = m.state::<Tables>().stack.first().map(|evaluation| evaluation.table) {
+        _ = abandon(m, &[Term::int(outermost as i64)]);
+    }
+}
+
 fn abandon(m: &mut Machine, a: &[Term]) -> Result {
     let id = m.get_natural(a[0])?;
     let state = m.state::<Tables>();

@@ -26,6 +26,7 @@ pub use builtin::{Builtin, Step};
 pub use database::{Clause, Definition, Key, PredId, Predicate, is_control};
 pub use error::{Error, Result};
 pub use flags::{Flag, Flags};
+pub use interrupt::Supervisor;
 pub use query::Query;
 pub use terms::{Record, Revisits};
 

@@ -1,12 +1,15 @@
 //! The command line.
 
 use std::ffi::OsString;
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write, stderr, stdout};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
+
+use crate::builtins::io::os_message;
 
 pub enum Task {
     /// Runs once, silently.
@@ -102,22 +105,38 @@ fn size(text: &str) -> Result<i64, &'static str> {
         .ok_or("expected a size of 64k or more, such as 512m")
 }
 
+/// Prints a text that was asked for. A closed pipe is no error.
+fn answer(text: &[u8]) -> ExitCode {
+    match stdout().write_all(text).and_then(|()| stdout().flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            fail(&format!("error: cannot write user_output ({})\n", os_message(&error)))
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn fail(message: &str) -> ExitCode {
+    // The status tells of the error even if the message cannot.
+    _ = stderr().write_all(message.as_bytes());
+    ExitCode::from(2)
+}
+
 impl Arguments {
-    /// Reads the process's arguments. Gives `None` if they have been answered already, and exits if they are wrong.
-    pub fn parse() -> Option<Arguments> {
+    /// Reads the process's arguments. If they are wrong, or only ask for a text, it prints that and gives the status.
+    pub fn parse() -> Result<Arguments, ExitCode> {
         let mut words: Vec<OsString> = std::env::args_os().collect();
         if let Some(first) = first_argument(&words) {
             words.insert(first, "--".into());
         }
-        let matches = command().get_matches_from(words);
+        let matches = command().try_get_matches_from(words).map_err(|reply| {
+            if reply.use_stderr() { fail(&reply.to_string()) } else { answer(reply.to_string().as_bytes()) }
+        })?;
         if let Some(&shell) = matches.get_one::<Shell>("completions") {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut command(), "bnrlog", &mut script);
-            // A closed pipe is no error.
-            _ = std::io::stdout().write_all(&script);
-            return None;
+            return Err(answer(&script));
         }
-        Some(Arguments::new(&matches))
+        Ok(Arguments::new(&matches))
     }
 
     fn new(matches: &ArgMatches) -> Arguments {

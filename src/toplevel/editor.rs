@@ -11,7 +11,7 @@ use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Context, Helper};
 
 use super::session::Session;
-use crate::builtins::io::{StreamId, flush_all, put_text, start_line, wants_colour};
+use crate::builtins::io::{StreamId, chosen_directory, flush, put_text, start_line, wants_colour};
 use crate::builtins::messages::known_predicates;
 use crate::machine::{Error, Result};
 use crate::syntax::chars::is_alphanumeric;
@@ -38,9 +38,11 @@ pub fn converse(session: &mut Session, is_quiet: bool) -> Result<()> {
         session.m.interrupt_flag().store(false, Ordering::SeqCst);
         let mut predicates: Vec<_> = known_predicates(&mut session.m).into_iter().map(|(name, _)| name).collect();
         predicates.dedup();
-        editor.set_helper(Some(Assistant { predicates, brackets: MatchingBracketHighlighter::new() }));
+        let directory = chosen_directory(&mut session.m);
+        editor.set_helper(Some(Assistant { predicates, directory, brackets: MatchingBracketHighlighter::new() }));
+        session.flush()?;
         start_line(&mut session.m, StreamId::STDOUT)?;
-        flush_all(&mut session.m)?;
+        flush(&mut session.m, StreamId::STDOUT)?;
         let prompt = if session.m.call_pred("tracing", &[])? { "[trace] ?- " } else { "?- " };
         let Some(text) = read_queries(&mut editor, prompt).map_err(unusable)? else { return Ok(()) };
         _ = editor.add_history_entry(text.trim());
@@ -99,7 +101,24 @@ fn read_queries(editor: &mut Editor, prompt: &str) -> rustyline::Result<Option<S
 struct Assistant {
     /// In alphabetical order.
     predicates: Vec<String>,
+    /// The program's working directory, if it is not the process's.
+    directory: Option<PathBuf>,
     brackets: MatchingBracketHighlighter,
+}
+
+impl Assistant {
+    /// The files whose paths start with this one, each spelled as it is.
+    fn files(&self, path: &str) -> rustyline::Result<Vec<Pair>> {
+        let directory = self.directory.as_ref().filter(|_| !path.starts_with(['/', '~']));
+        let prefix = directory.map_or(String::new(), |directory| directory.join("").to_string_lossy().into_owned());
+        // After an opening quote, the completer takes every character as it stands.
+        let quoted = format!("{}{prefix}{path}", if prefix.contains('\'') || path.contains('\'') { '"' } else { '\'' });
+        let mut files = FilenameCompleter::new().complete_path(&quoted, quoted.len())?.1;
+        for file in &mut files {
+            file.replacement = file.replacement.strip_prefix(&prefix).unwrap_or(&file.replacement).to_owned();
+        }
+        Ok(files)
+    }
 }
 
 impl Completer for Assistant {
@@ -109,18 +128,16 @@ impl Completer for Assistant {
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..cursor];
         if let Some(quote) = ['\'', '"'].into_iter().find(|&quote| before.matches(quote).count() % 2 == 1) {
-            let start = before.rfind(quote).unwrap_or(0);
-            let (offset, files) = FilenameCompleter::new().complete_path(&before[start..], cursor - start)?;
-            return Ok((start + offset, files));
+            let start = before.rfind(quote).map_or(0, |at| at + 1);
+            return Ok((start, self.files(&before[start..])?));
         }
         let path_start = before.trim_end_matches(|c| is_alphanumeric(c) || c == '/').len();
         let opening = before[..path_start].trim();
         if opening == "[" || ["consult(", "ensure_loaded("].iter().any(|loader| opening.ends_with(loader)) {
-            let (offset, mut files) =
-                FilenameCompleter::new().complete_path(&before[path_start..], cursor - path_start)?;
+            let mut files = self.files(&before[path_start..])?;
             files.retain(|file| file.replacement.ends_with(".pl") || file.replacement.ends_with('/'));
             files.iter_mut().for_each(|file| file.replacement = file.replacement.trim_end_matches(".pl").to_owned());
-            return Ok((path_start + offset, files));
+            return Ok((path_start, files));
         }
         let start = before.trim_end_matches(is_alphanumeric).len();
         let matching = self.predicates.iter().filter(|name| start < cursor && name.starts_with(&before[start..]));

@@ -17,10 +17,21 @@ pub const FAILURE_LINE: &str = "{\"result\":\"false\"}\n";
 /// Many readers of JSON hold a number in a double, which keeps integers exact only up to here.
 const LARGEST_EXACT: u64 = (1 << 53) - 1;
 
-pub fn error_line(m: &mut Machine, ball: Term) -> Result<String> {
+pub fn exception_line(m: &mut Machine, ball: Term) -> Result<String> {
     let message = describe(m, ball)?.text;
     let term = text_with(m, ball, WriteOptions { max_depth: 20, ..WriteOptions::QUOTED }, &Names::default())?;
-    Ok(format!("{}\n", json!({"result": "error", "message": message, "term": term})))
+    Ok(error_line(&message, &term))
+}
+
+pub fn error_line(message: &str, term: &str) -> String {
+    object(&[("result", json!("error")), ("message", json!(message)), ("term", json!(term))]) + "\n"
+}
+
+/// An object with its keys in this order. A `Value` would sort them, unless serde_json were given a feature that
+/// changes it for every other crate in the program.
+fn object(members: &[(&str, Value)]) -> String {
+    let members: Vec<_> = members.iter().map(|(key, value)| format!(r#""{key}":{value}"#)).collect();
+    format!("{{{}}}", members.join(","))
 }
 
 pub fn answer_line(m: &mut Machine, answer: &Answer) -> Result<String> {
@@ -59,34 +70,34 @@ fn exact(number: &Number) -> Value {
     }
 }
 
-fn number_value(number: &Number) -> Value {
+fn number_json(number: &Number) -> String {
     let kind = match number {
         Number::Int(_) | Number::Big(_) => "integer",
         Number::Rational(_) => "rational",
         Number::Float(_) => "float",
     };
     match exact(number) {
-        Value::String(text) => json!({"type": kind, "value": text}),
-        plain => plain,
+        text @ Value::String(_) => object(&[("type", json!(kind)), ("value", text)]),
+        plain => plain.to_string(),
     }
 }
 
-fn interval_value(name: &str, interval: &IntervalView, status: Option<&Status>) -> Value {
-    let mut value =
-        json!({"type": interval.kind(), "name": name, "low": exact(&interval.lo), "high": exact(&interval.hi)});
+fn interval_json(name: &str, interval: &IntervalView, status: Option<&Status>) -> String {
+    let mut members = vec![("type", json!(interval.kind())), ("name", json!(name))];
+    members.extend([("low", exact(&interval.lo)), ("high", exact(&interval.hi))]);
     if !interval.integer {
         let is_infinite = |bound: &Number| matches!(bound, Number::Float(bound) if bound.is_infinite());
-        value["low_open"] = json!(interval.lo_open || is_infinite(&interval.lo));
-        value["high_open"] = json!(interval.hi_open || is_infinite(&interval.hi));
+        members.push(("low_open", json!(interval.lo_open || is_infinite(&interval.lo))));
+        members.push(("high_open", json!(interval.hi_open || is_infinite(&interval.hi))));
     }
     if !interval.gaps.is_empty() {
-        value["holes"] =
-            interval.gaps.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())])).collect();
+        let holes = interval.gaps.iter().map(|&(low, high)| json!([exact(&low.into()), exact(&high.into())]));
+        members.push(("holes", holes.collect()));
     }
     if let Some(&status) = status {
-        value["status"] = json!(status_name(status));
+        members.push(("status", json!(status_name(status))));
     }
-    value
+    object(&members)
 }
 
 enum Task {
@@ -119,12 +130,12 @@ impl Encoder<'_> {
         let name = self.names.get(&term).filter(|_| term.is_var() || !is_root);
         let value = match (m.view(term), name) {
             (_, Some(name)) => match self.intervals.get(&term) {
-                Some(interval) => interval_value(name, interval, self.statuses.get(name)),
-                None => json!({"type": "variable", "name": name}),
+                Some(interval) => interval_json(name, interval, self.statuses.get(name)),
+                None => object(&[("type", json!("variable")), ("name", json!(name))]),
             },
-            _ if term == Term::NIL => json!([]),
-            (View::Atom(name), _) => json!(m.name(name)),
-            (View::String(text), _) => json!({"type": "string", "value": text}),
+            _ if term == Term::NIL => "[]".to_owned(),
+            (View::Atom(name), _) => json!(m.name(name)).to_string(),
+            (View::String(text), _) => object(&[("type", json!("string")), ("value", json!(text))]),
             (View::Compound(name, args), _) => {
                 let (items, closing) = match m.heap.list_items(term) {
                     (items, ListEnd::Nil) => (items, "]"),
@@ -138,8 +149,8 @@ impl Encoder<'_> {
                 tasks.extend(items.into_iter().rev().flat_map(|item| [Task::Text(","), Task::Term(item)]).skip(1));
                 return;
             }
-            _ => m.heap.as_number(term).as_ref().map_or(Value::Null, number_value),
+            _ => m.heap.as_number(term).as_ref().map_or_else(|| "null".to_owned(), number_json),
         };
-        *out += &value.to_string();
+        *out += &value;
     }
 }

@@ -6,13 +6,12 @@ mod editor;
 mod json;
 mod progress;
 mod session;
+mod watchdog;
 
 use std::io::{IsTerminal, stdin, stdout};
 use std::process::ExitCode;
 
-use signal_hook::consts::SIGINT;
-
-use crate::builtins::io::flush_all;
+use crate::builtins::io::has_lost_output;
 use crate::builtins::messages::has_printed;
 use crate::machine::Result;
 use arguments::{Arguments, Task};
@@ -20,17 +19,15 @@ use session::{Outcome, Session};
 
 /// Runs the `bnrlog` command on the process's arguments, and gives its exit status.
 pub fn run() -> ExitCode {
-    let Some(arguments) = Arguments::parse() else { return ExitCode::SUCCESS };
+    let arguments = match Arguments::parse() {
+        Ok(arguments) => arguments,
+        Err(status) => return status,
+    };
     let mut session = Session::new(&arguments);
-    // Without a handler Ctrl-C still ends the process, so a failure to install one is harmless.
-    _ = signal_hook::flag::register(SIGINT, session.m.interrupt_flag());
     let outcome = perform(&mut session, &arguments);
-    let mut status = session.exit_status(outcome);
-    while let Err(error) = crate::builtins::run_halt_goals(&mut session.m) {
-        status = status.max(session.exit_status(Err(error)));
-    }
-    if let Err(error) = flush_all(&mut session.m) {
-        status = status.max(session.exit_status(Err(error)));
+    let mut status = session.finish(outcome);
+    if has_lost_output(&mut session.m) {
+        status = status.max(Outcome::Erred as u8);
     }
     if status == 0 && arguments.fatal_kinds.iter().any(|kind| has_printed(&mut session.m, kind)) {
         status = Outcome::Failed as u8;
@@ -43,6 +40,7 @@ pub fn run() -> ExitCode {
 fn perform(session: &mut Session, arguments: &Arguments) -> Result<Outcome> {
     session.configure(arguments)?;
     let is_interactive = arguments.enters_top_level && stdin().is_terminal() && stdout().is_terminal();
+    session.returns_to_prompt = is_interactive;
     for file in &arguments.files {
         let outcome = session.consult(file)?;
         if outcome != Outcome::Succeeded && !is_interactive {

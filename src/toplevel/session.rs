@@ -2,14 +2,15 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
+use std::sync::Arc;
 
 use super::answer::Answer;
 use super::arguments::Arguments;
+use super::watchdog::{Cause, Watchdog};
 use super::{json, progress};
-use crate::builtins::io::{self, StreamId, flush_all, put_text, read_key, start_line};
+use crate::builtins::io::{self, CtrlC, StreamId, flush_all, put_text, read_key, start_line};
 use crate::builtins::messages::{self, Place, with_callers};
-use crate::builtins::{load, new_machine};
+use crate::builtins::{load, new_machine, recover, run_halt_goals};
 use crate::clp::dialect::translate_query;
 use crate::clp::next_answer;
 use crate::machine::{Error, Flag, Machine, Query, Result};
@@ -26,23 +27,29 @@ pub enum Outcome {
     Interrupted = 130,
 }
 
+fn exit_status(outcome: Result<Outcome>) -> u8 {
+    outcome
+        .map_or_else(|error| error.halt_code().map_or(Outcome::Erred as u8, |code| code as u8), |outcome| outcome as u8)
+}
+
 /// The methods report errors themselves, and pass on only a request to halt.
 pub struct Session {
     pub m: Machine,
     /// Asks at the terminal before seeking another answer.
     pub asks_for_more: bool,
+    /// Ctrl-C ends only what is running, and not the session.
+    pub returns_to_prompt: bool,
     is_json: bool,
-    time_limit: Option<Duration>,
-    /// The time limit that is running.
-    alarm: Option<usize>,
+    watchdog: Arc<Watchdog>,
     /// The goal or the query that is running.
     running: String,
 }
 
 impl Session {
     pub fn new(arguments: &Arguments) -> Session {
-        let Arguments { is_json, time_limit, .. } = *arguments;
-        Session { m: new_machine(), asks_for_more: false, is_json, time_limit, alarm: None, running: String::new() }
+        let mut m = new_machine();
+        let (watchdog, is_json) = (Watchdog::install(m.supervisor(), arguments.time_limit), arguments.is_json);
+        Session { m, asks_for_more: false, returns_to_prompt: false, is_json, watchdog, running: String::new() }
     }
 
     pub fn configure(&mut self, arguments: &Arguments) -> Result<()> {
@@ -62,11 +69,28 @@ impl Session {
         Ok(())
     }
 
-    pub fn exit_status(&mut self, outcome: Result<Outcome>) -> u8 {
-        match outcome.or_else(|error| self.complain(error)) {
-            Ok(outcome) => outcome as u8,
-            Err(error) => error.halt_code().map_or(Outcome::Erred as u8, |code| code as u8),
+    /// Runs the goals of `at_halt/1`, flushes the streams, and gives the exit status.
+    pub fn finish(&mut self, outcome: Result<Outcome>) -> u8 {
+        self.returns_to_prompt = false;
+        let mut status = exit_status(outcome.or_else(|error| self.guarded(|_| Err(error))));
+        if self.watchdog.forced().is_none() {
+            // They share one time limit, since each may add another.
+            let halted = self.guarded(|session| {
+                while let Err(error) = run_halt_goals(&mut session.m) {
+                    if session.watchdog.forced().is_some() {
+                        return Err(error);
+                    }
+                    status = status.max(exit_status(session.complain(error)));
+                }
+                Ok(Outcome::Succeeded)
+            });
+            status = status.max(exit_status(halted));
         }
+        status.max(exit_status(self.flush()))
+    }
+
+    pub fn flush(&mut self) -> Result<Outcome> {
+        self.guarded(|session| flush_all(&mut session.m).map(|()| Outcome::Succeeded))
     }
 
     pub fn consult(&mut self, file: &Path) -> Result<Outcome> {
@@ -123,57 +147,82 @@ impl Session {
             if self.run_query(&text, "stdin", line)? == Outcome::Interrupted {
                 return Err(Error::halt(Outcome::Interrupted as i32));
             }
+            if io::has_lost_output(&mut self.m) {
+                return Ok(());
+            }
         }
     }
 
-    /// Runs an action under the time limit, reports its error, and frees what it built.
+    /// Runs an action under the time limit, reports its error, and frees what it built. The limit covers the report
+    /// too, which runs the program's hooks.
     fn guarded(&mut self, action: impl FnOnce(&mut Session) -> Result<Outcome>) -> Result<Outcome> {
+        let was_forced = self.watchdog.forced().is_some();
+        self.watchdog.start_clock();
         let mut scope = self.m.query(Term::TRUE);
-        let outcome = self.start_clock().and_then(|()| action(self));
-        self.stop_clock();
-        let outcome = outcome.or_else(|error| self.complain(error));
+        let outcome = action(self).or_else(|error| self.complain(error));
         self.running.clear();
-        scope.close(&mut self.m).and(outcome)
-    }
-
-    fn start_clock(&mut self) -> Result<()> {
-        self.alarm = self.time_limit.map(|limit| self.m.start_alarm(limit)).transpose()?;
-        Ok(())
-    }
-
-    fn stop_clock(&mut self) {
-        if let Some(alarm) = self.alarm.take() {
-            self.m.stop_alarm(alarm);
+        let closed = scope.close(&mut self.m).map(|()| Outcome::Succeeded).or_else(|error| self.complain(error));
+        let mut outcome = closed.and(outcome);
+        if let Some(cause) = self.watchdog.forced().filter(|_| outcome.is_err() && !was_forced) {
+            outcome = Ok(self.after_forced_stop(cause));
         }
+        if self.returns_to_prompt {
+            self.watchdog.reset()
+        } else {
+            self.watchdog.stop_clock()
+        }
+        outcome
     }
 
-    /// Reports an error. A request to halt is passed on.
+    fn after_forced_stop(&mut self, cause: Cause) -> Outcome {
+        let (outcome, message, term) = match cause {
+            Cause::TimeLimit => (Outcome::Erred, "time limit exceeded", "time_limit_exceeded"),
+            Cause::CtrlC => (Outcome::Interrupted, "interrupted", "unwind(abort)"),
+        };
+        recover(&mut self.m);
+        self.watchdog.restore_terminal();
+        self.announce(outcome, &json::error_line(message, term));
+        // The outcome tells of the stop even if the message cannot.
+        _ = messages::report_directly(&mut self.m, message, "the program ran on, and was stopped without its cleanup");
+        outcome
+    }
+
+    /// Reports an error. Only a request to halt is passed on: it alone holds no terms, and so may outlive them.
     fn complain(&mut self, error: Error) -> Result<Outcome> {
+        // Reporting may raise an error of its own, which gets one attempt.
+        let outcome = self.report(error).or_else(|error| self.report(error));
+        outcome.or_else(|error| if error.halt_code().is_some() { Err(error) } else { Ok(Outcome::Erred) })
+    }
+
+    fn report(&mut self, error: Error) -> Result<Outcome> {
         if error.halt_code().is_some() {
             return Err(error);
         }
-        self.stop_clock();
         let ball = self.m.error_term(error);
         let is_abort = self.m.atoms.find("unwind").is_some_and(|name| self.m.heap.matches::<1>(ball, name).is_some());
-        if is_abort && self.asks_for_more {
-            // The terminal has echoed the key.
-            put_text(&mut self.m, StreamId::STDOUT, "\n")?;
-        }
-        self.announce(ball)?;
-        messages::report_in_query(&mut self.m, ball, &self.running)?;
-        Ok(if is_abort { Outcome::Interrupted } else { Outcome::Erred })
+        let outcome = if is_abort { Outcome::Interrupted } else { Outcome::Erred };
+        self.announce_exception(outcome, ball)?;
+        messages::report_in_query(&mut self.m, ball, &self.running).map(|()| outcome)
+    }
+
+    fn announce_exception(&mut self, outcome: Outcome, ball: Term) -> Result<()> {
+        let line = if self.is_json { json::exception_line(&mut self.m, ball)? } else { String::new() };
+        self.announce(outcome, &line);
+        Ok(())
     }
 
     /// Does on standard output what must come before an error's message.
-    fn announce(&mut self, ball: Term) -> Result<()> {
+    fn announce(&mut self, outcome: Outcome, json_line: &str) {
         let m = &mut self.m;
-        if self.is_json {
-            let line = json::error_line(m, ball)?;
-            put_text(m, StreamId::STDOUT, &line)?;
-        } else if self.asks_for_more {
-            start_line(m, StreamId::STDOUT)?;
-        }
-        Ok(())
+        let written = match (self.is_json, self.asks_for_more) {
+            (true, _) => put_text(m, StreamId::STDOUT, json_line),
+            // The terminal has echoed the key.
+            (_, true) if outcome == Outcome::Interrupted => put_text(m, StreamId::STDOUT, "\n"),
+            (_, true) => start_line(m, StreamId::STDOUT),
+            _ => Ok(()),
+        };
+        // A failure here must not hide the message, and the exit status tells of an error anyway.
+        _ = written.and_then(|()| io::flush(m, StreamId::STDOUT));
     }
 
     /// Reads a goal or a query whose text starts on this line of `origin`, and reports its mistakes.
@@ -188,7 +237,7 @@ impl Session {
         let name = m.atom(origin);
         let ball = io::syntax_error(m, &error, text, Some((name, line)));
         let ball = m.error_term(ball);
-        self.announce(ball)?;
+        self.announce_exception(Outcome::Erred, ball)?;
         messages::report(&mut self.m, "error", ball, Some(Place { span: error.span, ..place })).map(|()| None)
     }
 
@@ -236,10 +285,11 @@ impl Session {
 
     /// Waits for a key. The time limit starts afresh for the next answer.
     fn wants_more(&mut self, answer: &str) -> Result {
-        self.stop_clock();
+        flush_all(&mut self.m)?;
+        self.watchdog.reset();
         let wants_more = loop {
-            flush_all(&mut self.m)?;
-            match read_key() {
+            io::flush(&mut self.m, StreamId::STDOUT)?;
+            match read_key(&mut self.m, CtrlC::Key)? {
                 Some(';' | ' ' | 'n' | 'r' | '\t') => break true,
                 None | Some('.' | '\n' | '\r' | 'c' | 'a' | 'q' | '\x03' | '\x04' | '\x1b') => break false,
                 Some(_) => {
@@ -249,7 +299,8 @@ impl Session {
                 }
             }
         };
-        self.start_clock().map(|()| wants_more)
+        self.watchdog.start_clock();
+        Ok(wants_more)
     }
 
     /// Gives text an ANSI style, where colour is wanted.

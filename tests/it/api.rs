@@ -120,3 +120,25 @@ fn misuse_of_a_model_is_an_error() {
     other.real(f64::NAN, 1.0);
     assert!(other.solve().unwrap().next().unwrap().is_err());
 }
+
+#[test]
+fn each_engine_has_its_own_working_directory() {
+    let (folder, process) = (crate::support::Folder::new(), std::env::current_dir().unwrap());
+    let (mut moved, mut other) = (Engine::new(), Engine::new());
+    let holds = |engine: &mut Engine, goal: &str| engine.query(goal).unwrap().next().transpose().unwrap().is_some();
+    folder.file("facts.pl", "fact(1).");
+    assert!(holds(&mut moved, &format!("working_directory(_, {:?})", folder.path("."))));
+    moved.consult_file("facts.pl").unwrap();
+    for goal in [
+        "fact(1), \\+ exists_file('Cargo.toml'), \\+ exists_directory(''), exists_source(facts), [facts]",
+        "make_directory(sub), working_directory(_, sub), tell(note), write('n.'), told, size_file(note, 2)",
+        "shell('test -f note'), rename_file(note, memo), directory_files('.', ['.', '..', memo]), time_file(memo, _)",
+        "absolute_file_name(memo, Path), working_directory(Here, '..'), atom_concat(Here, memo, Path)",
+        "access_file(sub/memo, read), delete_file(sub/memo), delete_directory(sub)",
+        "catch((working_directory(_, 'facts.pl'), fail), error(_, _), exists_file('facts.pl'))",
+    ] {
+        assert!(holds(&mut moved, goal), "{goal}");
+    }
+    assert!(holds(&mut other, "exists_file('Cargo.toml'), \\+ exists_source(facts)"));
+    assert_eq!(std::env::current_dir().unwrap(), process);
+}

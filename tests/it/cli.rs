@@ -133,6 +133,17 @@ fn json_keeps_numbers_exact() {
 }
 
 #[test]
+fn json_keys_keep_their_order() {
+    let line = concat!(
+        r#"{"result":"true","bindings":{"Z":{"type":"integer","name":"Z","low":1,"high":5,"holes":[[3,3]]},"#,
+        r#""A":[{"type":"string","value":"s"},{"type":"variable","name":"_A"},1e+100,"#,
+        r#"{"type":"integer","value":"9007199254740992"}]}}"#,
+    );
+    let query = "Z::integer(1, 5), {Z <> 3}, A = [\"s\", _, 1.0e100, 9007199254740992]";
+    assert_eq!(run(&["--json", "-e", query]).clean().trim_end(), line);
+}
+
+#[test]
 fn json_gives_bounds_and_proofs() {
     let interval = json!({"type": "real", "name": "X", "low": 0.5, "high": "inf", "low_open": true, "high_open": true});
     assert_eq!(json_lines("{X > 0.5}")[0]["bindings"]["X"], interval);

@@ -12,5 +12,6 @@ mod reals;
 #[cfg(unix)]
 mod repl;
 mod robustness;
+mod stopping;
 mod support;
 mod why;

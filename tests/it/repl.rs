@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::fd::{FromRawFd, OwnedFd};
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::process::Child;
 use std::ptr::null_mut;
@@ -109,6 +109,55 @@ fn neither_errors_nor_ctrl_c_end_the_session() {
         terminal.press("\x03").expect("interrupted");
     }
     terminal.enter("half a query\r").enter("\x03").enter("once(kept(X)).\r").expect("X = 2.");
+}
+
+#[test]
+fn a_second_ctrl_c_returns_to_the_prompt() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    for wait in ["sleep(99)", "get_single_char(_)"] {
+        let query = format!("assertz(kept(1)), repeat, catch((format('~a~n', [go]), {wait}), _, true), fail.\r");
+        terminal.enter(&query).expect("go\n");
+        terminal.press("\x03").expect("go\n");
+        terminal.press("\x03").expect("interrupted");
+    }
+    terminal.enter("once(kept(X)), read(Y).\r").expect("|: ");
+    terminal.press("echoed.\r").expect("echoed.\nX = 1");
+}
+
+#[test]
+fn an_exit_by_force_restores_the_terminal_and_keeps_the_history() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    assert!(std::process::Command::new("mkfifo").arg(folder.path("pipe")).status().unwrap().success());
+    let mut pipe = File::options().read(true).write(true).open(folder.path("pipe")).unwrap();
+    // Text in UTF-16 is read to its end at once, without a look at interrupts.
+    pipe.write_all(b"\xff\xfea\0").unwrap();
+    terminal.enter("shell('stty -echo'), open(pipe, read, S), format('~a~n', [go]), read(S, _).\r").expect("go\n");
+    for _ in 0..2 {
+        std::thread::sleep(Duration::from_millis(500));
+        terminal.press("\x03");
+    }
+    terminal.expect("could not be stopped");
+    assert_eq!(terminal.child.wait().unwrap().code(), Some(130));
+    // SAFETY: `termios` is plain data, and the pointer is to a local.
+    let modes = unsafe {
+        let mut modes: libc::termios = std::mem::zeroed();
+        libc::tcgetattr(terminal.keyboard.as_raw_fd(), &raw mut modes);
+        modes
+    };
+    assert_ne!(modes.c_lflag & libc::ECHO, 0);
+    assert!(std::fs::read_to_string(folder.path("history")).unwrap().contains("stty -echo"));
+}
+
+#[test]
+fn tab_completes_in_the_working_directory() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("my models")).unwrap();
+    folder.file("my models/inner.pl", "inside(1).");
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter("working_directory(_, 'my\t').\r").expect("true.");
+    terminal.enter("[inn\t], inside(X).\r").expect("X = 1.");
 }
 
 #[test]

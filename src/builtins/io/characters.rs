@@ -6,7 +6,7 @@ use super::streams::{
     Content, Prompt, StreamId, check_not_past_end, fill_until, flush_all, input, input_stream, optional_stream,
     output_stream, put_text, take_text,
 };
-use super::terminal::read_key;
+use super::terminal::{CtrlC, read_key};
 use crate::builtins::text::{char_of, char_of_code, code_term, text_of, unify_text};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::Quotes;
@@ -144,7 +144,8 @@ fn get_single_char(m: &mut Machine, a: &[Term]) -> Result {
         return get(m, &[stdin, a[0]], Code);
     }
     flush_all(m)?;
-    m.unify(a[0], read_key().map_or(Term::int(-1), code_term))
+    let key = read_key(m, CtrlC::Interrupt)?;
+    m.unify(a[0], key.map_or(Term::int(-1), code_term))
 }
 
 fn nl(m: &mut Machine, a: &[Term]) -> Result {

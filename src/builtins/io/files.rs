@@ -4,7 +4,9 @@ use std::path::{Component, Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{env, fs, io};
 
+use super::directory::{change_directory, chosen_directory, current_directory, resolve_path};
 use super::streams::{flush_all, os_message};
+use super::waiting::await_child;
 use crate::builtins::text::text_of;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::term::{Term, atom};
@@ -64,7 +66,7 @@ pub const TABLE: &[Builtin] = &[
         "working_directory",
         2,
         working_directory,
-        "working_directory(-Old, +New): gives the process's directory, and changes it unless New is Old.",
+        "working_directory(-Old, +New): gives this engine's directory, and changes it unless New is Old.",
     ),
     Builtin::new(
         "absolute_file_name",
@@ -87,8 +89,8 @@ pub const TABLE: &[Builtin] = &[
     ),
 ];
 
-/// A path, written as text or as segments such as `data/towns`.
-pub(super) fn path_of(m: &Machine, term: Term) -> Result<PathBuf> {
+/// A path, written as text or as segments such as `data/towns`, from the engine's working directory.
+pub(super) fn path_of(m: &mut Machine, term: Term) -> Result<PathBuf> {
     const MAX_SEGMENTS: usize = 4096;
     let (mut segments, mut rest) = (Vec::new(), term);
     while let Some([parent, name]) = m.heap.matches(rest, atom::SLASH).filter(|_| segments.len() < MAX_SEGMENTS) {
@@ -100,7 +102,8 @@ pub(super) fn path_of(m: &Machine, term: Term) -> Result<PathBuf> {
         _ if segment.is_var() => Err(Error::instantiation()),
         _ => Err(Error::domain("source_sink", term)),
     };
-    [rest].into_iter().chain(segments.into_iter().rev()).map(segment).collect()
+    let path = [rest].into_iter().chain(segments.into_iter().rev()).map(segment).collect::<Result<PathBuf>>()?;
+    Ok(resolve_path(m, &path))
 }
 
 pub(super) fn file_error(error: &io::Error, action: &'static str, kind: &'static str, culprit: Term) -> Error {
@@ -112,7 +115,7 @@ pub(super) fn file_error(error: &io::Error, action: &'static str, kind: &'static
 }
 
 fn on_path<T>(
-    m: &Machine,
+    m: &mut Machine,
     path: Term,
     action: &'static str,
     kind: &'static str,
@@ -161,11 +164,16 @@ fn directory_files(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn working_directory(m: &mut Machine, a: &[Term]) -> Result {
-    let old = env::current_dir().map_err(|error| file_error(&error, "access", "directory", atom::DOT.into()))?;
+    let old = current_directory(m).map_err(|error| file_error(&error, "access", "directory", atom::DOT.into()))?;
     if !m.unify_atom(a[0], &old.join("").to_string_lossy())? {
         return Ok(false);
     }
-    on_path(m, m.deref(a[1]), "access", "directory", env::set_current_dir).map(|()| true)
+    let culprit = m.deref(a[1]);
+    let new = path_of(m, culprit)?;
+    if new != old {
+        change_directory(m, &new).map_err(|error| file_error(&error, "access", "directory", culprit))?;
+    }
+    Ok(true)
 }
 
 fn absolute_file_name(m: &mut Machine, a: &[Term]) -> Result {
@@ -187,9 +195,15 @@ fn getenv(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn shell(m: &mut Machine, a: &[Term]) -> Result {
-    let (program, option) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", &text_of(m, a[0])?]);
+    if let Some(directory) = chosen_directory(m) {
+        command.current_dir(directory);
+    }
     flush_all(m)?;
-    let status = std::process::Command::new(program).args([option, &text_of(m, a[0])?]).status();
-    let status = status.map_err(|error| file_error(&error, "execute", "command", a[0]))?;
+    let refused = |error| file_error(&error, "execute", "command", a[0]);
+    let status = await_child(m, command.spawn().map_err(refused)?)?.map_err(refused)?;
+    // Ctrl-C reaches the command too, and must not pass for its failure.
+    m.poll()?;
     m.unify_int(a[1], status.code().unwrap_or(-1).into())
 }

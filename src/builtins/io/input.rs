@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 
 use super::position::{Encoding, Position};
+use super::waiting::has_input;
 use crate::syntax::{decode, decode_mixed, is_wide};
 
 const CHUNK_BYTES: usize = 1 << 16;
@@ -14,6 +15,17 @@ pub(super) enum Source {
     Stdin,
     File(File),
     Memory,
+}
+
+impl Source {
+    /// Waits briefly, and says whether reading would not block.
+    pub fn is_ready(&self) -> bool {
+        match self {
+            Source::Stdin => has_input(io::stdin()),
+            Source::File(file) => has_input(file),
+            Source::Memory => true,
+        }
+    }
 }
 
 impl Read for Source {

@@ -1,6 +1,7 @@
 //! Streams, reading and writing, and files.
 
 mod characters;
+mod directory;
 mod files;
 mod format;
 mod format_number;
@@ -14,14 +15,18 @@ mod read;
 mod setting;
 mod streams;
 mod terminal;
+mod waiting;
 mod write;
 
+pub use directory::{chosen_directory, current_directory, resolve_path};
 pub use format::formatted;
 pub use read::{read_options, syntax_error};
 pub use streams::{
-    StreamId, divert_output_to_stderr, error_stream, flush_all, next_clause, put_current, put_text, start_line,
+    StreamId, divert_output_to_stderr, error_stream, flush, flush_all, has_lost_output, next_clause, os_message,
+    put_current, put_text, start_line,
 };
-pub use terminal::{read_key, wants_colour};
+pub use terminal::{CtrlC, TerminalModes, read_key, wants_colour};
+pub use waiting::read_file;
 pub use write::text_with;
 
 use crate::machine::Builtin;

@@ -10,6 +10,7 @@ use super::setting::Setting;
 use super::streams::{
     Channel, Content, Stream, StreamId, flush, input_stream, output_stream, resolve, stream, streams,
 };
+use super::waiting::{is_pipe, open_file};
 use crate::builtins::text::{text_of, unify_text};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::syntax::Quotes;
@@ -125,12 +126,14 @@ fn open(m: &mut Machine, a: &[Term]) -> Result {
             return Err(Error::permission("open", "source_sink", setting.term));
         }
     }
-    let file = if path.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { access.open(&path) };
+    let file = if path.is_dir() { Err(std::io::ErrorKind::IsADirectory.into()) } else { open_file(m, &path, access)? };
     let file = file.map_err(|error| file_error(&error, "open", "source_sink", a[0]))?;
     let channel = if &*mode == "read" {
         let mut input = Input::new(Source::File(file), String::new());
         input.eof_action = if m.flags.iso { EofAction::Error } else { EofAction::EofCode };
         Channel::Input(input)
+    } else if is_pipe(&path) {
+        Channel::Output(Output::new(Sink::Pipe(file, m.interrupt_flag())))
     } else {
         Channel::Output(Output::new(Sink::File(file)))
     };

@@ -2,9 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::position::{Encoding, Position};
+use super::waiting::write_to_pipe;
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// A pipe gets each line at once, so that a reader sees progress, unless lines come faster than this.
@@ -14,6 +17,8 @@ pub(super) enum Sink {
     Stdout,
     Stderr,
     File(File),
+    /// With the flag that ends a wait for its reader.
+    Pipe(File, Arc<AtomicBool>),
     Memory,
 }
 
@@ -77,6 +82,7 @@ impl Output {
             Sink::Stdout => io::stdout().write_all(&self.buffer).and_then(|()| io::stdout().flush()),
             Sink::Stderr => io::stderr().write_all(&self.buffer),
             Sink::File(file) => file.write_all(&self.buffer),
+            Sink::Pipe(pipe, interrupt) => write_to_pipe(pipe, &self.buffer, interrupt),
             Sink::Memory => return Ok(()),
         };
         self.buffer.clear();

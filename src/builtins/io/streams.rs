@@ -6,7 +6,6 @@ use std::io::{self, IsTerminal};
 use super::input::{EofAction, Input, Source};
 use super::output::{Output, Sink};
 use super::position::{Encoding, Position};
-use super::terminal::stdin_is_ready;
 use crate::machine::{Error, Machine, Result};
 use crate::syntax::clause_length;
 use crate::term::{Atom, Term};
@@ -198,19 +197,34 @@ pub(super) fn optional_stream(args: &[Term], others: usize) -> (Option<Term>, &[
     if args.len() > others { (Some(args[0]), &args[1..]) } else { (None, args) }
 }
 
-/// Turns a failed transfer into a Prolog error. When the reader of standard output has gone, the process just ends.
+#[derive(Default)]
+struct LostOutput(bool);
+
+/// Whether a write to standard output or standard error has failed, even if the program caught the error.
+pub fn has_lost_output(m: &mut Machine) -> bool {
+    m.state::<LostOutput>().0
+}
+
+/// Turns a failed transfer into a Prolog error. When the reader of a standard stream has gone, the process just ends.
 pub(super) fn checked<T>(m: &mut Machine, id: StreamId, action: &str, outcome: io::Result<T>) -> Result<T> {
     outcome.map_err(|error| {
-        if id.is_standard() && error.kind() == io::ErrorKind::BrokenPipe {
-            return Error::halt(0);
+        match error.kind() {
+            io::ErrorKind::BrokenPipe if id == StreamId::STDOUT => return Error::halt(0),
+            // What is lost here may be the report of an error, so it must not pass for success.
+            io::ErrorKind::BrokenPipe if id == StreamId::STDERR => return Error::halt(2),
+            io::ErrorKind::Interrupted if let Err(interruption) = m.poll() => return interruption,
+            _ => {}
         }
+        m.state::<LostOutput>().0 |=
+            matches!(id, StreamId::STDOUT | StreamId::STDERR) && error.raw_os_error().is_some();
         let name = STANDARD_ALIASES.iter().find(|alias| alias.1 == id).map(|alias| m.atom(alias.0));
         let args = [m.atom(action), name.unwrap_or_else(|| id.term(m))];
         Error::formal(m.compound("io_error", &args)).with_message(os_message(&error))
     })
 }
 
-pub(super) fn os_message(error: &io::Error) -> String {
+/// The system's words for an error, without its number.
+pub fn os_message(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
@@ -244,7 +258,7 @@ pub fn start_line(m: &mut Machine, id: StreamId) -> Result<()> {
     if output(m, id)?.position.column > 0 { put_text(m, id, "\n") } else { Ok(()) }
 }
 
-pub(super) fn flush(m: &mut Machine, id: StreamId) -> Result<()> {
+pub fn flush(m: &mut Machine, id: StreamId) -> Result<()> {
     let outcome = output(m, id)?.flush();
     checked(m, id, "write", outcome)
 }
@@ -268,12 +282,21 @@ pub(super) fn fill_until<T>(m: &mut Machine, id: StreamId, enough: impl Fn(&str)
         m.poll()?;
         if id == StreamId::STDIN {
             await_standard_input(m)?;
+        } else {
+            await_input(m, id)?;
         }
         let outcome = self::input(m, id)?.fill();
         if !checked(m, id, "read", outcome)? {
             return Ok(None);
         }
     }
+}
+
+fn await_input(m: &mut Machine, id: StreamId) -> Result<()> {
+    while !input(m, id)?.source.is_ready() {
+        m.poll()?;
+    }
+    Ok(())
 }
 
 /// What a terminal shows when a program reads from it at the start of a line.
@@ -292,9 +315,7 @@ fn await_standard_input(m: &mut Machine) -> Result<()> {
         put_text(m, StreamId::STDOUT, &prompt)?;
     }
     flush(m, StreamId::STDOUT)?;
-    while !stdin_is_ready() {
-        m.poll()?;
-    }
+    await_input(m, StreamId::STDIN)?;
     if is_conversation {
         // The terminal has echoed the end of the line.
         output(m, StreamId::STDOUT)?.position.column = 0;

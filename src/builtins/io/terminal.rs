@@ -2,6 +2,9 @@
 
 use std::io::IsTerminal;
 
+use super::waiting::has_input;
+use crate::machine::{Machine, Result};
+
 /// Whether to colour what goes to this stream, by the conventions of `NO_COLOR` and `TERM`.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal()
@@ -9,53 +12,63 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-/// Waits briefly for standard input, so that a reader can watch for interrupts. Says whether reading would not block.
-#[cfg(unix)]
-pub(super) fn stdin_is_ready() -> bool {
-    const WAIT_MILLISECONDS: i32 = 30;
-    let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
-    // SAFETY: the pointer is to one initialized `pollfd`, which outlives the call.
-    let ready = unsafe { libc::poll(&raw mut request, 1, WAIT_MILLISECONDS) };
-    ready > 0 || (ready < 0 && std::io::Error::last_os_error().kind() != std::io::ErrorKind::Interrupted)
+/// What Ctrl-C is while a key is awaited.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CtrlC {
+    Key,
+    Interrupt,
 }
 
-#[cfg(not(unix))]
-pub(super) fn stdin_is_ready() -> bool {
-    true
-}
+/// The modes of the terminal on standard input.
+#[derive(Clone, Copy)]
+pub struct TerminalModes(libc::termios);
 
-/// Reads one key without echo or waiting for Enter. Ctrl-C arrives as a character. `None` means the end of input.
-#[cfg(unix)]
-pub fn read_key() -> Option<char> {
-    let mut key = 0_u8;
-    // SAFETY: `termios` is plain data, for which zero is valid, and every pointer is to a local that outlives its call.
-    let count = unsafe {
-        let mut cooked: libc::termios = std::mem::zeroed();
-        let is_terminal = libc::tcgetattr(libc::STDIN_FILENO, &raw mut cooked) == 0;
-        let mut single = cooked;
-        single.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ISIG);
-        (single.c_cc[libc::VMIN], single.c_cc[libc::VTIME]) = (1, 0);
-        if is_terminal {
-            libc::tcsetattr(libc::STDIN_FILENO, libc::TCSANOW, &raw const single);
+impl TerminalModes {
+    pub fn current() -> Option<TerminalModes> {
+        // SAFETY: `termios` is plain data, for which zero is valid, and the pointer is to a local.
+        unsafe {
+            let mut modes: libc::termios = std::mem::zeroed();
+            (libc::tcgetattr(libc::STDIN_FILENO, &raw mut modes) == 0).then_some(TerminalModes(modes))
         }
-        let count = libc::read(libc::STDIN_FILENO, (&raw mut key).cast(), 1);
+    }
+
+    fn apply(&self, when: libc::c_int) {
+        // SAFETY: the pointer is to an initialized `termios`, which outlives the call.
+        unsafe { libc::tcsetattr(libc::STDIN_FILENO, when, &raw const self.0) };
+    }
+
+    /// Goes back to these modes, unless another job has the terminal. A signal handler may call this.
+    pub fn restore(&self) {
+        // SAFETY: neither call takes a pointer.
+        if unsafe { libc::tcgetpgrp(libc::STDIN_FILENO) == libc::getpgrp() } {
+            self.apply(libc::TCSANOW);
+        }
+    }
+}
+
+/// Reads one key without echo or waiting for Enter. `None` means the end of input.
+pub fn read_key(m: &mut Machine, ctrl_c: CtrlC) -> Result<Option<char>> {
+    let cooked = TerminalModes::current();
+    if let Some(mut single) = cooked {
+        single.0.c_lflag &= !(libc::ICANON | libc::ECHO | if ctrl_c == CtrlC::Key { libc::ISIG } else { 0 });
+        (single.0.c_cc[libc::VMIN], single.0.c_cc[libc::VTIME]) = (1, 0);
+        single.apply(libc::TCSANOW);
+    }
+    let key = await_byte(m);
+    if let Some(cooked) = cooked {
         // The rest of an arrow key's sequence must not reach the next prompt.
-        if is_terminal {
-            libc::tcsetattr(
-                libc::STDIN_FILENO,
-                if key == 0x1b { libc::TCSAFLUSH } else { libc::TCSANOW },
-                &raw const cooked,
-            );
-        }
-        count
-    };
-    (count == 1).then_some(key.into())
+        cooked.apply(if matches!(key, Ok(Some(0x1b))) { libc::TCSAFLUSH } else { libc::TCSANOW });
+    }
+    Ok(key?.map(char::from))
 }
 
-/// Reads a line, and gives its first key.
-#[cfg(not(unix))]
-pub fn read_key() -> Option<char> {
-    let mut line = String::new();
-    std::io::stdin().read_line(&mut line).ok()?;
-    line.chars().next()
+/// Passes by the buffer of standard input, which would keep the keys that follow from the line editor.
+fn await_byte(m: &mut Machine) -> Result<Option<u8>> {
+    while !has_input(std::io::stdin()) {
+        m.poll()?;
+    }
+    let mut byte = 0_u8;
+    // SAFETY: the pointer is to one byte, which outlives the call.
+    let count = unsafe { libc::read(libc::STDIN_FILENO, (&raw mut byte).cast(), 1) };
+    Ok((count == 1).then_some(byte))
 }

@@ -4,6 +4,7 @@ mod source;
 
 use super::database::erase_clauses;
 use super::declarations::{get_indicator, import};
+use super::io::{read_file, resolve_path};
 use super::library::{self, Library, LibraryFile};
 use super::messages::{note_source_file, report};
 use super::text::text_of;
@@ -84,7 +85,7 @@ pub fn install(m: &mut Machine) {
 /// Loads a file into `user`. The extension `.pl` may be left out.
 pub fn consult_file(m: &mut Machine, path: &Path) -> Result<()> {
     let spec = m.atom(&path.to_string_lossy());
-    let found = existing_file(path).ok_or_else(|| Error::existence("source_sink", spec))?;
+    let found = existing_file(m, path).ok_or_else(|| Error::existence("source_sink", spec))?;
     load(m, Origin::Disk(found), atom::USER, When::Always, None).map(drop)
 }
 
@@ -136,10 +137,11 @@ fn unload(m: &mut Machine, file: Atom) {
     super::tabling::abolish_all(m);
 }
 
-fn existing_file(path: &Path) -> Option<PathBuf> {
+fn existing_file(m: &mut Machine, path: &Path) -> Option<PathBuf> {
+    let path = resolve_path(m, path);
     let mut with_extension = path.as_os_str().to_owned();
     with_extension.push(".pl");
-    let found = [PathBuf::from(with_extension), path.to_owned()].into_iter().find(|it| it.exists() && !it.is_dir())?;
+    let found = [PathBuf::from(with_extension), path].into_iter().find(|it| it.exists() && !it.is_dir())?;
     // A pipe has no canonical name.
     Some(found.canonicalize().ok().filter(|canonical| canonical.is_file()).unwrap_or(found))
 }
@@ -161,7 +163,7 @@ fn search(m: &mut Machine, spec: Term) -> Result<Option<PathBuf>> {
     let candidates = m.heap.var();
     m.call_pred("$search_paths", &[spec, candidates])?;
     let paths = m.get_list(candidates)?.into_iter().map(|path| path_text(m, path)).collect::<Result<Vec<_>>>()?;
-    Ok(paths.iter().find_map(|path| existing_file(Path::new(path))))
+    Ok(paths.iter().find_map(|path| existing_file(m, Path::new(path))))
 }
 
 /// A relative name is looked for beside the file that is being loaded, then in the working directory.
@@ -182,14 +184,14 @@ fn locate(m: &mut Machine, spec: Term) -> Result<Origin> {
     let loading = m.state::<Loader>().active.last().map(|source| source.included.unwrap_or(source.file));
     let beside = loading.and_then(|file| Some(Path::new(m.name(file)).parent()?.join(&path)));
     beside
-        .and_then(|beside| existing_file(&beside))
-        .or_else(|| existing_file(&path))
+        .and_then(|beside| existing_file(m, &beside))
+        .or_else(|| existing_file(m, &path))
         .map(Origin::Disk)
         .ok_or_else(missing)
 }
 
 fn read_path(m: &mut Machine, path: &Path) -> Result<String> {
-    std::fs::read(path).map(decode).and_then(refuse_binary).map_err(|cause| {
+    read_file(m, path)?.map(decode).and_then(refuse_binary).map_err(|cause| {
         Error::permission("open", "source_sink", m.atom(&path.to_string_lossy())).with_message(cause.to_string())
     })
 }

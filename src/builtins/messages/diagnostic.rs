@@ -8,7 +8,9 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::sources::{Place, Use, find_word, first_use};
 use super::wording::{Message, describe};
-use crate::builtins::io::{StreamId, error_stream, put_text, start_line, syntax_error, wants_colour};
+use crate::builtins::io::{
+    StreamId, current_directory, error_stream, put_text, start_line, syntax_error, wants_colour,
+};
 use crate::builtins::text::unify_text;
 use crate::machine::{Builtin, Flag, Machine, Predicate, Result};
 use crate::syntax::{Quotes, Span, SyntaxError, atom_text};
@@ -51,6 +53,14 @@ pub fn report_in_query(m: &mut Machine, ball: Term, query: &str) -> Result<()> {
     print(m, "error", ball, None, query)
 }
 
+/// Prints an error without running any of the program, which could take the message or never return.
+pub fn report_directly(m: &mut Machine, text: &str, note: &str) -> Result<()> {
+    let message = Message { origin: Some(note.to_owned()), ..text.to_owned().into() };
+    let id = error_stream(m);
+    start_line(m, id)?;
+    put_text(m, id, &render(Level::ERROR, &message, None, id))
+}
+
 /// `culprit` is the text that was run. An unknown name that it does not hold is looked for in the program.
 fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit: &str) -> Result<()> {
     let is_quiet = matches!(m.flag("verbose"), Some(Flag::Atom(level)) if m.name(level) == "silent");
@@ -71,6 +81,8 @@ fn print(m: &mut Machine, kind: &str, term: Term, place: Option<Place>, culprit:
         message.origin.get_or_insert_with(|| format!("within {}", callers.join(", ")));
     }
     let (place, id) = (used.as_ref().map(Use::place).or(place), error_stream(m));
+    let file = place.map(|place| short_path(m, place.file));
+    let place = place.zip(file).map(|(place, file)| Place { file, ..place });
     if let (Some(errors), "error") = (&mut m.state::<CollectedErrors>().0, kind) {
         *errors += &render(Level::ERROR, &message, place, StreamId::STDOUT);
         return Ok(());
@@ -101,17 +113,19 @@ pub fn with_callers(m: &mut Machine, outcome: Result) -> Result {
     if outcome.is_err() {
         let described = m.error_callers().into_iter().filter_map(|pred| {
             let Predicate { functor, file, line, .. } = *m.predicate(pred);
-            let name = atom_text(m.name(functor.name()));
-            Some(format!("{name}/{} ({}:{line})", functor.arity(), short_path(m.name(file?))))
+            let file = m.atoms.shared_name(file?);
+            let file = short_path(m, &file);
+            Some(format!("{}/{} ({file}:{line})", atom_text(m.name(functor.name())), functor.arity()))
         });
-        m.state::<Callers>().0 = described.take(LISTED).collect();
+        let described = described.take(LISTED).collect();
+        m.state::<Callers>().0 = described;
     }
     outcome
 }
 
 /// A path from the working directory, if the file is within it.
-fn short_path(file: &str) -> &str {
-    std::env::current_dir().ok().and_then(|here| Path::new(file).strip_prefix(here).ok()?.to_str()).unwrap_or(file)
+pub(super) fn short_path<'a>(m: &mut Machine, file: &'a str) -> &'a str {
+    current_directory(m).ok().and_then(|here| Path::new(file).strip_prefix(here).ok()?.to_str()).unwrap_or(file)
 }
 
 /// The kinds of message that have been printed.
@@ -166,6 +180,6 @@ fn excerpt(Place { file, text, first_line, span }: Place) -> Snippet<annotate_sn
     let marked = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
     Snippet::source(&text[start..end])
         .line_start(first_line - 1 + span.line_and_column(text).0)
-        .path(short_path(file))
+        .path(file)
         .annotation(marked)
 }

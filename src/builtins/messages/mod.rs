@@ -6,7 +6,9 @@ mod sources;
 pub(super) mod suggestions;
 mod wording;
 
-pub use diagnostic::{CollectedErrors, TABLE, has_printed, report, report_in_query, report_syntax_error, with_callers};
+pub use diagnostic::{
+    CollectedErrors, TABLE, has_printed, report, report_directly, report_in_query, report_syntax_error, with_callers,
+};
 pub use inclusions::check_inclusions;
 pub use sources::{Place, note_source_file};
 pub use suggestions::known_predicates;

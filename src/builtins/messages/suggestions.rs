@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use crate::builtins::io::resolve_path;
 use crate::builtins::library::{FILES, LibraryFile};
 use crate::clp;
 use crate::machine::Machine;
@@ -68,9 +69,9 @@ fn library_name(file: &LibraryFile) -> Option<&str> {
 }
 
 /// For a file or a library that was not found, given as text.
-pub(super) fn for_source(name: &str) -> Option<String> {
+pub(super) fn for_source(m: &mut Machine, name: &str) -> Option<String> {
     let Some(wanted) = name.strip_prefix("library(").map(|name| name.trim_end_matches(')')) else {
-        return Path::new(name).is_dir().then(|| "it is a directory".to_owned());
+        return resolve_path(m, Path::new(name)).is_dir().then(|| "it is a directory".to_owned());
     };
     let close =
         FILES.iter().filter_map(library_name).find(|name| strsim::osa_distance(name, wanted) <= wanted.len() / 4);

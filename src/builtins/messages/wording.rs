@@ -152,9 +152,12 @@ fn describe_error(m: &mut Machine, formal: Term, context: Term) -> Result<Messag
         (_, _, Some(unknown)) if is_unknown_predicate => suggestions::for_predicate(m, unknown),
         ("type_error", Some(&"evaluable"), Some(unknown)) => suggestions::for_function(m, unknown),
         (_, _, Some(unknown)) => suggestions::for_constraint_function(m, unknown),
-        ("existence_error", Some(&"source sink"), _) => {
-            args.last().and_then(|&source| suggestions::for_source(&word(m, source))).into_iter().collect()
-        }
+        ("existence_error", Some(&"source sink"), _) => args
+            .last()
+            .map(|&source| word(m, source))
+            .and_then(|name| suggestions::for_source(m, &name))
+            .into_iter()
+            .collect(),
         ("instantiation_error", ..) => {
             caller.and_then(|caller| suggestions::for_unknown_value(m, caller)).into_iter().collect()
         }
