@@ -69,6 +69,8 @@ impl Operator {
 pub(super) struct Entry {
     by_fixity: [Option<Operator>; 3],
     pub dormant: Cell<bool>,
+    /// It is a constraint operator, which another reader may find dormant or awake.
+    pub starts_dormant: bool,
 }
 
 impl Entry {
@@ -119,6 +121,7 @@ impl Operators {
                     let entry = entries.entry(atoms.intern(name)).or_default();
                     entry.by_fixity[specifier.fixity() as usize] = Some(Operator { priority, specifier });
                     entry.dormant.set(dormant);
+                    entry.starts_dormant = dormant;
                 }
             }
         }

@@ -23,6 +23,8 @@ pub(super) enum Kind {
 pub(super) struct Token {
     pub kind: Kind,
     pub span: Span,
+    /// A name in quotes that it does not need, which its writer meant as an atom rather than as an operator.
+    pub is_literal: bool,
 }
 
 /// What the term being parsed may be.
@@ -153,7 +155,7 @@ impl<'p> Parser<'p> {
     }
 
     fn primary(&mut self) -> Step {
-        let Token { kind, span } = self.tokens[self.at];
+        let Token { kind, span, .. } = self.tokens[self.at];
         if !self.starts_term(0) {
             let problem = if kind == Kind::End { Problem::EndOfClause } else { Problem::TermExpected };
             return Err(SyntaxError::new(problem, span));
@@ -228,9 +230,12 @@ impl<'p> Parser<'p> {
     }
 
     /// Whether the prefix operator just passed has an operand, as in `- a` and `dynamic mod/2`, and is not itself an
-    /// operand, as in `- = a`, or in `X = table - 1`, where its priority is too high.
+    /// operand, as in `- = a`, or in `X = table - 1`, where its priority is too high, or in `'table':(1,2)`.
     fn operand_follows(&self, prefix: &Entry, fits: bool) -> bool {
         let Some(next) = self.infix_or_postfix(0) else { return self.starts_term(0) };
+        if self.tokens[self.at - 1].is_literal && !self.options.iso {
+            return !self.starts_term(1) || self.is_infix_alone(1);
+        }
         if next.dormant.get() || prefix.dormant.get() {
             return next.dormant.get();
         }
@@ -240,8 +245,13 @@ impl<'p> Parser<'p> {
         if next.get(Fixity::Prefix).is_some() {
             return fits;
         }
-        let is_only_infix = |second: &Entry| second.get(Fixity::Prefix).is_none() && !self.opens_arguments(2);
-        self.infix_or_postfix(1).is_some_and(is_only_infix) && self.starts_term(2)
+        self.is_infix_alone(1)
+    }
+
+    /// Whether the token can only be an infix operator, so that the one before it is an operand.
+    fn is_infix_alone(&self, ahead: usize) -> bool {
+        let is_only_infix = |entry: &Entry| entry.get(Fixity::Prefix).is_none() && !self.opens_arguments(ahead + 1);
+        self.infix_or_postfix(ahead).is_some_and(is_only_infix) && self.starts_term(ahead + 1)
     }
 
     /// Takes an infix or postfix operator after `left`, if one fits here.
@@ -330,7 +340,7 @@ impl<'p> Parser<'p> {
     /// The error for a token that cannot follow a complete term.
     #[cold]
     fn unexpected(&self) -> SyntaxError {
-        let Token { kind, span } = self.tokens[self.at];
+        let Token { kind, span, .. } = self.tokens[self.at];
         let problem = match kind {
             Kind::End | Kind::Punctuation(b')' | b']' | b'}') => Problem::Unbalanced,
             _ if self.infix_or_postfix(0).is_some() => Problem::PriorityClash,

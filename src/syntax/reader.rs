@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::chars::needs_quotes;
 use super::error::{Problem, Span, SyntaxError, count_newlines};
 use super::hints;
 use super::lexer::{Lexeme, Lexer, clause_length};
@@ -148,6 +149,7 @@ impl<'a> Reader<'a> {
         self.lexer.iso = options.iso;
         loop {
             let (lexeme, span) = self.lexer.next().inspect_err(|_| self.skip_clause())?;
+            let is_literal = matches!(&lexeme, Lexeme::Quoted(b'\'', name) if !needs_quotes(name));
             let kind = match lexeme {
                 Lexeme::Name(name) => Kind::Name(atoms.intern(name)),
                 Lexeme::Quoted(b'\'', name) => Kind::Name(atoms.intern(&name)),
@@ -165,7 +167,7 @@ impl<'a> Reader<'a> {
                 Lexeme::End => Kind::End,
                 Lexeme::EndOfText => return self.end_of_text(),
             };
-            self.tokens.push(Token { kind, span });
+            self.tokens.push(Token { kind, span, is_literal });
             if kind == Kind::End {
                 return Ok(());
             }
@@ -177,7 +179,7 @@ impl<'a> Reader<'a> {
         if !self.full_stop_optional {
             return Err(SyntaxError::new(Problem::EndOfFile, span).with_hint("a clause ends with a full stop"));
         }
-        self.tokens.push(Token { kind: Kind::End, span: Span { start: span.end, end: span.end } });
+        self.tokens.push(Token { kind: Kind::End, span: Span { start: span.end, end: span.end }, is_literal: false });
         Ok(())
     }
 

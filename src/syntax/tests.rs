@@ -51,6 +51,8 @@ fn reads_operators_and_atoms_that_are_operators() {
         ("f(a:-b,c)", "f(:-(a,b),c)"),
         ("- = x", "=(-,x)"),
         ("x = table-1", "=(x,-(table,1))"),
+        ("['table':(1,2), 'dynamic'-1, 'public'+a, '-'*(b)]", "[:(table,','(1,2)),-(dynamic,1),+(public,a),*(-,b)]"),
+        ("['dynamic' a/1, 'dynamic' mod/2, '-' a, - =(a)]", "[dynamic(/(a,1)),dynamic(/(mod,2)),-(a),-(=(a))]"),
         ("x = \\+a", "=(x,\\+(a))"),
         ("2** -x", "**(2,-(x))"),
         ("dynamic and/2, or/2", "dynamic(','(/(and,2),/(or,2)))"),
@@ -186,6 +188,49 @@ fn what_is_written_reads_back() {
             let term = random_term(&mut desk, &mut rng, 3);
             let text = desk.write(term, WriteOptions { number_vars: false, ..WriteOptions::QUOTED });
             assert_eq!(desk.rewrite(&text, CANONICAL), desk.write(term, CANONICAL), "{text}");
+        }
+    }
+}
+
+/// The constraint operators may be dormant for the writer and awake for the reader, or the other way round.
+#[test]
+fn operators_as_atoms_read_back() {
+    let names = ["a", "1", "-1", "-", "\\+", "table", ":-", "$", ":", "=", "mod", "','", "'|'", "~", "and", "::"];
+    let desk = |iso, is_awake| {
+        let mut desk = Desk::new();
+        if is_awake {
+            desk.read("~a and b :: c").unwrap();
+        }
+        desk.options.iso = iso;
+        desk
+    };
+    let shapes = [
+        "F(A)",
+        "F(A,B)",
+        "F(A(B))",
+        "F(A(B),a)",
+        "F(a,A(B))",
+        "F(A(B,a))",
+        "F(A(a,B))",
+        "F(A,B(a,a))",
+        "[F(A(B,-(a)))]",
+    ];
+    for (f, a, b) in names.iter().flat_map(|f| names.iter().flat_map(move |a| names.map(|b| (f, a, b)))) {
+        for (iso, writer_is_awake) in [(false, false), (false, true), (true, false), (true, true)] {
+            let mut writer = desk(iso, writer_is_awake);
+            for shape in shapes {
+                let text = shape.replace('F', f).replace('A', a).replace('B', b);
+                // A number cannot have arguments.
+                let Ok(Sentence { term, .. }) = writer.read(&text) else { continue };
+                let (written, canonical) = (writer.write(term, WriteOptions::QUOTED), writer.write(term, CANONICAL));
+                // ISO has an operator that is an operand in brackets, so there the two must agree.
+                for reader_is_awake in [false, true].into_iter().filter(|&is_awake| !iso || is_awake == writer_is_awake)
+                {
+                    let mut reader = desk(iso, reader_is_awake);
+                    let read = reader.read(&written).map(|sentence| reader.write(sentence.term, CANONICAL));
+                    assert_eq!(read.ok().as_ref(), Some(&canonical), "{written}");
+                }
+            }
         }
     }
 }

@@ -222,8 +222,7 @@ impl Pen<'_, '_> {
         if self.is_too_deep(place.depth) {
             self.token("...");
         } else if let Some(name) = term.as_atom() {
-            let is_operator = || self.operators.entry(name).is_some_and(|entry| !entry.dormant.get());
-            self.bracket_if(place.is_operand && is_operator());
+            self.bracket_if(place.is_operand && self.could_be_operator(name));
             self.name(name);
         } else if let Some((name, args)) = self.heap.as_compound(term) {
             self.compound(term, name, args, place);
@@ -235,6 +234,15 @@ impl Pen<'_, '_> {
         } else {
             self.token(&format!("_{}", term.index()));
         }
+    }
+
+    /// Whether a reader could take an atom that is written next for an operator. One that is dormant here may be awake
+    /// there, which matters only for a prefix operator and what follows one.
+    fn could_be_operator(&self, name: Atom) -> bool {
+        self.operators.entry(name).is_some_and(|entry| {
+            let is_ambiguous = entry.get(Fixity::Prefix).is_some() || self.writer.after_prefix.is_some();
+            !entry.dormant.get() || (self.writer.options.quoted && is_ambiguous)
+        })
     }
 
     fn compound(&mut self, term: Term, name: Atom, args: &[Term], place: Place) {
@@ -290,9 +298,7 @@ impl Pen<'_, '_> {
             Fixity::Prefix => {
                 self.name(name);
                 self.writer.after_prefix = Some(name);
-                self.bracket_if(
-                    self.writer.options.iso && name == atom::MINUS && self.starts_with_digit(args[0], operator),
-                );
+                self.bracket_if(self.would_misread(name, operator, args[0]));
                 return self.then(Task::Term(args[0], Place::operand(operator.right(), depth)));
             }
             Fixity::Infix => {
@@ -307,15 +313,33 @@ impl Pen<'_, '_> {
         self.then(Task::Term(args[0], Place::operand(max, depth)));
     }
 
-    /// Whether the operand of a prefix operator is written with a digit first. ISO reads `- 1` as a number.
-    fn starts_with_digit(&self, mut operand: Term, prefix: Operator) -> bool {
+    /// Whether the first token of its operand would keep a prefix operator from being read as one. ISO reads `- 1` as a
+    /// number, and a reader for which `~` is dormant takes `~ -a` for a difference.
+    fn would_misread(&self, name: Atom, prefix: Operator, operand: Term) -> bool {
+        let first = || self.leftmost(operand, prefix);
+        let is_negative = |term| self.heap.as_number(term).map(|number| number.to_f64().is_sign_negative());
+        if self.writer.options.iso && name == atom::MINUS {
+            return is_negative(first()) == Some(false);
+        }
+        let is_infix = |name| self.operators.get(name, Fixity::Infix).is_some();
+        self.writer.options.quoted
+            && self.operators.entry(name).is_some_and(|entry| entry.starts_dormant)
+            && is_negative(first()).unwrap_or_else(|| {
+                // A term with an infix operator that is leftmost is in brackets already.
+                let is_bracketed = self.operator_of(first()).is_some_and(|it| it.specifier.fixity() == Fixity::Infix);
+                !is_bracketed && self.heap.as_compound(first()).is_some_and(|(name, _)| is_infix(name))
+            })
+    }
+
+    /// The subterm with which the operand of a prefix operator starts.
+    fn leftmost(&self, mut operand: Term, prefix: Operator) -> Term {
         let mut max = prefix.right();
         for _ in 0..self.heap.top() {
             let is_open = |it: &Operator| it.priority <= max && it.specifier.fixity() != Fixity::Prefix;
             let Some(operator) = self.operator_of(operand).filter(is_open) else { break };
             (operand, max) = (self.heap.arg(operand, 0), operator.left());
         }
-        self.heap.as_number(operand).is_some_and(|number| number.to_f64().is_sign_positive())
+        operand
     }
 
     fn arguments(&mut self, term: Term, next: usize, depth: usize) {
