@@ -6,6 +6,7 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     configure_dispatch();
+    configure_tests();
     let mut names = Vec::new();
     for folder in ["prolog", "lib"] {
         println!("cargo::rerun-if-changed={folder}");
@@ -41,6 +42,20 @@ fn configure_dispatch() {
     let is_instrumented = env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_some();
     if is_optimized && has_registers && !is_instrumented && setting("CARGO_CFG_TARGET_FAMILY") == "unix" {
         println!("cargo::rustc-cfg=tail_calls");
+    }
+}
+
+/// Which tests have what they need.
+fn configure_tests() {
+    println!("cargo::rustc-check-cfg=cfg(has_inari, has_itf1788)");
+    let setting = |name| env::var(name).unwrap_or_default();
+    // The condition under which Cargo.toml gives the tests inari.
+    if setting("CARGO_CFG_TARGET_ARCH") != "x86_64" || setting("CARGO_CFG_TARGET_FEATURE").contains("avx2") {
+        println!("cargo::rustc-cfg=has_inari");
+    }
+    println!("cargo::rerun-if-env-changed=ITF1788_DIR");
+    if !setting("ITF1788_DIR").is_empty() {
+        println!("cargo::rustc-cfg=has_itf1788");
     }
 }
 

@@ -77,7 +77,7 @@ mod own {
     }
 }
 
-#[cfg(any(test, feature = "inari"))]
+#[cfg(any(all(test, has_inari), feature = "inari"))]
 mod reference {
     use crate::interval::Interval;
 
@@ -183,7 +183,7 @@ impl SubAssign for Interval {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, has_inari))]
 mod tests {
     use super::{own, reference};
     use crate::interval::Interval;
@@ -214,6 +214,38 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(2);
         for _ in 0..500_000 {
             compare(awkward_interval(&mut rng), awkward_interval(&mut rng));
+        }
+    }
+}
+
+/// These need no inari, so they also run in a build that selects FMA at run time.
+#[cfg(test)]
+mod exact_tests {
+    use crate::interval::Interval;
+    use crate::interval::samples::awkward_float;
+    use dashu_ratio::RBig;
+    use std::cmp::Ordering;
+
+    /// Whether the bounds are the floats nearest to a value on either side, given how a float compares with it.
+    fn is_tightest(result: Interval, compare: impl Fn(RBig) -> Ordering) -> bool {
+        let side = |bound: f64| RBig::try_from(bound).map_or(bound.total_cmp(&0.0), &compare);
+        let (lo, hi) = (result.lo(), result.hi());
+        side(lo).is_le() && side(lo.next_up()).is_gt() && side(hi).is_ge() && side(hi.next_down()).is_lt()
+    }
+
+    #[test]
+    fn operations_on_points_round_the_exact_result_outward() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..20_000 {
+            let (a, b) = (awkward_float(&mut rng), awkward_float(&mut rng));
+            let (Ok(p), Ok(q)) = (RBig::try_from(a), RBig::try_from(b)) else { continue };
+            let (x, y) = (Interval::point(a), Interval::point(b));
+            let mut results = vec![("+", x + y, &p + &q), ("*", x * y, &p * &q), ("sqr", x.sqr(), &p * &p)];
+            results.extend((b != 0.0).then(|| ("/", x / y, &p / &q)));
+            for (name, result, exact) in results {
+                assert!(is_tightest(result, |bound| bound.cmp(&exact)), "{a:e} {name} {b:e} gave {result:?}");
+            }
+            assert!(a <= 0.0 || is_tightest(x.sqrt(), |bound| (&bound * &bound).cmp(&p)), "sqrt {a:e}");
         }
     }
 }

@@ -93,11 +93,9 @@ fn is_overstated(call: &str) -> bool {
 }
 
 #[test]
+#[cfg_attr(not(has_itf1788), ignore = "set ITF1788_DIR to a folder of ITF1788's .itl files")]
 fn every_function_encloses_the_test_vectors() {
-    let Some(folder) = std::env::var_os("ITF1788_DIR") else {
-        eprintln!("skipped: set ITF1788_DIR to a folder of ITF1788's .itl files");
-        return;
-    };
+    let folder = std::env::var_os("ITF1788_DIR").expect("ITF1788_DIR is set");
     let (mut checked, mut failures) = (BTreeSet::new(), Vec::new());
     for entry in std::fs::read_dir(folder).expect("ITF1788_DIR names a folder") {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap_or_default();
