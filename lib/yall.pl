@@ -17,7 +17,7 @@
 %!  >>(+Parameters, :Body, ...) is nondet.
 %   `[X,Y]>>Body` is a goal that takes up to seven more arguments. Each call unifies them with a fresh copy of the
 %   parameters and runs the copy of Body, with any arguments that are left over. In `Shared/[X,Y]>>Body` the
-%   variables of Shared are not copied.
+%   variables of Shared are not copied. A copy has no constraints, so a constrained variable must be shared.
 '>>'(Parameters, Body) :- lambda(Parameters, Body, []).
 '>>'(Parameters, Body, A) :- lambda(Parameters, Body, [A]).
 '>>'(Parameters, Body, A, B) :- lambda(Parameters, Body, [A,B]).
@@ -38,16 +38,12 @@
 '/'(Shared, Body, A, B, C, D, E, F) :- lambda(Shared/[], Body, [A,B,C,D,E,F]).
 '/'(Shared, Body, A, B, C, D, E, F, G) :- lambda(Shared/[], Body, [A,B,C,D,E,F,G]).
 
-lambda(Parameters0, Body0, Arguments) :-
-    (   nonvar(Parameters0), Parameters0 = Shared/_
-    ->  copy_term_nat(Parameters0-Body0, Shared/Parameters-Body)
-    ;   copy_term_nat(Parameters0-Body0, Parameters-Body)
-    ),
-    (   is_list(Parameters) -> true ; must_be(list, Parameters) ),
-    bind(Parameters, Arguments, Body, Parameters0>>Body0).
-
-bind([], Arguments, Body, _) :-
-    (   Arguments == [] -> call(Body) ; apply(Body, Arguments) ).
-bind([Parameter|Parameters], Arguments, Body, Lambda) :-
-    (   Arguments == [] -> domain_error(lambda_parameters, Lambda) ; Arguments = [Parameter|Rest] ),
-    bind(Parameters, Rest, Body, Lambda).
+lambda(Head, Body, Arguments) :-
+    '$enter_lambda'(Head, Body, Arguments, Goal, Rest, Watched),
+    (   Watched \== []
+    ->  apply(Goal, Rest),
+        '$check_lambda'(Head, Body, Watched, Arguments)
+    ;   Rest == []
+    ->  call(Goal)
+    ;   apply(Goal, Rest)
+    ).

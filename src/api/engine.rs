@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Error, ErrorKind, Interval, Proof, Value};
-use crate::builtins::messages::CollectedErrors;
+use crate::builtins::lambda::note_query_lambdas;
+use crate::builtins::messages::{CollectedErrors, Place};
 use crate::builtins::{io, load, new_machine};
 use crate::clp::dialect::translate_query;
 use crate::clp::next_answer;
@@ -14,7 +15,8 @@ use crate::machine::{self, Machine, Query};
 use crate::syntax::read_whole;
 use crate::term::Term;
 
-/// A Prolog with a database, flags and a solver of its own. It writes to the process's standard streams.
+/// A Prolog with a database, flags, a solver and a working directory of its own. It writes to the process's standard
+/// streams.
 pub struct Engine {
     pub(super) m: Box<Machine>,
     texts: usize,
@@ -107,7 +109,9 @@ impl Engine {
             let sentence = sentence.map_err(|error| io::syntax_error(m, &error, text, None))?;
             let named = sentence.variables.iter().filter(|variable| !variable.name.starts_with('_'));
             let variables = named.map(|variable| (variable.name.to_owned(), variable.term)).collect();
-            Ok((translate_query(m, sentence.term, &sentence.variables)?, variables))
+            let goal = translate_query(m, sentence.term, &sentence.variables)?;
+            note_query_lambdas(m, Place::new("query", text, sentence.span), &sentence, goal)?;
+            Ok((goal, variables))
         })
     }
 

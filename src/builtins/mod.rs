@@ -10,6 +10,7 @@ mod globals;
 mod help;
 pub mod io;
 mod iso;
+pub mod lambda;
 pub mod library;
 mod lists;
 pub mod load;
@@ -34,6 +35,7 @@ const TABLES: &[&[Builtin]] = &[
     declarations::TABLE,
     globals::TABLE,
     help::TABLE,
+    lambda::TABLE,
     lists::TABLE,
     load::TABLE,
     messages::TABLE,

@@ -22,6 +22,11 @@ impl Machine {
         !self.is_library(self.predicate(pred).module)
     }
 
+    /// The program's predicates among the nearest callers of the running built-in, innermost first.
+    pub fn own_callers(&self) -> impl Iterator<Item = PredId> {
+        self.callers(32).filter(|&pred| self.is_own(pred))
+    }
+
     pub(super) fn note_origin(&mut self, instruction: Option<Pc>) {
         let callers = self.callers(12);
         self.origin.instruction = instruction;

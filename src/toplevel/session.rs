@@ -9,6 +9,7 @@ use super::arguments::Arguments;
 use super::watchdog::{Cause, Watchdog};
 use super::{json, progress};
 use crate::builtins::io::{self, CtrlC, StreamId, flush_all, put_text, read_key, start_line};
+use crate::builtins::lambda::note_query_lambdas;
 use crate::builtins::messages::{self, Place, with_callers};
 use crate::builtins::{load, new_machine, recover, run_halt_goals};
 use crate::clp::dialect::translate_query;
@@ -110,6 +111,7 @@ impl Session {
             let Some(sentence) = session.read(text, "-g", 1)? else { return Ok(Outcome::Erred) };
             let m = &mut session.m;
             let goal = translate_query(m, sentence.term, &sentence.variables)?;
+            note_query_lambdas(m, Place::new("-g", text, sentence.span), &sentence, goal)?;
             let outcome = m.once(goal);
             if with_callers(m, outcome)? {
                 return Ok(Outcome::Succeeded);
@@ -130,6 +132,8 @@ impl Session {
                 None => sentence.term,
             };
             let goal = translate_query(m, goal, &sentence.variables)?;
+            let place = Place { file: origin, text, first_line: line, span: sentence.span };
+            note_query_lambdas(m, place, &sentence, goal)?;
             let mut query = m.query(goal);
             // The ball may live in the query's part of the heap, so it is reported before the query is closed.
             let outcome =

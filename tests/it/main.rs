@@ -5,6 +5,7 @@ mod cli;
 mod docs;
 mod engine;
 mod examples;
+mod lambdas;
 mod optimize;
 mod prolog;
 mod promise;

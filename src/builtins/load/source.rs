@@ -3,6 +3,7 @@
 use super::Loader;
 use crate::builtins::database::{Parts, definable, erase_clauses};
 use crate::builtins::io::read_options;
+use crate::builtins::lambda::{Origin, forget_lambdas, note_lambdas};
 use crate::builtins::messages::{Place, check_inclusions, report, report_syntax_error, with_callers};
 use crate::clp::dialect::FileDialect;
 use crate::machine::{Clause, Error, Machine, PredId, Record, Result};
@@ -65,6 +66,9 @@ impl Source {
 pub fn read_file(m: &mut Machine, mut source: Source, text: &str) -> Result<()> {
     source.dialect = (!source.is_library).then(|| FileDialect::begin(m, text));
     let (file, flags) = (source.file, FILE_FLAGS.map(|name| (name, m.flag(name))));
+    if !source.is_library && file != atom::USER {
+        forget_lambdas(m, &Origin::File(m.atoms.shared_name(file)));
+    }
     m.state::<Loader>().active.push(source);
     let outcome = read_clauses(m, file, text);
     let mut source = m.state::<Loader>().active.pop();
@@ -159,7 +163,7 @@ impl<'a> Reading<'a> {
             return Err(Error::existence("directive", m.atom("endif")).with_message("an `:- if` is never ended"));
         }
         if has_expansion_hooks(m) {
-            self.expand(m, atom::END_OF_FILE.into())?;
+            self.expand(m, atom::END_OF_FILE.into(), None)?;
         }
         Ok(())
     }
@@ -176,7 +180,8 @@ impl<'a> Reading<'a> {
         if checks_singletons && directive.is_none() {
             self.check_singletons(m, sentence)?;
         }
-        if has_expansion_hooks(m) { self.expand(m, sentence.term) } else { self.term(m, sentence.term) }
+        let (term, written) = (sentence.term, Some(sentence));
+        if has_expansion_hooks(m) { self.expand(m, term, written) } else { self.term(m, term, written) }
     }
 
     /// Handles a directive if it is one of conditional compilation.
@@ -218,7 +223,7 @@ impl<'a> Reading<'a> {
         self.report(m, "warning", message, first.span)
     }
 
-    fn expand(&mut self, m: &mut Machine, term: Term) -> Result<()> {
+    fn expand(&mut self, m: &mut Machine, term: Term, written: Option<&Sentence>) -> Result<()> {
         let (module, expanded) = (active(m).module, m.heap.var());
         m.call_pred("$expand_source_term", &[module.into(), term, expanded])?;
         for term in m.get_list(expanded)? {
@@ -226,20 +231,24 @@ impl<'a> Reading<'a> {
                 self.has_ended = true;
                 break;
             }
-            self.term(m, term)?;
+            self.term(m, term, written)?;
         }
         Ok(())
     }
 
     /// Handles a term that needs no more expansion by hooks.
-    fn term(&self, m: &mut Machine, mut term: Term) -> Result<()> {
-        let module = active(m).module;
+    fn term(&self, m: &mut Machine, mut term: Term, written: Option<&Sentence>) -> Result<()> {
+        let &mut Source { module, file, is_library, .. } = active(m);
         if let Some((atom::DCG_ARROW | atom::SSU_DCG_ARROW, [_, _])) = m.heap.as_compound(term) {
             let rule = m.heap.var();
             m.call_pred("$translate_grammar_rule", &[term, rule])?;
             term = m.deref(rule);
         }
         let term = self.in_dialect(m, term)?;
+        if let Some(sentence) = written.filter(|_| !is_library) {
+            let origin = Origin::File(m.atoms.shared_name(file));
+            note_lambdas(m, origin, Place::new(&self.name, self.text, self.span), sentence, term)?;
+        }
         match m.view(term) {
             View::Compound(atom::NECK | atom::QUERY, &[goal]) => {
                 let goal = m.qualify(module, goal);

@@ -12,7 +12,7 @@ use crate::builtins::io::{
     StreamId, current_directory, error_stream, put_text, start_line, syntax_error, wants_colour,
 };
 use crate::builtins::text::unify_text;
-use crate::machine::{Builtin, Flag, Machine, Predicate, Result};
+use crate::machine::{Builtin, Flag, Machine, PredId, Predicate, Result};
 use crate::syntax::{Quotes, Span, SyntaxError, atom_text};
 use crate::term::{Functor, Term, atom};
 
@@ -111,20 +111,23 @@ struct Callers(Vec<String>);
 pub fn with_callers(m: &mut Machine, outcome: Result) -> Result {
     const LISTED: usize = 3;
     if outcome.is_err() {
-        let described = m.error_callers().into_iter().filter_map(|pred| {
-            let Predicate { functor, file, line, .. } = *m.predicate(pred);
-            let file = m.atoms.shared_name(file?);
-            let file = short_path(m, &file);
-            Some(format!("{}/{} ({file}:{line})", atom_text(m.name(functor.name())), functor.arity()))
-        });
-        let described = described.take(LISTED).collect();
+        let described =
+            m.error_callers().into_iter().filter_map(|pred| describe_predicate(m, pred)).take(LISTED).collect();
         m.state::<Callers>().0 = described;
     }
     outcome
 }
 
+/// `Name/Arity (File:Line)`, for a predicate that comes from a file.
+pub fn describe_predicate(m: &mut Machine, pred: PredId) -> Option<String> {
+    let Predicate { functor, file, line, .. } = *m.predicate(pred);
+    let file = m.atoms.shared_name(file?);
+    let file = short_path(m, &file);
+    Some(format!("{}/{} ({file}:{line})", atom_text(m.name(functor.name())), functor.arity()))
+}
+
 /// A path from the working directory, if the file is within it.
-pub(super) fn short_path<'a>(m: &mut Machine, file: &'a str) -> &'a str {
+pub fn short_path<'a>(m: &mut Machine, file: &'a str) -> &'a str {
     current_directory(m).ok().and_then(|here| Path::new(file).strip_prefix(here).ok()?.to_str()).unwrap_or(file)
 }
 

@@ -7,7 +7,8 @@ pub(super) mod suggestions;
 mod wording;
 
 pub use diagnostic::{
-    CollectedErrors, TABLE, has_printed, report, report_directly, report_in_query, report_syntax_error, with_callers,
+    CollectedErrors, TABLE, describe_predicate, has_printed, report, report_directly, report_in_query,
+    report_syntax_error, short_path, with_callers,
 };
 pub use inclusions::check_inclusions;
 pub use sources::{Place, note_source_file};

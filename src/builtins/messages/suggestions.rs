@@ -83,6 +83,7 @@ pub(super) fn for_predicate(m: &mut Machine, unknown: Functor) -> Vec<String> {
     let exporter =
         FILES.iter().find(|file| needs_loading(file) && file.exports.iter().any(|&export| export == (&name, arity)));
     let hint = match (&*name, arity) {
+        ("\\", 2..) => "a lambda is written [X]>>Goal, or Shared/[X]>>Goal",
         ("exit" | "quit", 0) => "halt. or Ctrl-D leaves",
         ("<=", 2) => "\"less than or equal\" is written =<; in a constraint, <= means inclusion",
         ("=>", 2) => "\"greater than or equal\" is written >=",
