@@ -21,6 +21,7 @@ firstfail(Xs) :- '$search'(Xs, smallest).
 resume(true, _, _).
 resume(false, Xs, Order) :- '$search'(Xs, Order).
 resume(unbounded(X), Xs, Order) :-
+    '$propagate',
     (   '$limit'(X, 0, Low)
     ->  ( '$limit'(X, 1, High) -> true ; High = inf ),
         count_up(Low, High, X)

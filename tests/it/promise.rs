@@ -5,7 +5,6 @@ use crate::support::run;
 const TRIALS: usize = 1000;
 
 #[test]
-#[ignore = "the solver still breaks guarantees that these trials check"]
 fn random_operations_keep_the_guarantees() {
     let goal = format!("trials(1, {TRIALS}, [time_limit(0.5)])");
     let report = run(&["-q", "tests/promise/trials.pl", "-g", &goal]).clean();

@@ -47,7 +47,6 @@ feature(powers, 0.2).
 feature(transcendental, 0.15).
 feature(globals, 0.15).
 feature(waiting, 0.2).
-feature(waiting_elsewhere, 0.3).
 
 has(world(Features, _, _), Feature) :- memberchk(Feature, Features).
 
@@ -208,16 +207,13 @@ statement(post, World, {Test}) :- weighted([1-0, 4-1, 4-2], Depth), test(World, 
 statement(bind, World, X = Number) :- random_unknown(World, X), nearby(World, X, [0,0,0,1], Number).
 statement(unify, World, X = Y) :- random_unknown(World, X), random_unknown(World, Y), X \== Y.
 statement(hole, World, {X <> Number}) :- random_unknown(World, X), nearby(World, X, [-1,1,2], Number).
-% Under the feature waiting_elsewhere, a goal may constrain variables on which it does not wait.
+% A goal constrains only the variable that it waits on, since no search sees it from any other.
 statement(waiting, World, Statement) :-
     random_unknown(World, X), random_unknown(World, Y),
     nearby(World, X, [-1,0,1], Number),
-    (   has(World, waiting_elsewhere)
-    ->  test(World, 1, Test), Condition = ground([X,Y])
-    ;   World = world(Features, Unknowns, Point), memberchk(Type-X, Unknowns),
-        test(world(Features, [Type-X], Point), 1, Test), Condition = nonvar(X)
-    ),
-    random_member(Statement, [dif(X, Number), dif(X, Y), freeze(X, {Test}), when(Condition, {Test})]).
+    World = world(Features, Unknowns, Point), memberchk(Type-X, Unknowns),
+    test(world(Features, [Type-X], Point), 1, Test),
+    random_member(Statement, [dif(X, Number), dif(X, Y), freeze(X, {Test}), when(nonvar(X), {Test})]).
 statement(global, World, Statement) :-
     unknowns(World, Xs),
     random_between(-1, 3, Constant),
