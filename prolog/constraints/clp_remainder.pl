@@ -34,7 +34,7 @@ narrow_cost(Value, Term, Rival, Chooses, Deadline, Proof) :-
     '$least_cost'(Value, Intervals, Rival, Chooses, Digits, Threads, Seconds, Proof).
 
 % Some time is spared, so that the optimizer gives its best solution before the limit strikes.
-seconds_left(Deadline, Seconds) :- ( Deadline == inf -> Seconds = inf ; get_time(Now), Seconds is 0.9*(Deadline-Now) ).
+seconds_left(Deadline, Seconds) :- ( Deadline == inf -> Seconds = inf ; get_time(Now), Seconds is 0.8*(Deadline-Now) ).
 
 unless_doubted(Found, Proof) :- ( '$doubts'(0) -> Proof = Found ; Proof = unknown ).
 

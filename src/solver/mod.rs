@@ -1,8 +1,11 @@
 //! The constraint solver: variables, propagation, backtracking and the searches. It knows nothing of Prolog.
+//!
+//! `docs/architecture.md` gives each folder's job, and `tests/layers.rs` holds their imports to one direction.
 
 pub mod contract;
 pub mod function;
 pub mod graph;
+pub mod local;
 pub mod lp;
 pub mod model;
 pub mod network;

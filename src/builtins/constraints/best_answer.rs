@@ -9,7 +9,7 @@ use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, variable
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::expr::{Expr, Node, VarId};
 use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
-use crate::solver::search::optimize::{Options, Status};
+use crate::solver::search::optimize::{Optimality, Options};
 use crate::solver::search::probe::{Aim, Probed, probe};
 use crate::term::{Term, atom};
 
@@ -115,7 +115,7 @@ fn has_solution(m: &mut Machine, roots: &[VarId], options: &Options) -> Outcome<
             let (snapshot, zero) = (snapshot(m, &vars, true).0, Expr::leaf(Node::Exact(RBig::ZERO)));
             let found =
                 search(m, &snapshot, &zero, &Options { effort_limit: FEASIBILITY_EFFORT, ..options.clone() }, false)?;
-            Ok(found.ok_or(Stop::Failed)?.status != Status::Unknown)
+            Ok(found.ok_or(Stop::Failed)?.status != Optimality::Unknown)
         }
     }
 }
@@ -164,9 +164,9 @@ fn narrow_to_least(
     choose_solution(&mut m.solver, &origin, &minimum, Some(cost), options.digits)?;
     confine(&mut m.solver, cost, &minimum, false)?;
     Ok(match (minimum.status, minimum.ends()) {
-        (Status::Unknown, _) => Least::Unknown,
+        (Optimality::Unknown, _) => Least::Unknown,
         (_, [None, _]) => Least::Unbounded,
-        (Status::Optimal, _) => Least::Optimal,
+        (Optimality::Optimal, _) => Least::Optimal,
         (_, [Some(floor), _]) => Least::Feasible(floor),
     })
 }

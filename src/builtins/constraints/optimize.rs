@@ -9,9 +9,9 @@ use crate::interval::Interval;
 use crate::machine::{Builtin, Machine, Result};
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Expr, Node, Relation, VarId};
-use crate::solver::model::system;
+use crate::solver::model::system::Status;
 use crate::solver::network::{Domain, Solved, Solver};
-use crate::solver::search::optimize::{self, Minimum, Options, Status};
+use crate::solver::search::optimize::{self, Minimum, Optimality, Options};
 use crate::solver::snapshot::{Origin, Settled, Snapshot};
 use crate::term::Term;
 
@@ -75,20 +75,20 @@ fn optimum(m: &mut Machine, a: &[Term]) -> Result {
     let cost = if maximizes { cost.negated() } else { cost };
     let Some(mut minimum) = search(m, &snapshot, &cost, &options, maximizes)? else { return Ok(false) };
     // The engine has had its solution checked by a network, but no goal has seen it.
-    if snapshot.judge(system::Status::Exists, |_| Settled::Checked) == system::Status::Unknown {
+    if snapshot.judge(Status::Exists, |_| Settled::Checked) == Status::Unknown {
         minimum.forget_solution();
     }
     let status = match minimum.status {
-        Status::Optimal => "optimal",
-        Status::Feasible => "feasible",
-        Status::Unbounded => "unbounded",
-        Status::Unknown => "unknown",
+        Optimality::Optimal => "optimal",
+        Optimality::Feasible => "feasible",
+        Optimality::Unbounded => "unbounded",
+        Optimality::Unknown => "unknown",
     };
     let impose = |m: &mut Machine| -> Outcome {
         adopt_consistency(m);
         let mut value = ensure_variable(m, m.deref(a[1]));
         m.solver.adopt_box(origin.sides(&minimum.region), true)?;
-        if !keeps_all && minimum.status != Status::Unknown {
+        if !keeps_all && minimum.status != Optimality::Unknown {
             // The chosen solution may be a little worse than the best, which the value must still enclose.
             choose_solution(&mut m.solver, &origin, &minimum, Some(value), options.digits)?;
             confine(&mut m.solver, value, &minimum, maximizes)?;

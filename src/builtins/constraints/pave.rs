@@ -81,7 +81,7 @@ fn enter(solver: &mut Solver, listed: &[VarId], region: Region) -> Solved {
 fn exact_side(solver: &Solver, var: VarId, x: Interval) -> [Option<RBig>; 2] {
     let mut domain = Domain::reals(x.into());
     if solver.store().is_integer(var) && !x.has_exact_integers() {
-        domain.intersect_limits(solver.domain(var));
+        domain.intersect_limits(solver.stated_domain(var));
     }
     domain.ends()
 }

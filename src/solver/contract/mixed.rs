@@ -12,6 +12,8 @@ use crate::solver::model::expr::Relation;
 use crate::solver::relax::envelope::{Function, entropy_image};
 use crate::solver::relax::polytope::Term;
 
+// Tuning: soundness rests on none of these.
+
 /// The tapes and the DAG take turns, up to so many times, while a variable keeps less than this share of its width.
 const MOST_TURNS: usize = 20;
 const KEPT_WIDTH: f64 = 0.9;

@@ -10,6 +10,8 @@ use crate::solver::lp::Side;
 use crate::solver::model::Empty;
 use crate::solver::relax::polytope::Polytope;
 
+// Tuning: soundness rests on none of these.
+
 /// A bound is skipped if a point of the polytope lies within this share of the width from it.
 const NEARLY_REACHED: f64 = 0.05;
 

@@ -2,10 +2,10 @@
 
 use super::dag::Dag;
 use super::effort::Effort;
+use super::evaluator::Evaluator;
 use super::problem::{Constraint, Problem};
 use super::tape::Tape;
 use crate::interval::Interval;
-use crate::solver::function::evaluator::Evaluator;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 use crate::solver::model::system::{Limits, System, Unknown};

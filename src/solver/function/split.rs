@@ -12,6 +12,9 @@ const WIDE_RATIO: f64 = 1e3;
 /// Just off the middle, since roots are often round numbers and one on the cut is found twice.
 const CUT_SHARE: f64 = 0.49;
 
+/// A variable and the two parts of its domain.
+pub type Split = (usize, [Interval; 2]);
+
 /// Two parts that cover the interval, the lower first, unless it has no float to cut at.
 pub fn halves(x: Interval, integer: bool) -> Option<[Interval; 2]> {
     let cut = if x.lo() + x.hi() < 0.0 { -cut_point(-x) } else { cut_point(x) };

@@ -14,6 +14,11 @@ use NoValue::{Inexact, Undefined};
 /// The most bits in an intermediate result. Past it, intervals alone decide.
 const LARGEST_RESULT: usize = 1 << 20;
 
+/// The bits in operands for which `Inexact` can only mean irrational. Such an exponent's numerator is below 2^11, so the
+/// power has fewer than 2^8 * 2^11 bits, which is within `LARGEST_RESULT`.
+const SHORT_BASE: usize = 1 << 8;
+const SHORT_EXPONENT: usize = 12;
+
 /// Why an operation has no rational result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NoValue {
@@ -125,18 +130,21 @@ pub fn fold(nodes: &[Node], mut leaf: impl FnMut(VarId) -> Node, zero: Zero) -> 
     (folded, is_undefined)
 }
 
-/// Whether a node is a constant that is surely no fraction. `log(2)/log(8)` shows that not every such look is true.
+/// Whether a node is a constant that is surely no fraction. Looks can deceive: `log(2)/log(8)` is one third.
 pub fn is_irrational(nodes: &[Node], mut id: NodeId) -> bool {
-    // So short that only an irrational result makes an operation `Inexact`.
     let short = |id: NodeId, most: usize| nodes[id.index()].exact().filter(|value| bits(value) <= most);
     let is_factor = |id: NodeId| nodes[id.index()].exact().is_some_and(|value| !value.is_zero());
     loop {
         id = match nodes[id.index()] {
             Node::Pi | Node::E => return true,
             // By the Lindemann-Weierstrass theorem, these functions have no rational values but the obvious ones.
-            Node::Unary(operator, x) if let Some(x) = short(x, 1 << 12) => return unary(operator, x) == Err(Inexact),
+            Node::Unary(operator, x) if let Some(x) = short(x, SHORT_BASE) => {
+                return unary(operator, x) == Err(Inexact);
+            }
             Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, x) => x,
-            Node::Binary(Binary::Pow, x, y) if let Some((x, y)) = short(x, 256).zip(short(y, 12)) => {
+            Node::Binary(Binary::Pow, x, y)
+                if let Some((x, y)) = short(x, SHORT_BASE).zip(short(y, SHORT_EXPONENT)) =>
+            {
                 return power(x, y) == Err(Inexact);
             }
             Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, x, y) if is_factor(x) => y,

@@ -15,8 +15,10 @@ use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::propagators::integer::divisibility::may_be_zero_over_integers;
-use crate::solver::propagators::settle::required;
+use crate::solver::propagators::settle::{reduce, required};
 use crate::solver::store::View;
+
+// Tuning: soundness rests on none of these.
 
 /// Posting earns credit and searching spends it, so the searches cost a bounded amount for each constraint.
 pub const FIRST_CREDIT: usize = 100_000;
@@ -95,7 +97,7 @@ impl Solver {
         Ok(())
     }
 
-    /// Bellman and Ford's longest paths. A cycle among the parents is a positive cycle.
+    /// Longest paths by the Bellman-Ford algorithm. A cycle among the parents is a positive cycle.
     fn search_cycles(&self, sources: &[View], effort: &mut usize) -> Solved {
         let start = |&view| (view, Visit { distance: (RBig::ZERO, 0), parent: None, queued: true });
         let mut visits: FxHashMap<View, Visit> = sources.iter().map(start).collect();
@@ -129,15 +131,13 @@ impl Solver {
     fn edges_from(&self, earlier: View) -> Vec<(View, Gap)> {
         let mut edges = Vec::new();
         for constraint in self.constraints_on(earlier.var()) {
-            let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
-            let Some(wanted) = required(&self.store, truth) else { continue };
-            let relation = if wanted { relation } else { relation.opposite() };
-            form.simplify(|var| self.store.exact_value(var));
+            let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { continue };
+            reduce(&self.store, &mut form, &mut relation, &mut truth);
             let Some((_, own)) = form.terms.iter().find(|term| term.0 == earlier.var()) else { continue };
             // Scaled so, the form is `earlier + rest`; an inequality must not have been turned round by that.
             let scale = RBig::from(earlier.sign()) / own.exact();
-            let applies = relation == Relation::Equal || relation.is_order() && (scale > RBig::ZERO) == wanted;
-            if applies && form.terms.len() <= MOST_TERMS {
+            let applies = relation == Relation::Equal || relation.is_order() && scale > RBig::ZERO;
+            if applies && truth.is_none() && form.terms.len() <= MOST_TERMS {
                 form.scale(&(&scale).into());
                 edges.extend(self.edges_of(&form, earlier.var(), relation == Relation::Less));
             }

@@ -8,7 +8,7 @@ use crate::solver::model::coefficient::Coefficient;
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::settle::{least_integer, narrow_side, side_bounds};
+use crate::solver::propagators::settle::{least_integer, narrow_side, reduce, side_bounds};
 use crate::solver::store::{Bounds, Flag, Narrowed, UNBOUNDED};
 
 /// One end of a domain.
@@ -233,9 +233,9 @@ impl Solver {
 
     /// The limit that a constraint sets, if it is an inequality in one variable.
     pub fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
-        let Constraint::Linear { mut form, relation, truth: None } = constraint else { return None };
-        form.simplify(|var| self.store.exact_value(var));
-        let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };
+        let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { return None };
+        reduce(&self.store, &mut form, &mut relation, &mut truth);
+        let ([(_, coefficient)], true, None) = (&form.terms[..], relation.is_order(), truth) else { return None };
         // A lower limit on the variable, or on its negation.
         let (least, strict) = (form.constant.exact() / coefficient.exact().abs(), relation == Relation::Less);
         let limit = if integer { Limit::closed(least_integer(&least, strict)) } else { Limit { value: least, strict } };

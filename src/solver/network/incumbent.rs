@@ -4,7 +4,7 @@ use super::{Domain, Solved, Solver};
 use crate::solver::model::expr::VarId;
 use crate::solver::store::Narrowed;
 
-pub struct LastingBounds {
+pub struct IncumbentBound {
     var: VarId,
     domain: Domain,
     is_objective: bool,
@@ -15,14 +15,14 @@ impl Solver {
     pub fn narrow_lastingly(&mut self, var: VarId, domain: Domain) -> Solved {
         match self.lasting.iter_mut().find(|lasting| lasting.var == var) {
             Some(lasting) => lasting.domain.intersect_limits(domain),
-            None => self.lasting.push(LastingBounds { var, domain, is_objective: false }),
+            None => self.lasting.push(IncumbentBound { var, domain, is_objective: false }),
         }
         self.propagate()
     }
 
     /// Notes that a variable only measures the cost of a search, and so is no part of the problem that is searched.
     pub fn mark_objective(&mut self, var: VarId) {
-        self.lasting.push(LastingBounds { var, domain: Domain::default(), is_objective: true });
+        self.lasting.push(IncumbentBound { var, domain: Domain::default(), is_objective: true });
     }
 
     pub(super) fn objectives(&self) -> impl Iterator<Item = VarId> {

@@ -1,12 +1,12 @@
 //! The network: variables, the constraints on them and the queue of propagation. It is what Prolog backtracks over.
 
+mod convergence;
 mod cycles;
 mod declare;
 mod incumbent;
 mod merge;
 mod post;
 mod postpone;
-mod progress;
 mod propagate;
 mod relational;
 mod slot;
@@ -26,7 +26,7 @@ use crate::solver::propagators::integer::rows::Rows;
 use crate::solver::store::stack::Stack;
 use crate::solver::store::{Empty, Store, StoreMark};
 pub use declare::{Domain, Limit};
-use slot::{PropagatorId, Slot, State};
+use slot::{PropagatorId, PropagatorSlot, State};
 use watch::{ListChange, Watches};
 
 /// Why the solver stopped. Either way the caller must undo to a mark before it goes on.
@@ -98,7 +98,7 @@ pub struct Solver {
     pub(super) store: Store,
     watches: Watches,
     rows: Rows,
-    propagators: Vec<Slot>,
+    propagators: Vec<PropagatorSlot>,
     propagator_bytes: usize,
     groups: Groups,
     /// Waiting propagators, the cheap ones first.
@@ -116,9 +116,9 @@ pub struct Solver {
     merged: rustc_hash::FxHashMap<VarId, VarId>,
     /// Constraints on fixed variables that could be neither proved nor refuted. No proof stands while there is one.
     doubts: Vec<PropagatorId>,
-    lasting: Vec<incumbent::LastingBounds>,
+    lasting: Vec<incumbent::IncumbentBound>,
     postponed: postpone::Postponed,
-    progress: progress::Progress,
+    convergence: convergence::Convergence,
     cycle_credit: usize,
     /// Applies to the constraints posted from now on.
     pub consistency: Consistency,
@@ -148,7 +148,7 @@ impl Solver {
             doubts: Vec::new(),
             lasting: Vec::new(),
             postponed: Default::default(),
-            progress: Default::default(),
+            convergence: Default::default(),
             cycle_credit: cycles::FIRST_CREDIT,
             consistency: Default::default(),
             counters: Counters::default(),

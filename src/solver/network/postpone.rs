@@ -9,6 +9,8 @@ use super::{Solved, Solver, Undo};
 use crate::solver::model::expr::VarId;
 use crate::solver::store::Flag;
 
+// Tuning: soundness rests on none of these.
+
 /// Posting earns credit, in narrowings, and its propagation spends it.
 const MOST_CREDIT: u64 = 1 << 21;
 const CREDIT_PER_CONSTRAINT: u64 = 6;

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::progress::Verdict;
+use super::convergence::Verdict;
 use super::slot::{PropagatorId, State};
 use super::watch::{Event, Watch};
 use super::{Solved, Solver, Stop, Undo};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::Status;
+use crate::solver::propagators::Entailment;
 use crate::solver::store::{Flag, Interest, Narrowed, Store, View};
 
 /// Most propagations end within this many narrowings, and pay nothing for the watch on slow convergence.
@@ -29,7 +29,7 @@ impl Solver {
         self.counters.narrowings += narrowings;
         self.counters.longest_propagation = self.counters.longest_propagation.max(narrowings);
         if narrowings >= QUICK_NARROWINGS.min(self.postponed.allowance) {
-            self.progress.finish();
+            self.convergence.finish();
         }
         if outcome.is_err() {
             self.counters.failures += 1;
@@ -89,10 +89,10 @@ impl Solver {
         } else {
             slot.propagator.propagate(&mut self.store)?
         };
-        if status != Status::Active {
+        if status != Entailment::Active {
             slot.state = State::Retired;
             self.trail.push(Undo::State(id, State::Idle));
-            if status == Status::Undecidable {
+            if status == Entailment::Undecidable {
                 self.doubts.push(id);
                 self.trail.push(Undo::Doubt);
             }
@@ -109,7 +109,7 @@ impl Solver {
         {
             return Ok(self.notify::<false>(var, [lower, upper])?);
         }
-        let verdict = self.progress.judge(&self.store, var);
+        let verdict = self.convergence.judge(&self.store, var);
         if verdict == Verdict::Creeping {
             self.refute_cycles(var, narrowings as usize)?;
         }
@@ -200,10 +200,11 @@ impl Solver {
                     continue;
                 }
                 // A change may be older than the watch, or be repeated, so a literal's need not have made it true.
-                Watch::Orders { .. } | Watch::Pins { .. } | Watch::Bars { .. } if lower != view.true_level() => {}
+                Watch::Orders { .. } | Watch::EqualIf { .. } | Watch::UnequalIf { .. }
+                    if lower != view.true_level() => {}
                 Watch::Orders { earlier, later, gap } => order(store, earlier, later, gap.into())?,
-                Watch::Pins { var, value } => store.assign(var, value)?,
-                Watch::Bars { var, value } => store.remove(var, value)?,
+                Watch::EqualIf { var, value } => store.assign(var, value)?,
+                Watch::UnequalIf { var, value } => store.remove(var, value)?,
                 Watch::Guard(row) => self.rows.wake(store, row),
                 Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
                 _ => unreachable!("not a watch on a bound"),

@@ -8,6 +8,8 @@ use crate::interval::Interval;
 use crate::solver::contract::shave;
 use crate::solver::model::expr::VarId;
 
+// Tuning: soundness rests on none of these.
+
 /// A bound is stable once a slice of this relative width survives.
 const THINNESS: f64 = 1e-12;
 /// A cut that keeps more of the width than this does not make the neighbours worth slicing again.
@@ -57,12 +59,12 @@ impl Solver {
 
     /// What propagation leaves of the slice. The network is then as it was.
     fn try_slice(&mut self, var: VarId, slice: Interval, narrowings: &mut u64) -> Solved<Interval> {
-        self.progress.finish();
+        self.convergence.finish();
         let left = self.on_trial(|solver| {
             solver.store.narrow_to_interval(var, slice)?;
             solver.reach_fixpoint(narrowings).map(|()| solver.store.interval(var))
         });
-        self.progress.finish();
+        self.convergence.finish();
         self.ran_relational.clear();
         if left == Err(Stop::Failed) { Ok(Interval::EMPTY) } else { left }
     }

@@ -32,7 +32,7 @@ pub enum State {
     Replaced,
 }
 
-pub struct Slot {
+pub struct PropagatorSlot {
     pub propagator: Box<dyn Propagator>,
     pub state: State,
     pub is_costly: bool,
@@ -41,7 +41,7 @@ pub struct Slot {
     pub bytes: u32,
 }
 
-impl Slot {
+impl PropagatorSlot {
     #[inline(always)]
     pub fn wake(&mut self, id: PropagatorId, queues: &mut [VecDeque<PropagatorId>; 2]) {
         if self.state == State::Idle {
@@ -65,14 +65,15 @@ impl Solver {
         self.before_growth();
         let id = PropagatorId(self.propagators.len() as u32);
         let (is_costly, is_relational) = (propagator.is_costly(), self.consistency == Consistency::Relational);
-        let mut bytes = size_of::<Slot>() + size_of_val(&propagator) + propagator.extra_bytes();
+        let mut bytes = size_of::<PropagatorSlot>() + size_of_val(&propagator) + propagator.extra_bytes();
         for event in events {
             self.watch(event, Watch::Wake(id));
             bytes += BYTES_PER_EVENT;
         }
         let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
         self.propagator_bytes += bytes as usize;
-        let mut slot = Slot { is_costly, is_relational, bytes, propagator: Box::new(propagator), state: State::Idle };
+        let mut slot =
+            PropagatorSlot { is_costly, is_relational, bytes, propagator: Box::new(propagator), state: State::Idle };
         slot.wake(id, &mut self.queues);
         self.propagators.push(slot);
     }

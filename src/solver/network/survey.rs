@@ -117,7 +117,7 @@ fn inline_constraints(this: View, watch: Watch) -> SmallVec<[Words; 1]> {
         Watch::Twin { other, offset } => {
             Some(Words::new([(View::of(other), 1), (-this, 1)], Relation::Equal, offset, None))
         }
-        Watch::Pins { var, value } => Some(Words::equals(var, value, this)),
+        Watch::EqualIf { var, value } => Some(Words::equals(var, value, this)),
         Watch::Equals { truth, value } => Some(Words::equals(this.var(), value, truth)),
         Watch::Differs { other, offset, set } => {
             let offsets = (0..32).filter(|bit| set >> bit & 1 != 0).map(|bit| i64::from(offset) + bit);

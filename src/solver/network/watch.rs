@@ -84,13 +84,13 @@ pub enum Watch {
         third: View,
         limit: i32,
     },
-    /// Raised: `var == value` if `this`.
-    Pins {
+    /// Raised, a half-reified equation: `var == value` if `this`.
+    EqualIf {
         var: VarId,
         value: i64,
     },
-    /// Raised: `var != value` if `this`.
-    Bars {
+    /// Raised, a half-reified disequality: `var != value` if `this`.
+    UnequalIf {
         var: VarId,
         value: i64,
     },

@@ -14,7 +14,7 @@ use crate::solver::store::{Empty, Store};
 const KEPT_WIDTH: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum Entailment {
     Active,
     /// The constraint holds throughout the domains, so the propagator need not run again on this branch.
     Entailed,
@@ -22,7 +22,7 @@ pub enum Status {
     Undecidable,
 }
 
-impl Status {
+impl Entailment {
     pub fn entailed_if(condition: bool) -> Self {
         if condition { Self::Entailed } else { Self::Active }
     }
@@ -31,10 +31,10 @@ impl Status {
 pub trait Propagator: Send {
     /// Removes only values that belong to no solution, and fails if the variables are fixed and are not one.
     /// It runs again after its own changes, so one pass is enough.
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty>;
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty>;
 
     /// What a costly propagator does instead once a propagation has grown long. It may leave out small gains.
-    fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate_thriftily(&self, store: &mut Store) -> Result<Entailment, Empty> {
         self.propagate(store)
     }
 

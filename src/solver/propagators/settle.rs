@@ -6,7 +6,7 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::Status;
+use super::Entailment;
 use crate::solver::model::exact::sign;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
@@ -16,7 +16,12 @@ use crate::solver::store::{Bounds, Empty, Store, UNBOUNDED, View};
 const LARGEST_DENOMINATOR: usize = 256;
 
 /// Narrows to `form relation 0`, or to `truth` being the value of that. At most one of its variables may be open.
-pub fn settle(store: &mut Store, form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Result<Status, Empty> {
+pub fn settle(
+    store: &mut Store,
+    form: &LinearForm,
+    relation: Relation,
+    truth: Option<VarId>,
+) -> Result<Entailment, Empty> {
     let (mut unknown, mut slope, mut offset) = (None, RBig::ZERO, form.constant.exact());
     for (var, coefficient) in &form.terms {
         match store.exact_value(*var) {
@@ -30,7 +35,7 @@ pub fn settle(store: &mut Store, form: &LinearForm, relation: Relation, truth: O
     let root = -(&offset / &slope);
     let Some(wanted) = required(store, truth) else {
         if relation.is_order() || store.admits(var, &root) {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         }
         return decide(store, truth, relation == Relation::NotEqual);
     };
@@ -40,16 +45,16 @@ pub fn settle(store: &mut Store, form: &LinearForm, relation: Relation, truth: O
     match (below, above) {
         (false, false) if root.denominator().bit_len() > LARGEST_DENOMINATOR && !store.is_integer(var) => {
             store.narrow(var, Bounds::around(&root))?;
-            Ok(Status::Active)
+            Ok(Entailment::Active)
         }
-        (false, false) => store.fix(var, &root).map(|()| Status::Entailed),
+        (false, false) => store.fix(var, &root).map(|()| Entailment::Entailed),
         (true, true) => {
             store.exclude(var, &root)?;
-            Ok(if store.admits(var, &root) { Status::Active } else { Status::Entailed })
+            Ok(if store.admits(var, &root) { Entailment::Active } else { Entailment::Entailed })
         }
         _ => {
             let is_exact = narrow_side(store, var, &root, above, !at)?;
-            Ok(if is_exact { Status::Entailed } else { Status::Active })
+            Ok(if is_exact { Entailment::Entailed } else { Entailment::Active })
         }
     }
 }
@@ -60,15 +65,27 @@ pub fn required(store: &Store, truth: Option<VarId>) -> Option<bool> {
     truth.map_or(Some(true), |truth| store.value(truth).map(|value| value == 1))
 }
 
+/// The same comparison with its fixed variables put in, and without its truth if that is known.
+#[inline]
+pub fn reduce(store: &Store, form: &mut LinearForm, relation: &mut Relation, truth: &mut Option<VarId>) {
+    form.simplify(|var| store.exact_value(var));
+    if let Some(holds) = required(store, *truth) {
+        *truth = None;
+        if !holds {
+            (*form, *relation) = (std::mem::take(form).negated(), relation.opposite());
+        }
+    }
+}
+
 /// Records that a comparison holds, or fails, throughout the domains.
 #[inline]
-pub fn decide(store: &mut Store, truth: Option<VarId>, holds: bool) -> Result<Status, Empty> {
+pub fn decide(store: &mut Store, truth: Option<VarId>, holds: bool) -> Result<Entailment, Empty> {
     match truth {
         Some(truth) => store.make_true(View::signed(truth, !holds))?,
         None if !holds => return Err(Empty),
         None => {}
     }
-    Ok(Status::Entailed)
+    Ok(Entailment::Entailed)
 }
 
 /// The float bounds for `x >= limit` if `is_lower`, else for `x <= limit`.

@@ -1,7 +1,6 @@
-//! The searches: over integers, for every solution, for an optimum, for a paving, and for a good point.
+//! The searches: over integers, for every solution, for an optimum, for a paving, and for one exact solution.
 
 pub mod integer;
-pub mod local;
 pub mod optimize;
 pub mod pave;
 pub mod probe;

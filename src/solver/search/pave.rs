@@ -1,16 +1,17 @@
 //! Paving: a cover of the solutions, as seen in the listed variables, by inner boxes and narrow undecided ones.
+//! This is SIVIA (Jaulin and Walter, "Set inversion via interval analysis for nonlinear bounded-error estimation", 1993).
 //!
 //! The other variables are existential. A box is inner if at each of its points they have values that complete a
 //! solution, which is shown by choosing some of them and following the equations to the rest.
 
-use super::local::{Demand, LocalSearch};
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Hc4, MixedPropagation, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::problem::Constraint;
 use crate::solver::function::program::Program;
-use crate::solver::function::split::{halves, moderate};
+use crate::solver::function::split::{Split, halves, moderate};
 use crate::solver::function::tape::Tape;
+use crate::solver::local::{Demand, LocalSearch};
 use crate::solver::model::Empty;
 use crate::solver::model::expr::{Expr, Node, Relation};
 use crate::solver::model::system::Status;
@@ -19,6 +20,10 @@ use crate::solver::snapshot::{Replica, Settled, Snapshot};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+// Tuning: soundness rests on none of these, since a box is inner only by a proof.
+
+/// How far a bracket is widened, relatively and absolutely, so that rounding does not hide the change of sign.
+const BRACKET_MARGINS: (f64, f64) = (1e-13, 1e-200);
 /// The most parts of the unlisted variables' domains that are tried for one box.
 const HIDDEN_PARTS: usize = 48;
 
@@ -290,7 +295,7 @@ impl<'a> Paver<'a> {
         self.work.evaluator.narrow(Tape::hc4_revise, tape, &mut trial, Interval::ZERO, &mut self.work.effort).ok()?;
         let tight =
             if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
-        let margin = 1e-13 * tight.mag().min(f64::MAX) + 1e-200;
+        let margin = BRACKET_MARGINS.0 * tight.mag().min(f64::MAX) + BRACKET_MARGINS.1;
         let loose = (tight + Interval::new(-margin, margin)).intersect(unknown.declared);
         // An even function has two roots, and only one side of zero shows a change of sign.
         let candidates =
@@ -340,7 +345,7 @@ impl<'a> Paver<'a> {
     }
 
     /// The widest listed variable that is too wide.
-    fn split(&self, values: &[Interval], width: f64) -> Option<(usize, [Interval; 2])> {
+    fn split(&self, values: &[Interval], width: f64) -> Option<Split> {
         let parts = |variable: usize| {
             let (x, unknown) = (values[variable], self.program.variables()[variable]);
             // A bound that is open or not a float would otherwise keep all the boxes along it from being inner.

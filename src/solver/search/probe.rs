@@ -11,6 +11,8 @@ use crate::solver::model::expr::VarId;
 use crate::solver::network::{Domain, Mark, Solved, Solver, Stop};
 use crate::solver::store::Flag;
 
+// Tuning: soundness rests on none of these.
+
 /// The values that are tried besides two for each variable.
 const SPARE_TRIES: usize = 2000;
 /// How far, relatively, a propagated bound is taken to lie from the true one.

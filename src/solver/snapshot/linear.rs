@@ -7,6 +7,7 @@ use crate::solver::lp::exact::{Range, minimize};
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
+use crate::solver::propagators::settle::reduce;
 use crate::solver::store::Flag;
 
 /// A tableau with more entries than this is not built.
@@ -57,9 +58,9 @@ impl Solver {
         };
         let (constraint_count, mut rows) = (constraints.len(), Vec::new());
         for constraint in constraints {
-            let Constraint::Linear { mut form, relation, truth } = constraint else { continue };
-            form.simplify(|var| self.store.exact_value(var));
-            if relation != Relation::NotEqual && truth.is_none_or(|truth| self.store.value(truth) == Some(1)) {
+            let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { continue };
+            reduce(&self.store, &mut form, &mut relation, &mut truth);
+            if relation != Relation::NotEqual && truth.is_none() {
                 let (mut row, limit) = (vec![RBig::ZERO; vars.len()], -form.constant.exact());
                 for (var, coefficient) in &form.terms {
                     vars.get_index_of(var).into_iter().for_each(|column| row[column] = coefficient.exact());

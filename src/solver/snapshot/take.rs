@@ -10,7 +10,7 @@ use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relatio
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::model::system::Unknown;
 use crate::solver::network::{Domain, Limit, Solver};
-use crate::solver::propagators::settle::required;
+use crate::solver::propagators::settle::reduce;
 use crate::solver::store::{Bounds, Flag, Store};
 
 pub struct Request<'a> {
@@ -107,11 +107,7 @@ impl Taker<'_> {
             Constraint::Global(global) => return self.add_global(global),
             Constraint::Nonlinear(comparison) => (comparison, None),
             Constraint::Linear { mut form, mut relation, mut truth } => {
-                form.simplify(|var| store.exact_value(var));
-                if let Some(holds) = required(store, truth) {
-                    (form, relation) = if holds { (form, relation) } else { (form.negated(), relation.opposite()) };
-                    truth = None;
-                }
+                reduce(store, &mut form, &mut relation, &mut truth);
                 (form.comparison(relation, truth), (form.terms.len() == 1).then_some(form))
             }
         };
@@ -125,8 +121,8 @@ impl Taker<'_> {
             return self.snapshot.system.comparisons.push(comparison);
         };
         let unknown = &mut self.snapshot.system.variables[place];
-        // The domain of an integer has its linear limits already, and a search of floats could not place others.
-        if unknown.integer && exact.is_none() {
+        // Floats cannot test a large integer against its limits, and its declaration has the linear ones already.
+        if unknown.integer && (exact.is_none() || unknown.domain.has_exact_integers()) {
             return self.snapshot.system.comparisons.push(comparison);
         }
         if !unknown.integer {

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use dashu_ratio::RBig;
 
+pub use crate::solver::model::Empty;
 pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
@@ -17,8 +18,6 @@ use crate::solver::function::tape::Scratch;
 use crate::solver::model::expr::VarId;
 use holes::{HoleChange, Holes};
 use stack::Stack;
-
-pub use super::model::Empty;
 
 pub type Narrowed = Result<(), Empty>;
 

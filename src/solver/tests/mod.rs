@@ -2,6 +2,7 @@
 
 mod edges;
 mod harness;
+mod layers;
 mod models;
 mod propagators;
 mod relational;

@@ -13,29 +13,30 @@ use crate::solver::propagators::Propagator;
 use crate::solver::propagators::integer::divisibility::Divisibility;
 use crate::solver::propagators::integer::equality::Equality;
 use crate::solver::propagators::integer::linear::IntegerLinear;
-use crate::solver::propagators::integer::rows::Term;
+use crate::solver::propagators::integer::rows::RowTerm;
 use crate::solver::propagators::settle::{decide, least_integer};
 use crate::solver::store::View;
 
-/// Sums below this cannot overflow a word, even when two of them are subtracted.
+/// A bound on the constant's size plus each term's greatest. Every partial sum is then below 2^61 in size, and a slack,
+/// or a term's rise across its whole domain, is the difference of two such sums: below 2^62, which a word holds.
 pub(super) const SMALL: u128 = 1 << 61;
 
 /// Bounds soon work through a domain with no more values than this.
 const WIDE: u64 = 1000;
 
-type Terms = SmallVec<[Term; 4]>;
+type Terms = SmallVec<[RowTerm; 4]>;
 
-fn negated(terms: &[Term]) -> Terms {
-    terms.iter().map(|term| Term::new(term.coefficient, -term.view)).collect()
+fn negated(terms: &[RowTerm]) -> Terms {
+    terms.iter().map(|term| RowTerm::new(term.coefficient, -term.view)).collect()
 }
 
-fn units<const N: usize>(terms: &[Term]) -> Option<[View; N]> {
-    let terms = <[Term; N]>::try_from(terms).ok()?;
+fn units<const N: usize>(terms: &[RowTerm]) -> Option<[View; N]> {
+    let terms = <[RowTerm; N]>::try_from(terms).ok()?;
     terms.iter().all(|term| term.coefficient == 1).then(|| terms.map(|term| term.view))
 }
 
 /// The variables `x` and `y`, if the terms are `x - y`.
-fn difference(terms: &[Term]) -> Option<(VarId, VarId)> {
+fn difference(terms: &[RowTerm]) -> Option<(VarId, VarId)> {
     let [first, second] = units(terms).filter(|[first, second]| first.is_negated() != second.is_negated())?;
     Some(if first.is_negated() { (second.var(), first.var()) } else { (first.var(), second.var()) })
 }
@@ -107,7 +108,7 @@ impl Solver {
     fn post_small(&mut self, form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Solved {
         let word = |coefficient: &Coefficient| coefficient.word().unwrap_or_default();
         let term = |(var, coefficient): &(VarId, Coefficient)| {
-            Term::new(word(coefficient).abs(), View::signed(*var, word(coefficient) < 0))
+            RowTerm::new(word(coefficient).abs(), View::signed(*var, word(coefficient) < 0))
         };
         let (terms, limit) = (form.terms.iter().map(term).collect::<Terms>(), -word(&form.constant));
         match (relation, truth.map(View::of), &terms[..]) {
@@ -126,11 +127,11 @@ impl Solver {
                 let mirror = |other, offset| Watch::Mirror { other, offset };
                 difference(&terms).map_or(Ok(()), |(x, y)| self.post_mirror(x, y, limit, mirror))
             }
-            (_, Some(truth), [Term { view, .. }]) => {
+            (_, Some(truth), [RowTerm { view, .. }]) => {
                 let truth = if relation == Relation::Equal { truth } else { -truth };
                 self.post_equals(view.var(), view.sign() * limit, truth)
             }
-            (_, None, [Term { view, .. }]) => Ok(self.store.remove(view.var(), view.sign() * limit)?),
+            (_, None, [RowTerm { view, .. }]) => Ok(self.store.remove(view.var(), view.sign() * limit)?),
             _ => {
                 match (truth, difference(&terms), i32::try_from(limit).ok().filter(|&limit| limit != i32::MIN)) {
                     (None, Some((x, y)), Some(offset)) => self.post_differs(x, y, offset)?,
@@ -147,7 +148,7 @@ impl Solver {
     }
 
     /// `sum(terms) <= limit`, if `guard` is true.
-    fn post_at_most(&mut self, terms: &[Term], limit: i64, guard: Option<View>) -> Solved {
+    fn post_at_most(&mut self, terms: &[RowTerm], limit: i64, guard: Option<View>) -> Solved {
         if terms.iter().map(|term| term.coefficient * self.store.upper(term.view)).sum::<i64>() <= limit {
             return Ok(());
         }
@@ -203,8 +204,8 @@ impl Solver {
             self.store.remove(var, value)?;
         } else {
             self.watch_equals(var, value, truth);
-            self.watch(Event::Raised(truth), Watch::Pins { var, value });
-            self.watch(Event::Raised(-truth), Watch::Bars { var, value });
+            self.watch(Event::Raised(truth), Watch::EqualIf { var, value });
+            self.watch(Event::Raised(-truth), Watch::UnequalIf { var, value });
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::solver::network::watch::Event;
 use crate::solver::network::{Solved, Solver, Stop};
 use crate::solver::propagators::integer::maximum::Maximum;
 use crate::solver::propagators::integer::power::{Power, power};
-use crate::solver::propagators::integer::power_sum::{Monomial, PowerSum};
+use crate::solver::propagators::integer::power_sum::{PowerSum, PowerTerm};
 use crate::solver::propagators::integer::product::Product;
 use crate::solver::propagators::integer::remainder::Remainder;
 use crate::solver::store::{Flag, UNBOUNDED, View};
@@ -116,7 +116,7 @@ impl Solver {
             let largest = power(hi.max(-lo).max(1), exponent);
             magnitude = magnitude.saturating_add(u128::from(coefficient.unsigned_abs()) * largest as u128);
             vars.push(var);
-            terms.push(Monomial { coefficient, var, exponent });
+            terms.push(PowerTerm { coefficient, var, exponent });
         }
         (magnitude < SMALL).then(|| PowerSum { terms: terms.into(), limit, is_equation: *relation == Relation::Equal })
     }

@@ -16,7 +16,7 @@ use crate::solver::model::formula::rebased;
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::propagators::real::comparison::RealComparison;
 use crate::solver::propagators::real::linear::RealLinear;
-use crate::solver::propagators::settle::{decide, required};
+use crate::solver::propagators::settle::{decide, reduce};
 use crate::solver::store::Flag;
 
 /// For `abs(form) - constant`, the two forms that are zero where it is. As disequalities they make holes, which bounds
@@ -78,14 +78,7 @@ impl Solver {
     }
 
     fn post_linear(&mut self, mut form: LinearForm, mut relation: Relation, mut truth: Option<VarId>) -> Solved {
-        form.simplify(|var| self.store.exact_value(var));
-        if let Some(wanted) = required(&self.store, truth) {
-            truth = None;
-            if !wanted {
-                relation = relation.opposite();
-                form = form.negated();
-            }
-        }
+        reduce(&self.store, &mut form, &mut relation, &mut truth);
         if form.terms.is_empty() {
             decide(&mut self.store, truth, relation.holds(form.constant.sign()))?;
             return Ok(());

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use crate::solver::graph::{Matching, strong_components};
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 
 /// A larger graph would take too long to be interrupted in, so the filter waits until the domains have shrunk.
@@ -21,7 +21,7 @@ pub struct AllDistinct {
 }
 
 impl Propagator for AllDistinct {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let mut open: Vec<VarId> = self.vars.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
         let is_settled = open.len() <= 1;
         // A variable may be declared an integer after this was posted.
@@ -29,7 +29,7 @@ impl Propagator for AllDistinct {
         let (tight, loose): (Vec<VarId>, Vec<VarId>) =
             open.iter().partition(|&&var| store.size(var) < open.len() as u64);
         if tight.iter().map(|&var| store.size(var)).sum::<u64>() > MOST_VALUES {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         }
         let mut values = IndexSet::<i64, FxBuildHasher>::default();
         let domains: Vec<Vec<usize>> =
@@ -54,7 +54,7 @@ impl Propagator for AllDistinct {
                 }
             }
         }
-        Ok(Status::entailed_if(is_settled))
+        Ok(Entailment::entailed_if(is_settled))
     }
 
     fn constraint(&self) -> Constraint {

@@ -1,5 +1,5 @@
-//! At every instant the tasks in progress use at most the limit. The parts of tasks that are sure to run form a
-//! profile that pushes other tasks aside, and no window may hold more work than fits in it.
+//! At every instant the tasks in progress use at most the limit. In time-tabling, the compulsory parts of the
+//! tasks form a profile that pushes other tasks aside. Overload checking then finds a window with more work than fits.
 
 use dashu_ratio::RBig;
 
@@ -8,7 +8,7 @@ use crate::interval::Interval;
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
 use crate::solver::propagators::settle::narrow_side;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 pub struct Cumulative {
@@ -44,7 +44,7 @@ fn at_least(bound: f64) -> Interval {
 }
 
 impl Cumulative {
-    fn apply_profile(&self, store: &mut Store, tasks: &[Task], uses: &[f64]) -> Narrowed {
+    fn time_table(&self, store: &mut Store, tasks: &[Task], uses: &[f64]) -> Narrowed {
         let segments = profile(tasks, uses);
         let peak = segments.iter().fold(0.0, |peak, segment| segment.height.max(peak));
         store.narrow_to_interval(self.limit, at_least(peak))?;
@@ -73,7 +73,7 @@ impl Cumulative {
         Ok(())
     }
 
-    fn check_energy(&self, store: &Store, tasks: &[Task], uses: &[f64]) -> Narrowed {
+    fn check_overload(&self, store: &Store, tasks: &[Task], uses: &[f64]) -> Narrowed {
         let limit = store.interval(self.limit);
         let mut by_start: Vec<(f64, f64, f64)> = (tasks.iter().zip(uses))
             .map(|(task, &amount)| {
@@ -119,19 +119,19 @@ impl Cumulative {
 }
 
 impl Propagator for Cumulative {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         if let Some(peak) = self.exact_peak(store) {
-            return narrow_side(store, self.limit, &peak, true, false).map(Status::entailed_if);
+            return narrow_side(store, self.limit, &peak, true, false).map(Entailment::entailed_if);
         }
         let uses: Vec<f64> = self.uses.iter().map(|&amount| store.interval(amount).lo()).collect();
         for backward in [false, true] {
             let tasks = Task::all(store, &self.starts, &self.durations, backward);
-            self.apply_profile(store, &tasks, &uses)?;
+            self.time_table(store, &tasks, &uses)?;
             if backward {
-                self.check_energy(store, &tasks, &uses)?;
+                self.check_overload(store, &tasks, &uses)?;
             }
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

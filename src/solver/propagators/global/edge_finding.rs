@@ -1,10 +1,12 @@
-//! Edge finding for tasks that may not overlap, after Carlier and Pinson: a task that cannot fit before the deadline
-//! of a set of others must follow them all. Constraints on each pair of tasks, posted beside it, do the exact checks.
+//! Edge finding for tasks that may not overlap: a task that cannot fit before the deadline of a set of others must
+//! follow them all (Carlier and Pinson, "An algorithm for solving the job-shop problem", 1989).
+//!
+//! Constraints on each pair of tasks, posted beside it, do the exact checks.
 
 use super::task::{Task, add_down};
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 pub struct EdgeFinding {
@@ -48,11 +50,11 @@ fn push_starts(store: &mut Store, mut tasks: Vec<Task>) -> Narrowed {
 }
 
 impl Propagator for EdgeFinding {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         for backward in [false, true] {
             push_starts(store, Task::all(store, &self.starts, &self.durations, backward))?;
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

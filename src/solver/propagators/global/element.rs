@@ -2,7 +2,7 @@
 
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store, UNBOUNDED};
 
 pub struct Element {
@@ -26,7 +26,7 @@ impl Element {
 }
 
 impl Propagator for Element {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let is_possible = |&index: &i64| may_be_equal(store, self.item(index), self.value);
         let indices: Vec<i64> = store.values(self.index).filter(is_possible).collect();
         store.keep_only(self.index, &indices)?;
@@ -36,7 +36,7 @@ impl Propagator for Element {
         {
             store.narrow_to_variable(self.value, items[0])?;
             store.narrow_to_variable(items[0], self.value)?;
-            return Ok(Status::entailed_if(store.is_fixed(self.value)));
+            return Ok(Entailment::entailed_if(store.is_fixed(self.value)));
         }
         if store.is_integer(self.value) && items.iter().all(|&item| store.is_integer(item)) {
             let mut ranges: Vec<(i64, i64)> = items.iter().map(|&item| store.range(item)).collect();
@@ -54,7 +54,7 @@ impl Propagator for Element {
             let hull = items.iter().fold(store.interval(items[0]), |hull, &item| hull.hull(store.interval(item)));
             store.narrow_to_interval(self.value, hull)?;
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

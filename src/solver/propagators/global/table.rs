@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 
 pub struct Table {
@@ -13,7 +13,7 @@ pub struct Table {
 }
 
 impl Propagator for Table {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let fits = |row: &&[i64]| self.vars.iter().zip(*row).all(|(&var, &value)| store.contains(var, value));
         let possible: Vec<&[i64]> = self.rows.iter().map(|row| &row[..]).filter(fits).collect();
         if possible.is_empty() {
@@ -30,7 +30,7 @@ impl Propagator for Table {
                 store.keep_only(var, &supported)?;
             }
         }
-        Ok(Status::entailed_if(open <= 1))
+        Ok(Entailment::entailed_if(open <= 1))
     }
 
     fn constraint(&self) -> Constraint {

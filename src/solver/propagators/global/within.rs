@@ -2,7 +2,7 @@
 
 use crate::solver::model::constraint::{Constraint, GlobalKind};
 use crate::solver::model::expr::VarId;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 
 pub struct Within {
@@ -11,9 +11,9 @@ pub struct Within {
 }
 
 impl Propagator for Within {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         store.narrow_to_variable(self.inner, self.outer)?;
-        Ok(Status::entailed_if(store.is_fixed(self.outer)))
+        Ok(Entailment::entailed_if(store.is_fixed(self.outer)))
     }
 
     fn constraint(&self) -> Constraint {

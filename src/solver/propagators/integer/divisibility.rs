@@ -6,18 +6,18 @@ use dashu_base::Gcd;
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 
 /// A form over integers that equals zero.
 pub struct Divisibility(pub LinearForm);
 
 impl Propagator for Divisibility {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let is_open = |term: &&(VarId, _)| !store.is_fixed(term.0);
         let words = self.0.terms.iter().filter(is_open).filter_map(|term| term.1.word());
         let is_coprime = words.map(i64::unsigned_abs).reduce(Gcd::gcd) == Some(1);
-        if is_coprime || may_be_zero_over_integers(&self.0, store) { Ok(Status::Active) } else { Err(Empty) }
+        if is_coprime || may_be_zero_over_integers(&self.0, store) { Ok(Entailment::Active) } else { Err(Empty) }
     }
 
     fn constraint(&self) -> Constraint {

@@ -3,7 +3,7 @@
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store, View};
 
 pub struct Equality {
@@ -14,23 +14,23 @@ pub struct Equality {
 }
 
 impl Propagator for Equality {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let Self { x, y, offset, truth } = *self;
         if !store.may_meet(x, y, offset) {
-            return store.make_true(-truth).map(|()| Status::Entailed);
+            return store.make_true(-truth).map(|()| Entailment::Entailed);
         }
         match (store.value(x), store.value(y)) {
             (Some(_), Some(_)) => store.make_true(truth)?,
             _ if store.is_true(truth) => {
                 store.keep_shifted(x, y, offset)?;
                 store.keep_shifted(y, x, -offset)?;
-                return Ok(Status::Active);
+                return Ok(Entailment::Active);
             }
             (Some(value), _) if store.is_true(-truth) => store.remove(y, value - offset)?,
             (_, Some(value)) if store.is_true(-truth) => store.remove(x, value + offset)?,
-            _ => return Ok(Status::Active),
+            _ => return Ok(Entailment::Active),
         }
-        Ok(Status::Entailed)
+        Ok(Entailment::Entailed)
     }
 
     fn constraint(&self) -> Constraint {

@@ -8,8 +8,13 @@ use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Propagator, Signs, Status};
+use crate::solver::propagators::{Entailment, Propagator, Signs};
 use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED, View};
+
+/// A bound is below 2^63 in size. So if the coefficients' sizes add up to less than 2^62, the terms add up to less than
+/// 2^125, and with a constant below that every sum, and the difference of any two, stays below 2^127.
+const WEIGHT_LIMIT: u128 = 1 << 62;
+const CONSTANT_LIMIT: u128 = 1 << 125;
 
 /// `sum(coefficient * variable) + constant relation 0`, where the relation is not `Less`.
 pub struct IntegerLinear {
@@ -33,7 +38,12 @@ impl IntegerLinear {
         let terms: SmallVec<_> = terms.collect::<Option<_>>()?;
         let constant = i128::try_from(form.constant.exact().numerator()).ok()?;
         let weight: u128 = terms.iter().map(|term: &(VarId, i64)| u128::from(term.1.unsigned_abs())).sum();
-        (weight < 1 << 62 && constant.unsigned_abs() < 1 << 125).then_some(Self { terms, constant, relation, truth })
+        (weight < WEIGHT_LIMIT && constant.unsigned_abs() < CONSTANT_LIMIT).then_some(Self {
+            terms,
+            constant,
+            relation,
+            truth,
+        })
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
@@ -93,14 +103,14 @@ impl IntegerLinear {
 }
 
 impl Propagator for IntegerLinear {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let (below, above) = (self.least(store, 1), self.least(store, -1));
         let mut open = self.terms.iter().filter(|term| !store.is_fixed(term.0));
         let (first_open, has_more) = (open.next().copied(), open.next().is_some());
         if !has_more && below.unbounded + above.unbounded > 0 {
             // Values beyond machine words may be involved.
-            if settle(store, &self.form(), self.relation, self.truth)? == Status::Entailed {
-                return Ok(Status::Entailed);
+            if settle(store, &self.form(), self.relation, self.truth)? == Entailment::Entailed {
+                return Ok(Entailment::Entailed);
             }
         }
         let reaches = |least: Least, limit: i128| least.unbounded > 0 || least.finite <= limit;
@@ -125,11 +135,11 @@ impl Propagator for IntegerLinear {
             _ => {
                 if let (Some((var, _)), Some(root)) = (last, root) {
                     store.remove(var, root)?;
-                    return Ok(Status::Entailed);
+                    return Ok(Entailment::Entailed);
                 }
             }
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

@@ -2,14 +2,14 @@
 
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Binary, Node};
-use crate::solver::propagators::{Propagator, Status, defines_binary};
+use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Store, View};
 
 /// `x`, `y` and `result`.
 pub struct Maximum(pub [View; 3]);
 
 impl Propagator for Maximum {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let [x, y, result] = self.0;
         store.raise(result, store.lower(x).max(store.lower(y)))?;
         store.raise(-result, store.lower(-x).min(store.lower(-y)))?;
@@ -20,7 +20,7 @@ impl Propagator for Maximum {
             }
         }
         let attains = |operand: View| store.lower(operand) == store.upper(result);
-        Ok(Status::entailed_if(store.value(result.var()).is_some() && (attains(x) || attains(y))))
+        Ok(Entailment::entailed_if(store.value(result.var()).is_some() && (attains(x) || attains(y))))
     }
 
     fn constraint(&self) -> Constraint {

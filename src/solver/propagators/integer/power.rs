@@ -2,7 +2,7 @@
 
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Binary, Node, NodeId, Unary, VarId};
-use crate::solver::propagators::{Propagator, Status, defines, defines_binary};
+use crate::solver::propagators::{Entailment, Propagator, defines, defines_binary};
 use crate::solver::store::{Empty, Store, UNBOUNDED};
 
 pub struct Power {
@@ -58,7 +58,7 @@ impl Power {
 }
 
 impl Propagator for Power {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let Self { base, exponent, result } = *self;
         let is_even = exponent == 1 || exponent % 2 == 0;
         if is_even {
@@ -75,7 +75,7 @@ impl Propagator for Power {
             (lo, hi) = (lo.max(-hi).max(least), hi.max(-lo));
         }
         store.set_range(result, power(lo, exponent), power(hi, exponent))?;
-        Ok(Status::entailed_if(store.value(base).is_some()))
+        Ok(Entailment::entailed_if(store.value(base).is_some()))
     }
 
     fn constraint(&self) -> Constraint {

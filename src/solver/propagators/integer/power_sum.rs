@@ -8,14 +8,14 @@ use smallvec::SmallVec;
 use super::power::{largest_base, power};
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, VarId};
-use crate::solver::propagators::{Propagator, Status};
+use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 /// The steps of one run. If they move a bound the propagator runs again, which lets an interrupt in.
 const STEPS_PER_RUN: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub struct Monomial {
+pub struct PowerTerm {
     pub coefficient: i64,
     pub var: VarId,
     pub exponent: u32,
@@ -23,7 +23,7 @@ pub struct Monomial {
 
 /// No sum of its terms may overflow a word.
 pub struct PowerSum {
-    pub terms: Box<[Monomial]>,
+    pub terms: Box<[PowerTerm]>,
     pub limit: i64,
     pub is_equation: bool,
 }
@@ -31,13 +31,13 @@ pub struct PowerSum {
 /// The bases that a term may have: magnitudes if the exponent is even, so that the power rises with the base.
 #[derive(Clone, Copy)]
 struct Span {
-    term: Monomial,
+    term: PowerTerm,
     /// The bases at which the term is least and greatest.
     ends: [i64; 2],
 }
 
 impl Span {
-    fn of(store: &Store, term: Monomial) -> Self {
+    fn of(store: &Store, term: PowerTerm) -> Self {
         let (mut lo, mut hi) = store.range(term.var);
         if term.exponent.is_multiple_of(2) && lo < 0 {
             let nearest = [store.at_or_above(term.var, 0), store.at_or_below(term.var, 0)];
@@ -96,7 +96,7 @@ fn meet(rising: &mut Span, falling: &mut Span, limit: i64) -> Narrowed {
 }
 
 impl Propagator for PowerSum {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let (mut open, mut limit) = (SmallVec::<[Span; 8]>::new(), self.limit);
         for &term in &self.terms {
             match Span::of(store, term) {
@@ -109,7 +109,7 @@ impl Propagator for PowerSum {
             return Err(Empty);
         }
         if open.is_empty() || !self.is_equation && most <= limit {
-            return Ok(Status::Entailed);
+            return Ok(Entailment::Entailed);
         }
         for span in &mut open {
             let [own_least, own_most] = span.ends.map(|base| span.at(base));
@@ -129,14 +129,14 @@ impl Propagator for PowerSum {
             meet(second, first, limit)?;
         }
         open.iter().try_for_each(|span| span.write(store))?;
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {
         let mut expr = Expr::default();
         let mut side = |sign: i64| {
             let mut sum = None;
-            for &Monomial { coefficient, var, exponent } in self.terms.iter().filter(|it| it.coefficient * sign > 0) {
+            for &PowerTerm { coefficient, var, exponent } in self.terms.iter().filter(|it| it.coefficient * sign > 0) {
                 let factor = (coefficient != sign).then(|| expr.push(Node::Exact((coefficient * sign).into())));
                 let mut term = expr.push(Node::Var(var));
                 if exponent > 1 {

@@ -2,7 +2,7 @@
 
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Binary, Node, VarId};
-use crate::solver::propagators::{Propagator, Status, defines_binary};
+use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED};
 
 pub struct Product {
@@ -46,14 +46,14 @@ fn narrow_factor(store: &mut Store, factor: VarId, other: VarId, result: VarId) 
 }
 
 impl Propagator for Product {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let Self { x, y, result } = *self;
         let ((a, b), (c, d)) = (store.range(x), store.range(y));
         let corners = [times(a, c), times(a, d), times(b, c), times(b, d)];
         let (least, most) = corners.iter().fold((UNBOUNDED, -UNBOUNDED), |(lo, hi), &z| (lo.min(z), hi.max(z)));
         store.set_range(result, least, most)?;
         if least == most && store.value(result).is_some() {
-            return Ok(Status::Entailed);
+            return Ok(Entailment::Entailed);
         }
         if least <= 0 && most >= 0 && !store.contains(result, 0) {
             store.remove(x, 0)?;
@@ -63,7 +63,7 @@ impl Propagator for Product {
             narrow_factor(store, x, y, result)?;
             narrow_factor(store, y, x, result)?;
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

@@ -3,7 +3,7 @@
 
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Binary, Node, VarId};
-use crate::solver::propagators::{Propagator, Status, defines_binary};
+use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Store, UNBOUNDED, View};
 
 pub struct Remainder {
@@ -19,13 +19,13 @@ fn one_less(bound: i64) -> i64 {
 }
 
 impl Propagator for Remainder {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         store.remove(self.divisor, 0)?;
         if let (Some(dividend), Some(divisor)) = (store.value(self.dividend), store.value(self.divisor)) {
             let truncated = dividend % divisor;
             let turns = self.floored && truncated != 0 && (truncated < 0) != (divisor < 0);
             store.assign(self.remainder, if turns { truncated + divisor } else { truncated })?;
-            return Ok(Status::Entailed);
+            return Ok(Entailment::Entailed);
         }
         // The positive remainders, and then by symmetry the negative ones.
         for negated in [false, true] {
@@ -45,7 +45,7 @@ impl Propagator for Remainder {
                 store.remove_range(self.divisor, -least, least)?;
             }
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

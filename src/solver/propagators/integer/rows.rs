@@ -11,14 +11,14 @@ use crate::solver::store::{Empty, Narrowed, Store, View};
 pub struct RowId(u32);
 
 #[derive(Clone, Copy, Debug)]
-pub struct Term {
+pub struct RowTerm {
     pub coefficient: i64,
     pub view: View,
     /// Neither this term nor a later one could rise by more when the row was added. `u32::MAX` sets no limit.
     ceiling: u32,
 }
 
-impl Term {
+impl RowTerm {
     pub fn new(coefficient: i64, view: View) -> Self {
         Self { coefficient, view, ceiling: u32::MAX }
     }
@@ -56,7 +56,7 @@ struct Row {
 pub struct Rows {
     rows: Vec<Row>,
     /// Each row's terms, the wide ones first.
-    terms: Vec<Term>,
+    terms: Vec<RowTerm>,
     trail: Stack<(RowId, State)>,
     /// The rows that may narrow a term, the next one last.
     queue: Stack<RowId>,
@@ -72,7 +72,7 @@ impl Rows {
     }
 
     /// Adds and queues a row. The store must have no unseen change, or it would be subtracted twice.
-    pub fn add(&mut self, store: &Store, terms: &[Term], limit: i64, guard: Option<View>) -> RowId {
+    pub fn add(&mut self, store: &Store, terms: &[RowTerm], limit: i64, guard: Option<View>) -> RowId {
         debug_assert!(!store.has_changes());
         let least: i64 = terms.iter().map(|term| term.coefficient * store.lower(term.view)).sum();
         let (first, length) = (self.terms.len() as u32, terms.len() as u32);
@@ -92,7 +92,7 @@ impl Rows {
         id
     }
 
-    pub fn parts(&self, id: RowId) -> (&[Term], i64, Option<View>) {
+    pub fn parts(&self, id: RowId) -> (&[RowTerm], i64, Option<View>) {
         let row = &self.rows[id.0 as usize];
         (&self.terms[row.first as usize..][..row.length as usize], row.limit, row.guard)
     }
@@ -155,7 +155,7 @@ impl Rows {
             (terms, first_open) = (rest, first_open + 1);
         }
         let (mut widest, harmless) = (0, slack.min(i64::from(u32::MAX) - 1));
-        for term @ &Term { coefficient, view, ceiling } in terms {
+        for term @ &RowTerm { coefficient, view, ceiling } in terms {
             // A sum of Booleans that equals one wide variable needs a look at that variable alone.
             if i64::from(ceiling) <= harmless {
                 widest = widest.max(ceiling.into());

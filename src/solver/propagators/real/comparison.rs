@@ -14,9 +14,8 @@ use crate::solver::model::constraint::Constraint;
 use crate::solver::model::exact::{NoValue, Zero};
 use crate::solver::model::expr::{Comparison, Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::has_advanced;
 use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Propagator, Signs, Status};
+use crate::solver::propagators::{Entailment, Propagator, Signs, has_advanced};
 use crate::solver::store::{Empty, Store};
 
 /// In a long propagation a bound may stay this part of the width short of box consistency.
@@ -62,16 +61,16 @@ impl RealComparison {
     }
 
     /// Tries exact arithmetic if at most one variable is not fixed.
-    fn settle(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn settle(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let Comparison { expr, relation, truth } = &self.comparison;
         let mut open = self.tape.variables().iter().copied().filter(|&var| !store.is_fixed(var));
         if open.nth(1).is_some() {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         }
         match LinearForm::at(expr, |var| store.exact_value(var), Zero::Plain) {
             Ok(form) => settle(store, &form, *relation, *truth),
             Err(NoValue::Undefined) => decide(store, *truth, false),
-            Err(NoValue::Inexact) => Ok(Status::Active),
+            Err(NoValue::Inexact) => Ok(Entailment::Active),
         }
     }
 
@@ -82,9 +81,9 @@ impl RealComparison {
     }
 
     /// `slack` is as in `bc4_revise`.
-    fn narrow(&self, store: &mut Store, slack: f64) -> Result<Status, Empty> {
-        if self.settle(store)? == Status::Entailed {
-            return Ok(Status::Entailed);
+    fn narrow(&self, store: &mut Store, slack: f64) -> Result<Entailment, Empty> {
+        if self.settle(store)? == Entailment::Entailed {
+            return Ok(Entailment::Entailed);
         }
         let Comparison { relation, truth, .. } = self.comparison;
         let was_ground = self.tape.variables().iter().all(|&var| store.is_fixed(var));
@@ -94,7 +93,7 @@ impl RealComparison {
         // An equation that must hold is refuted by narrowing alone, and is hardly ever entailed.
         let is_equation = relation == Relation::Equal && truth.is_none();
         if is_equation && !was_ground && self.stable_on.get() == hash(&domains) {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         }
         if !is_equation || was_ground {
             let value;
@@ -126,16 +125,16 @@ impl RealComparison {
             last.clear();
             last.extend(self.variables().map(|var| store.interval(var)));
         }
-        Ok(if was_ground { Status::Undecidable } else { Status::Active })
+        Ok(if was_ground { Entailment::Undecidable } else { Entailment::Active })
     }
 }
 
 impl Propagator for RealComparison {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         self.narrow(store, 0.0)
     }
 
-    fn propagate_thriftily(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate_thriftily(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let is_near = |(var, &last): (VarId, &Interval)| {
             let now = store.interval(var);
             now.is_subset(last) && !has_advanced(last, now)
@@ -144,7 +143,7 @@ impl Propagator for RealComparison {
         let unknowns = self.variables().filter(|&var| !store.is_fixed(var)).count();
         let last = self.last.borrow();
         if unknowns > 0 && !last.is_empty() && self.variables().zip(last.iter()).all(is_near) {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         }
         drop(last);
         self.narrow(store, if unknowns > 1 { THRIFTY_SLACK } else { 0.0 })

@@ -9,7 +9,7 @@ use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Relation, VarId};
 use crate::solver::model::linear_form::LinearForm;
 use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Propagator, Signs, Status};
+use crate::solver::propagators::{Entailment, Propagator, Signs};
 use crate::solver::store::{Bounds, Empty, Store};
 
 const LARGEST_MULTIPLIER: u32 = 1_000_000;
@@ -24,12 +24,12 @@ pub struct RealLinear {
 
 /// The values of a sum, and whether each end is open.
 #[derive(Clone, Copy)]
-struct Sum {
+struct PartialSum {
     values: Interval,
     open: [bool; 2],
 }
 
-impl Sum {
+impl PartialSum {
     fn plus(self, other: Self) -> Self {
         Self { values: self.values + other.values, open: [0, 1].map(|end| self.open[end] || other.open[end]) }
     }
@@ -63,11 +63,11 @@ impl RealLinear {
     }
 
     /// Where the sum must lie, if that is an interval.
-    fn target(&self, wanted: bool) -> Option<Sum> {
+    fn target(&self, wanted: bool) -> Option<PartialSum> {
         let relation = if wanted { self.relation } else { self.relation.opposite() };
-        let at_most_zero = Sum { values: Interval::NON_POSITIVE, open: [false, relation == Relation::Less] };
+        let at_most_zero = PartialSum { values: Interval::NON_POSITIVE, open: [false, relation == Relation::Less] };
         match relation {
-            Relation::Equal => Some(Sum { values: Interval::ZERO, open: [false; 2] }),
+            Relation::Equal => Some(PartialSum { values: Interval::ZERO, open: [false; 2] }),
             Relation::NotEqual => None,
             _ => Some(if wanted { at_most_zero } else { at_most_zero.negated() }),
         }
@@ -75,16 +75,16 @@ impl RealLinear {
 }
 
 impl Propagator for RealLinear {
-    fn propagate(&self, store: &mut Store) -> Result<Status, Empty> {
+    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
         let mut open = self.form.terms.iter().map(|term| term.0).filter(|&var| !store.is_fixed(var));
-        if open.nth(1).is_none() && settle(store, &self.form, self.relation, self.truth)? == Status::Entailed {
-            return Ok(Status::Entailed);
+        if open.nth(1).is_none() && settle(store, &self.form, self.relation, self.truth)? == Entailment::Entailed {
+            return Ok(Entailment::Entailed);
         }
         // Each term with the sum of those before it: summing the others afresh avoids subtracting a term back out.
-        let mut parts: SmallVec<[(Sum, Sum); 8]> = SmallVec::new();
-        let mut total = Sum { values: self.form.constant.interval(), open: [false; 2] };
+        let mut parts: SmallVec<[(PartialSum, PartialSum); 8]> = SmallVec::new();
+        let mut total = PartialSum { values: self.form.constant.interval(), open: [false; 2] };
         for (var, coefficient) in &self.form.terms {
-            let domain = Sum::of(store.bounds(*var));
+            let domain = PartialSum::of(store.bounds(*var));
             let term = match coefficient.word() {
                 Some(1) => domain,
                 Some(-1) => domain.negated(),
@@ -99,7 +99,7 @@ impl Propagator for RealLinear {
             return decide(store, self.truth, holds);
         }
         let Some(mut rest) = required(store, self.truth).and_then(|wanted| self.target(wanted)) else {
-            return Ok(Status::Active);
+            return Ok(Entailment::Active);
         };
         for ((var, coefficient), &(term, before)) in self.form.terms.iter().zip(&parts).rev() {
             let allowed = rest.plus(before.negated());
@@ -111,7 +111,7 @@ impl Propagator for RealLinear {
             store.narrow(*var, allowed.scaled(values, coefficient.sign().is_lt()).bounds())?;
             rest = rest.plus(term.negated());
         }
-        Ok(Status::Active)
+        Ok(Entailment::Active)
     }
 
     fn constraint(&self) -> Constraint {

@@ -12,10 +12,22 @@ use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
 use crate::solver::function::program::Program;
 use crate::solver::function::rational::{exact_outcome, exact_value};
-use crate::solver::search::local::{Demand, LocalSearch};
+use crate::solver::local::{Demand, LocalSearch};
 use dashu_ratio::RBig;
 use rational::{Elimination, simple_fraction};
 
+// Tuning: these only choose what to try. `WitnessSearch::check` has the last word, and needs no margin.
+
+/// How far a point retreats from inequalities and from bounds, in multiples of their rounding: at first, and then.
+const RETREATS: [(f64, f64); 2] = [(8.0, 0.0), (2e3, 1e4)];
+/// The relative distance within which a whole point is rounded to simple fractions.
+const ROUND_POINT: f64 = 1e-7;
+/// The same for one variable: to a bound, to a fraction at first, to a fraction once it is free, and to integers in turn.
+const AT_BOUND: f64 = 1e-10;
+const AT_FRACTION: [f64; 2] = [1e-9, 1e-11];
+const AT_INTEGER: [f64; 4] = [1e-14, 1e-10, 1e-7, 1e-4];
+/// The relative and the absolute radius of the box in which Newton's method is to find a root.
+const ROOT_RADII: (f64, f64) = (1e-9, 1e-13);
 /// Beyond this many entries in the Jacobian, no square part of it is sought.
 const PIVOTING_LIMIT: usize = 1 << 21;
 
@@ -66,9 +78,9 @@ impl WitnessSearch<'_> {
         });
         let no_worse = |witness: &Witness| witness.value.lo() <= value + 1e-12 * value.abs() + 1e-20;
         (self.at_round_numbers(point).filter(no_worse))
-            .or_else(|| self.inside(point, 8.0, 0.0))
+            .or_else(|| self.inside(point, RETREATS[0]))
             .or_else(|| self.exactly(point, &tight, Rounding::None))
-            .or_else(|| self.inside(point, 2e3, 1e4))
+            .or_else(|| self.inside(point, RETREATS[1]))
             .or_else(|| self.exactly(point, &tight, Rounding::Fractions))
             .or_else(|| self.exactly(point, &tight, Rounding::Integers))
             .or_else(|| self.at_round_numbers(point))
@@ -81,12 +93,13 @@ impl WitnessSearch<'_> {
 
     /// Optima are often at round numbers, and then the answer can be exact.
     fn at_round_numbers(&mut self, point: &[f64]) -> Option<Witness> {
-        let known: Known =
-            (0..point.len()).map(|variable| self.rounded(point, variable, 1e-7).map(Some)).collect::<Option<_>>()?;
+        let known: Known = (0..point.len())
+            .map(|variable| self.rounded(point, variable, ROUND_POINT).map(Some))
+            .collect::<Option<_>>()?;
         self.check(enclose(point, &known), &known, &[])
     }
 
-    fn inside(&mut self, point: &[f64], margin: f64, bound_margin: f64) -> Option<Witness> {
+    fn inside(&mut self, point: &[f64], (margin, bound_margin): (f64, f64)) -> Option<Witness> {
         let mut point = point.to_vec();
         if !self.local.retreat(self.program, &mut point, margin, bound_margin, self.effort) {
             return None;
@@ -118,14 +131,14 @@ impl WitnessSearch<'_> {
     /// Takes the tight constraints as equations, and solves in rationals all that becomes linear as variables are
     /// fixed: first those at bounds (or at round numbers), then those that the equations leave free.
     fn exactly(&mut self, point: &[f64], tight: &[usize], rounding: Rounding) -> Option<Witness> {
-        let first_choice = |variable: usize| match self.near_bound(point, variable, 1e-10) {
+        let first_choice = |variable: usize| match self.near_bound(point, variable, AT_BOUND) {
             _ if self.program.variables()[variable].integer => RBig::try_from(point[variable]).ok(),
             Some((end, _)) => self.program.limit(variable, end),
-            None if rounding == Rounding::Fractions => self.rounded(point, variable, 1e-9),
+            None if rounding == Rounding::Fractions => self.rounded(point, variable, AT_FRACTION[0]),
             None => None,
         };
         let mut known: Known = (0..point.len()).map(first_choice).collect();
-        for tolerance in [1e-14, 1e-10, 1e-7, 1e-4].into_iter().filter(|_| rounding == Rounding::Integers) {
+        for tolerance in AT_INTEGER.into_iter().filter(|_| rounding == Rounding::Integers) {
             let before = known.clone();
             for (variable, value) in known.iter_mut().enumerate().filter(|(_, value)| value.is_none()) {
                 *value = self.rounded(point, variable, tolerance).filter(RBig::is_int);
@@ -138,7 +151,8 @@ impl WitnessSearch<'_> {
         let basis = self.basis(&open, &enclose(point, &known), |variable| known[variable].is_none())?;
         for variable in (0..point.len()).filter(|&variable| basis.iter().all(|pair| pair.1 != variable)) {
             if known[variable].is_none() {
-                known[variable] = self.rounded(point, variable, 1e-11).or_else(|| RBig::try_from(point[variable]).ok());
+                known[variable] =
+                    self.rounded(point, variable, AT_FRACTION[1]).or_else(|| RBig::try_from(point[variable]).ok());
             }
         }
         let elimination = Elimination::run(self.program, tight, point, &mut known, self.effort)?;
@@ -200,7 +214,7 @@ impl WitnessSearch<'_> {
         *domains = distances.iter().find_map(|distance| {
             let mut trial = domains.clone();
             for &(_, variable) in basis {
-                let radius = distance + 1e-9 * trial[variable].mag() + 1e-13;
+                let radius = distance + ROOT_RADII.0 * trial[variable].mag() + ROOT_RADII.1;
                 trial[variable] += Interval::new(-radius, radius);
             }
             system.solve(&mut trial, self.evaluator, self.effort).ok()?

@@ -3,9 +3,9 @@
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
 use crate::solver::function::rational::{COST, affine};
+use crate::solver::local::Demand;
 use crate::solver::model::expr::VarId;
 use crate::solver::model::linear_form::LinearForm;
-use crate::solver::search::local::Demand;
 use dashu_ratio::RBig;
 
 /// A fraction with a small denominator within a relative distance of `x`, from its continued fraction.

@@ -12,6 +12,9 @@ use crate::solver::model::system::{Limits, System, Unknown};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
+/// How far beyond its domain a variable may still be put. Any share is sound, since its declaration is cut to match.
+const SURROUNDINGS: f64 = 1e-6;
+
 /// How the objective depends on a variable. One inside an operator stays, since the search may need to split it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Use {
@@ -34,7 +37,7 @@ pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr, 
     // A limit that is dropped as implied must hold wherever a solution may be claimed.
     let surroundings: Vec<Interval> = (system.variables.iter())
         .map(|unknown| {
-            let margin = |bound: f64| 1e-6 * bound.abs().max(1.0);
+            let margin = |bound: f64| SURROUNDINGS * bound.abs().max(1.0);
             let near = unknown.domain + Interval::new(-margin(unknown.domain.lo()), margin(unknown.domain.hi()));
             unknown.domain.hull(unknown.declared.intersect(near))
         })

@@ -2,11 +2,11 @@
 //!
 //! The lower bound comes from branch and bound, and the upper from a point that is proved to be a solution.
 
-mod branch;
+mod branch_and_bound;
+mod branching;
 mod define;
 mod heuristic;
 mod scale;
-mod search;
 mod separate;
 mod sum;
 #[cfg(test)]
@@ -29,10 +29,10 @@ use crate::solver::function::program::Program;
 use crate::solver::model::expr::{Expr, Node};
 use crate::solver::network::Stop;
 use crate::solver::snapshot::Snapshot;
-use scale::Scale;
-use search::Search;
+use branch_and_bound::BranchAndBound;
+use scale::ObjectiveScale;
 use separate::Part;
-use sum::{Addend, Sum};
+use sum::{Addend, PartSearches};
 
 const ALARM_TICK: Duration = Duration::from_millis(20);
 
@@ -53,7 +53,7 @@ pub struct Options {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum Optimality {
     /// A solution is proved, and the enclosure is as narrow as was asked.
     Optimal,
     /// A solution is proved, but the enclosure is wider.
@@ -70,7 +70,7 @@ pub struct Minimum {
     pub value: Interval,
     /// The exact ends of `value`, if the objective takes only whole values, or multiples of one fraction.
     pub exact: Option<[Option<RBig>; 2]>,
-    pub status: Status,
+    pub status: Optimality,
     /// A box that holds a solution whose value is within `value`. It is tiny but for variables that others define.
     pub witness: Option<Vec<Interval>>,
     /// An exact solution, which replaces the witness.
@@ -88,7 +88,7 @@ impl Minimum {
 
     /// Keeps only what still holds if there are more constraints than the search knew of.
     pub fn forget_solution(&mut self) {
-        (self.value, self.status, self.witness) = (self.value + Interval::NON_NEGATIVE, Status::Unknown, None);
+        (self.value, self.status, self.witness) = (self.value + Interval::NON_NEGATIVE, Optimality::Unknown, None);
         self.point = None;
         self.exact.iter_mut().for_each(|ends| ends[1] = None);
         self.region.fill(Interval::ENTIRE);
@@ -112,7 +112,7 @@ pub fn minimize(
         let (parts, constant) = parts(snapshot, objective, &effort);
         let compile = |Part { places, system, objective }: Part| {
             let (scale, limits) =
-                (Scale::of(&system, &objective), places.iter().map(|&place| snapshot.limits[place].clone()));
+                (ObjectiveScale::of(&system, &objective), places.iter().map(|&place| snapshot.limits[place].clone()));
             let program = Program::new(system, limits.collect(), objective.times(&scale.factor), scale.is_whole);
             check().map(|()| (program, places, scale))
         };
@@ -120,17 +120,18 @@ pub fn minimize(
         let (memory, mut addends) = (options.memory / programs.len(), Vec::new());
         for (program, places, scale) in &programs {
             check()?;
-            let search = Search::new(program, snapshot, options.threads, memory, &effort);
+            let search = BranchAndBound::new(program, snapshot, options.threads, memory, &effort);
             addends.push(Addend { search, places, scale, factor: Interval::from_rational(&scale.factor) });
         }
-        let mut sum = Sum::new(addends, constant, 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32));
+        let mut sum = PartSearches::new(addends, constant, 0.1f64.powi(options.digits.min(MOST_DIGITS) as i32));
         while !sum.is_finished() && !is_due() && sum.effort() < options.effort_limit {
             report(sum.enclosure(), sum.nodes());
             sum.advance();
         }
         let mut minimum = sum.conclude(snapshot.system.variables.len(), &effort);
-        if let Some(open) =
-            minimum.as_mut().filter(|it| it.exact.is_some() && matches!(it.status, Status::Feasible | Status::Unknown))
+        if let Some(open) = minimum
+            .as_mut()
+            .filter(|it| it.exact.is_some() && matches!(it.status, Optimality::Feasible | Optimality::Unknown))
         {
             let factors =
                 programs.iter().filter_map(|(.., scale)| UBig::try_from(scale.factor.numerator().clone()).ok());

@@ -12,19 +12,21 @@ use crate::solver::function::tape::Tape;
 use crate::solver::model::expr::Expr;
 use crate::solver::model::system::System;
 
+// Tuning: soundness rests on none of these.
+
 /// An objective whose typical size lies here is left as it is.
 const ORDINARY_SIZES: std::ops::Range<f64> = 1e-3..1e15;
 /// The most sweeps over the equations in search of reals that integers define.
 const MOST_SWEEPS: usize = 8;
 
 #[derive(Clone, Debug)]
-pub struct Scale {
+pub struct ObjectiveScale {
     pub factor: RBig,
     /// Whether the factor makes every value at a solution whole.
     pub is_whole: bool,
 }
 
-impl Scale {
+impl ObjectiveScale {
     pub fn of(system: &System, objective: &Expr) -> Self {
         let known =
             if system.variables.iter().any(|unknown| unknown.integer) { denominators(system) } else { Vec::new() };

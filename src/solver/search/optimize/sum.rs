@@ -5,13 +5,15 @@
 
 use dashu_ratio::RBig;
 
-use super::scale::Scale;
-use super::search::Search;
+use super::branch_and_bound::BranchAndBound;
+use super::scale::ObjectiveScale;
 use super::tree::Tolerance;
-use super::{Minimum, Status};
+use super::{Minimum, Optimality};
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
+
+// Tuning: soundness rests on none of these.
 
 /// The share of the gap that the searches aim for, so that rounding in the sum does not exceed it.
 const AIM: f64 = 0.9;
@@ -24,15 +26,15 @@ const LONG_PATIENCE: u64 = 1 << 30;
 const UNBOUNDED: f64 = 1e100;
 
 pub struct Addend<'a> {
-    pub search: Search<'a>,
+    pub search: BranchAndBound<'a>,
     /// The places of its variables in the whole system.
     pub places: &'a [usize],
-    pub scale: &'a Scale,
+    pub scale: &'a ObjectiveScale,
     /// Encloses `scale.factor`.
     pub factor: Interval,
 }
 
-pub struct Sum<'a> {
+pub struct PartSearches<'a> {
     addends: Vec<Addend<'a>>,
     constant: RBig,
     offset: Interval,
@@ -41,12 +43,12 @@ pub struct Sum<'a> {
     is_settling: bool,
 }
 
-impl<'a> Sum<'a> {
+impl<'a> PartSearches<'a> {
     pub fn new(addends: Vec<Addend<'a>>, constant: RBig, precision: f64) -> Self {
         Self { addends, offset: Interval::from_rational(&constant), constant, precision, is_settling: false }
     }
 
-    fn total(&self, part: impl Fn(&Search) -> Interval) -> Interval {
+    fn total(&self, part: impl Fn(&BranchAndBound) -> Interval) -> Interval {
         self.addends.iter().fold(self.offset, |sum, addend| sum + part(&addend.search) / addend.factor)
     }
 
@@ -150,10 +152,10 @@ impl<'a> Sum<'a> {
         };
         let status = match witness {
             _ if value.is_empty() => return None,
-            None => Status::Unknown,
-            Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Status::Unbounded,
-            Some(_) if is_closed() => Status::Optimal,
-            Some(_) => Status::Feasible,
+            None => Optimality::Unknown,
+            Some(_) if value.lo() == f64::NEG_INFINITY && value.hi() < -UNBOUNDED => Optimality::Unbounded,
+            Some(_) if is_closed() => Optimality::Optimal,
+            Some(_) => Optimality::Feasible,
         };
         Some(Minimum { value, exact, status, witness, point: None, region, nodes: self.nodes() })
     }

@@ -1,6 +1,6 @@
 //! Optima and pavings of random problems, against their values on a dense grid.
 
-use super::{Minimum, Options, Status, minimize};
+use super::{Minimum, Optimality, Options, minimize};
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
 use crate::solver::function::evaluator::Evaluator;
@@ -115,7 +115,7 @@ fn no_sample_beats_the_minimum_or_escapes_its_region() {
             let witness: Vec<_> = witness.iter().zip(&system.variables).map(|(x, it)| x.intersect(it.domain)).collect();
             assert_ne!(judge.verdict(&witness), Some(false), "{seed}: {found:?}");
             assert!(value(&tape, &witness).is_none_or(|value| value.overlaps(*least)), "{seed}: {found:?}");
-            optimal += u32::from(*status == Status::Optimal);
+            optimal += u32::from(*status == Optimality::Optimal);
         }
     }
     assert!(optimal > 200, "{optimal}");
@@ -137,7 +137,7 @@ fn integer_minima_equal_those_of_brute_force() {
         let found = minimum(&system, &objective, &options(None));
         assert_eq!(
             found.map(|found| (found.value.hi(), found.status)),
-            least.map(|least| (least, Status::Optimal)),
+            least.map(|least| (least, Optimality::Optimal)),
             "{seed}"
         );
     }
@@ -191,7 +191,7 @@ fn threads_and_scant_memory_give_the_same_minimum_on_every_run() {
     let run = |threads, memory| minimum(&system, &objective, &Options { threads, memory, ..options(None) }).unwrap();
     let (plain, threaded) = (run(1, 1 << 24), run(3, 1 << 24));
     for other in [&threaded, &run(1, 1 << 12)] {
-        assert!(other.status == Status::Optimal && other.value.overlaps(plain.value), "{other:?}");
+        assert!(other.status == Optimality::Optimal && other.value.overlaps(plain.value), "{other:?}");
     }
     assert_eq!(format!("{threaded:?}"), format!("{:?}", run(3, 1 << 24)));
 }

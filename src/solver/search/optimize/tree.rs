@@ -7,6 +7,12 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+// Tuning: any cutoff is sound, since the least one that dropped a box stays in the lower bound.
+
+/// No bound can be expected to come nearer than this many times the rounding at a single point, or this share of the value.
+const ROUNDINGS: f64 = 16.0;
+const FINEST_GAP: f64 = 2e-14;
+
 pub struct BoundedBox {
     /// An interval for each node of the DAG, the variables first.
     pub values: Box<[Interval]>,
@@ -150,8 +156,7 @@ impl Tree {
     pub fn cutoff(&self, program: &Program, tolerance: Tolerance) -> f64 {
         let Some(incumbent) = &self.incumbent else { return f64::INFINITY };
         let value = incumbent.witness.value;
-        // No bound can be expected to come nearer than the rounding at a single point.
-        let cutoff = value.hi() - tolerance.at(value.hi()).max(16.0 * value.width()).max(2e-14 * value.mag());
+        let cutoff = value.hi() - tolerance.at(value.hi()).max(ROUNDINGS * value.width()).max(FINEST_GAP * value.mag());
         if cutoff.is_nan() {
             f64::INFINITY
         } else if program.has_whole_values() {

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::{Minimum, Status};
+use super::{Minimum, Optimality};
 use crate::solver::model::constraint::Constraint;
 use crate::solver::model::expr::{Expr, Node, Relation, VarId};
 use crate::solver::network::{Domain, Solved, Solver, Stop};
@@ -50,9 +50,9 @@ pub fn close_gap(solver: &mut Solver, objective: &Expr, multiple: &RBig, minimum
     }
     let value = |steps: Option<RBig>| steps.map(|steps| steps / multiple + &origin);
     minimum.status = match upper {
-        None => Status::Unknown,
-        Some(_) if lower == upper => Status::Optimal,
-        Some(_) => Status::Feasible,
+        None => Optimality::Unknown,
+        Some(_) if lower == upper => Optimality::Optimal,
+        Some(_) => Optimality::Feasible,
     };
     let ends = [value(lower), value(upper)];
     minimum.value = minimum.value.intersect(Domain::closed(ends.clone()).bounds().closure());

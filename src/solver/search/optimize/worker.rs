@@ -1,16 +1,19 @@
 //! Branch and bound: what is done to each box.
 
-use super::branch::{Brancher, Split};
+use super::branching::Brancher;
 use super::heuristic::{Ground, PrimalHeuristic};
 use super::tree::{BoundedBox, Method, Tolerance, Tree};
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
+use crate::solver::function::split::Split;
 use crate::solver::lp::Side;
 use crate::solver::model::Empty;
 use crate::solver::relax::polytope::Polytope;
 use crate::solver::snapshot::Replica;
+
+// Tuning: soundness rests on none of these.
 
 /// A box is bounded again, up to so many times, while its variables lose this share of their widths.
 const MOST_ROUNDS: usize = 8;

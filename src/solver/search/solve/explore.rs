@@ -8,7 +8,7 @@ use crate::solver::contract::{
 };
 use crate::solver::function::effort::{Effort, Interrupted};
 use crate::solver::function::problem::Problem;
-use crate::solver::function::split::halves;
+use crate::solver::function::split::{Split, halves};
 use crate::solver::model::Empty;
 use crate::solver::model::consistency::Consistency;
 use crate::solver::prove::root::RootProver;
@@ -95,9 +95,6 @@ pub struct Outcome {
     pub rest: Vec<Job>,
     pub counters: Counters,
 }
-
-/// A variable and the two parts of its domain.
-type Split = (usize, [Interval; 2]);
 
 enum Visit {
     Leaf(Leaf),

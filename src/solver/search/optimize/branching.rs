@@ -5,17 +5,17 @@ use crate::solver::function::dag::{Node, Weighted};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::operator::Operator;
 use crate::solver::function::program::Program;
-use crate::solver::function::split::halves;
+use crate::solver::function::split::{Split, halves};
+use crate::solver::local::float::FloatSweep;
 use crate::solver::relax::envelope::Function;
 use crate::solver::relax::polytope::Polytope;
-use crate::solver::search::local::float::FloatSweep;
+
+// Tuning: soundness rests on none of these.
 
 /// The blame for an error as wide as its node that does not hold the bound down.
 const UNPRICED: f64 = 0.01;
 /// Splitting the widest variable this often makes every box shrink, whatever the relaxation overlooks.
 const WIDEST_EVERY: u32 = 16;
-
-pub type Split = (usize, [Interval; 2]);
 
 #[derive(Clone, Default)]
 pub struct Brancher {

@@ -1,4 +1,7 @@
-//! Local search by sequential quadratic programming. It proposes points, and proves nothing.
+//! Local search by sequential quadratic programming, with damped BFGS updates (Powell, "A fast algorithm for
+//! nonlinearly constrained optimization calculations", 1978).
+//!
+//! It proposes points and proves nothing, so every constant in this folder is tuning.
 
 pub mod float;
 mod quadratic;
@@ -9,7 +12,7 @@ use crate::solver::function::problem::Constraint;
 use crate::solver::function::program::Program;
 use crate::solver::model::expr::Relation;
 use float::FloatSweep;
-use quadratic::{QuadraticProgram, Row, add_multiple, dot};
+use quadratic::{LinearizedRow, QuadraticProgram, add_multiple, dot};
 
 /// With more free variables, the dense matrices cost too much.
 const ORDER_LIMIT: usize = 1000;
@@ -58,7 +61,7 @@ pub struct LocalSearch {
     /// The constraints to meet, each with the sign that makes it an upper limit.
     demands: Vec<(usize, f64)>,
     /// A row for each demand, and then two for the bounds of each free variable.
-    rows: Vec<Row>,
+    rows: Vec<LinearizedRow>,
     gradient: Vec<f64>,
     /// A factor of the estimated inverse Hessian of the Lagrangian, column by column.
     factor: Vec<f64>,
@@ -105,7 +108,7 @@ impl LocalSearch {
                 Demand::Side { sign, .. } => self.demands.push((index, sign)),
             }
         }
-        self.rows.resize_with(self.demands.len() + 2 * self.free.len(), Row::default);
+        self.rows.resize_with(self.demands.len() + 2 * self.free.len(), LinearizedRow::default);
         self.rows.iter_mut().for_each(|row| row.is_equation = false);
         for (row, &(index, _)) in self.rows.iter_mut().zip(&self.demands) {
             row.is_equation = Demand::at(&program.constraints()[index], point) == Demand::Zero;
@@ -161,7 +164,7 @@ impl LocalSearch {
 
     /// The constraints that hold with equality, or nearly so, at the point that was last assessed.
     pub fn tight(&self) -> impl Iterator<Item = usize> {
-        let is_tight = |row: &Row| row.is_equation || row.value > -1e5 * row.tolerance;
+        let is_tight = |row: &LinearizedRow| row.is_equation || row.value > -1e5 * row.tolerance;
         self.demands.iter().zip(&self.rows).filter(move |(_, row)| is_tight(row)).map(|(demand, _)| demand.0)
     }
 

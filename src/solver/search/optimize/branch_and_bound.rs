@@ -12,6 +12,8 @@ use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
 use crate::solver::snapshot::{Replica, Snapshot};
 
+// Tuning: soundness rests on none of these.
+
 /// The effort of the shortest round and of the longest, which takes a few milliseconds.
 const LEAST_QUANTUM: u64 = 1 << 10;
 const MOST_QUANTUM: u64 = 1 << 21;
@@ -28,7 +30,7 @@ const THREAD_LIMIT: usize = 256;
 /// Once the gap seems unable to close, the search goes on for this much effort, and as much as it took so far.
 const PATIENCE: u64 = 1 << 24;
 
-pub struct Search<'a> {
+pub struct BranchAndBound<'a> {
     pub program: &'a Program,
     snapshot: &'a Snapshot,
     /// For the polytope and for the contractors, as is `spent`.
@@ -42,7 +44,7 @@ pub struct Search<'a> {
     is_finished: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchAndBound<'a> {
     pub fn new(program: &'a Program, snapshot: &'a Snapshot, threads: usize, memory: usize, effort: &Effort) -> Self {
         let cell_bytes = 2 * size_of::<BoundedBox>() + program.dag().nodes().len() * size_of::<Interval>();
         let trees = [Method::Polytope, Method::Contractors].map(|method| {

@@ -1,10 +1,11 @@
-//! Strictly convex quadratic programs, by the dual active-set method of Goldfarb and Idnani.
+//! Strictly convex quadratic programs, by the dual active-set method (Goldfarb and Idnani, "A numerically stable dual
+//! method for solving strictly convex quadratic programs", 1983).
 
 use crate::solver::function::effort::Effort;
 
 /// `value + slopes · step` must be zero, or at most zero.
 #[derive(Clone, Default)]
-pub struct Row {
+pub struct LinearizedRow {
     pub slopes: Vec<(usize, f64)>,
     pub value: f64,
     pub is_equation: bool,
@@ -12,7 +13,7 @@ pub struct Row {
     pub tolerance: f64,
 }
 
-impl Row {
+impl LinearizedRow {
     pub fn along(&self, step: &[f64]) -> f64 {
         self.slopes.iter().map(|&(column, slope)| slope * step[column]).sum()
     }
@@ -63,7 +64,7 @@ pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
 impl QuadraticProgram {
     /// Minimizes `gradient · step + step · H step / 2`, where the inverse of `H` is `factor` times its transpose.
     /// Returns false if the rows seem to contradict each other.
-    pub fn solve(&mut self, factor: &[f64], gradient: &[f64], rows: &[Row], effort: &mut Effort) -> bool {
+    pub fn solve(&mut self, factor: &[f64], gradient: &[f64], rows: &[LinearizedRow], effort: &mut Effort) -> bool {
         let order = gradient.len();
         factor.clone_into(&mut self.basis);
         self.triangle.resize(order * order, 0.0);
@@ -76,7 +77,7 @@ impl QuadraticProgram {
             add_multiple(&mut self.step, -dot(column, gradient), column);
             self.direction.iter_mut().zip(column).for_each(|(size, entry)| *size += entry * entry);
         }
-        let length = |row: &Row| {
+        let length = |row: &LinearizedRow| {
             row.slopes.iter().map(|&(column, slope)| slope * slope * self.direction[column]).sum::<f64>().sqrt()
         };
         self.weights.clear();
@@ -97,7 +98,7 @@ impl QuadraticProgram {
     }
 
     /// Equations come first, since they never leave the active set.
-    fn most_violated(&self, rows: &[Row]) -> Option<usize> {
+    fn most_violated(&self, rows: &[LinearizedRow]) -> Option<usize> {
         let (mut worst, mut worst_rank) = (None, (false, 0.0));
         for (index, (row, &weight)) in
             rows.iter().zip(&self.weights).enumerate().filter(|(_, (_, weight))| **weight > 0.0)
@@ -111,7 +112,7 @@ impl QuadraticProgram {
     }
 
     /// Moves until the row holds, dropping on the way each active row whose multiplier falls to zero.
-    fn enforce(&mut self, index: usize, rows: &[Row]) -> bool {
+    fn enforce(&mut self, index: usize, rows: &[LinearizedRow]) -> bool {
         let (row, order) = (&rows[index], self.step.len());
         let sign = (row.value + row.along(&self.step)).signum();
         let mut multiplier = 0.0;

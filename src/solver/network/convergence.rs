@@ -5,6 +5,8 @@ use crate::solver::model::expr::VarId;
 use crate::solver::propagators::has_advanced;
 use crate::solver::store::Store;
 
+// Tuning: soundness rests on none of these.
+
 /// A variable's progress is measured over this many of its changes.
 const WINDOW: u32 = 32;
 /// Integers creep by whole steps and often arrive, so they are followed for this many windows without progress.
@@ -26,13 +28,13 @@ struct Record {
 }
 
 #[derive(Default)]
-pub struct Progress {
+pub struct Convergence {
     records: Vec<Record>,
     propagation: u32,
     has_crept: bool,
 }
 
-impl Progress {
+impl Convergence {
     pub fn finish(&mut self) {
         self.propagation = self.propagation.wrapping_add(1);
         self.has_crept = false;
