@@ -10,7 +10,10 @@ accepted a solution with that cost.
 % they wait on are halved, and there is an answer for each part. Proof is as '$least_cost'/8 gives it.
 least_cost(Value, Variables, Rival, Deadline, Proof) :-
     Term = Value-Variables,
-    (   \+ is_awaited(Term)
+    (   var(Value), '$reached'([Value], Xs), member(X, Xs), is_blurred(X)
+    ->  halve(X),
+        least_cost(Value, Variables, Rival, Deadline, Proof)
+    ;   \+ is_awaited(Term)
     ->  narrow_cost(Value, Term, Rival, true, Deadline, Found),
         unless_doubted(Found, Proof)
     ;   narrow_cost(Value, Term, Rival, true, Deadline, Found),
@@ -59,6 +62,9 @@ has_goal(X) :-
 awaited_integers(Term, Integers) :- '$reached_intervals'(Term, Xs), include(is_awaited_integer, Xs, Integers).
 
 is_awaited_integer(X) :- has_goal(X), domain_size(X, Size), integer(Size).
+
+% An integer with a few values, which floats cannot tell apart.
+is_blurred(X) :- domain_size(X, Size), integer(Size), Size =< 64, '$limit'(X, 0, Low), abs(Low) > 1<<53.
 
 halve(X) :-
     '$limit'(X, 0, Low),

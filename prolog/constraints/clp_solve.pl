@@ -21,7 +21,8 @@ solve(Xs, Options) :-
     ),
     ( memberchk(threads(Threads), Options) -> true ; current_prolog_flag(threads, Threads) ),
     ( memberchk(status(Status), Options) -> true ; true ),
-    '$reach'(Xs, Reached),
+    '$reach'(Xs, Direct, IsAwaited),
+    ( IsAwaited == true -> '$reached_intervals'(Xs, Linked), '$reach'(Linked, Reached, _) ; Reached = Direct ),
     '$search'(Xs, discrete),
     (   nb_current('$narrowers', true),
         '$depends_on_narrower'(Xs)

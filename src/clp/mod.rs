@@ -141,7 +141,12 @@ pub fn term_of(m: &Machine, var: VarId) -> Option<Term> {
 
 /// A snapshot of all that some variables reach, which knows where the program's goals wait.
 pub fn snapshot(m: &Machine, listed: &[VarId], equates_inclusions: bool) -> (Snapshot, Origin) {
-    let request = Request { listed, is_awaited: &|var| is_awaited(m, var), equates_inclusions };
+    snapshot_with(m, listed, &[], equates_inclusions)
+}
+
+/// As `snapshot`, of all that some unlisted variables reach too.
+pub fn snapshot_with(m: &Machine, listed: &[VarId], others: &[VarId], equates_inclusions: bool) -> (Snapshot, Origin) {
+    let request = Request { listed, others, is_awaited: &|var| is_awaited(m, var), equates_inclusions };
     let (mut snapshot, origin) = m.solver.snapshot(&request);
     // Such goals have yet to say what they wait on.
     snapshot.omissions.extend(m.has_pending_goals().then_some(Omission::Doubt));

@@ -54,6 +54,11 @@ test(no_solution, fail) :- Xs = [X,_,_], Xs::boolean, all_different(Xs), minimiz
 test(slack_is_kept, [End,Range] == [5,[0,3]]) :-
     [A,B]::real(0, 9), {End >= A+5, End >= B+2}, minimize(true, End), range(B, Range).
 test(a_pole_in_the_cost, X == 1) :- X::integer(-3, 3), maximize(true, 1/X).
+test(a_pole_at_a_whole_number, X == 3) :- X::integer(2, 6), minimize(true, (X-4)** -1r3).
+test(a_cost_that_is_whole_only_later, Cost =:= 10**15 + 3) :-
+    {Cost == Y+Z}, maximize(( Z::integer(1, 3), Y::integer(0, 10**15), {Y*Y =< 10**30}, enumerate(Z) ), Cost).
+test(a_real_cost_beyond_the_floats, Y =:= 2**55 + 3) :-
+    X::real(-2, 3), Y::integer(2**55, 2**55 + 3), minimize(enumerate(Y), 2*X - 3*Y).
 test(no_least_cost, error(instantiation_error)) :- X::real(-inf, 0), minimize(true, X).
 test(the_cost_is_no_part_of_the_goal, Solved == []) :-
     [X,Y]::real(0, 2), {X*X == 2, Y*Y == 3}, findall(Y, minimize(solve(X), X+Y, [status(unproved)]), Solved).
@@ -126,6 +131,10 @@ test(a_goal_that_posts, Statuses == [unknown]) :-
 test(variables_that_labeling_cuts_off, Found == [3-unique,5-unique]) :-
     X::boolean, {Y == 3 + X + X*X}, findall(Y-S, solve(Y, [status(S)]), Found).
 test(free_variables_that_labeling_cuts_off, Statuses == [exists,unique]) :- [X,Y]::boolean, {X =< Y}, statuses(X, Statuses).
+test(a_goal_that_moves_on, fail) :- X::integer(1, 2), Y::integer(1, 5), dif(X, Y), solve(X, [status(unique)]).
+test(a_goal_on_a_huge_integer, Inner == []) :- X::integer(2**70, 2**70 + 1), Y is 2**70, dif(X, Y), pave([X], 1, Inner, [_,_]).
+test(what_a_huge_integer_reaches, Inner == []) :-
+    X::integer(2**70, 2**70 + 1), [A,B,C]::boolean, all_different([A,B,C]), {A =< X - 2**70 + 1}, pave([X], 1, Inner, _).
 test(an_alias_has_no_inner_box, Inner == []) :- X::real(0, 1), pave([X,X], 0.3, Inner, [_|_]).
 test(an_aliased_integer, Inner == [[[0,0],[0,0]],[[1,1],[1,1]]]) :- [X,Y]::boolean, X = Y, pave([X,Y], 1, Inner, []).
 test(huge_integers_in_a_paving, [forall(member(Base, [3*2**53, 3*10**30])), Offsets == [0,3,6]]) :-

@@ -9,8 +9,8 @@ use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, variable
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::expr::{Expr, Node, VarId};
 use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
-use crate::solver::search::optimize::{Optimality, Options};
-use crate::solver::search::probe::{Aim, Probed, probe};
+use crate::solver::search::optimize::{self, Optimality, Options};
+use crate::solver::search::probe::{Aim, Probed, ROUNDING, probe};
 use crate::term::{Term, atom};
 
 /// What may be spent on showing that variables with no bearing on the cost have a solution: a fraction of a second.
@@ -128,34 +128,37 @@ fn narrow_to_least(
     chooses: bool,
     options: &Options,
 ) -> Outcome<Least> {
-    let (cost, is_integer) = (vars[0], m.solver.store().is_integer(vars[0]));
-    match probe(&mut m.solver, vars, Aim::LeastFirst)? {
-        Probed::Refuted => return Err(Stop::Failed.into()),
-        // The other variables keep their slack, as the tasks of a schedule do.
-        Probed::Solution { mut point, is_first } => {
-            let value = point.swap_remove(0);
-            let is_least = is_first || is_lower_bound(&mut m.solver, cost, &value)?;
-            match (is_least, chooses) {
-                (true, true) => m.solver.fix(cost, &value)?,
-                (true, false) => m.solver.deduce(cost, &Domain::closed([Some(value), None]))?,
-                // The probe tries a real cost only within rounding of its bound.
-                (false, true) if !is_integer => {
-                    m.solver.narrow_by_choice(cost, &Domain::closed([None, Some(value)]))?
-                }
-                (false, _) => {}
+    let cost = vars[0];
+    let take = |m: &Machine| {
+        let (snapshot, origin) = snapshot(m, vars, true);
+        let objective = Expr::leaf(origin.leaf(m.solver.store(), cost));
+        (snapshot, origin, objective)
+    };
+    let is_discrete = |m: &Machine| {
+        let is_integer = |&var: &VarId| m.solver.store().is_integer(var);
+        is_integer(&cost)
+            || vars.iter().any(is_integer) && {
+                let (snapshot, _, objective) = take(m);
+                optimize::is_discrete(&snapshot, &objective)
             }
-            if is_least || !is_integer {
-                return Ok(Least::Optimal);
-            }
+    };
+    // If the cost can be had at its bound, the other variables keep their slack, as the tasks of a schedule do.
+    match probe_bound(&mut m.solver, vars)? {
+        Some((value, true)) if chooses => return Ok(m.solver.fix(cost, &value).map(|()| Least::Optimal)?),
+        Some((value, true)) => {
+            return Ok(m.solver.deduce(cost, &Domain::closed([Some(value), None])).map(|()| Least::Optimal)?);
         }
-        Probed::Undecided => {}
+        Some((value, false)) if !is_discrete(m) => {
+            m.solver.narrow_by_choice(cost, &Domain::closed([None, Some(value).filter(|_| chooses)]))?;
+            return Ok(Least::Optimal);
+        }
+        _ => {}
     }
-    if let Some(rival) = rival.filter(|_| !is_integer) {
+    if let Some(rival) = rival.filter(|_| !is_discrete(m)) {
         let ceiling = &rival - rival.clone().abs() / RBig::from(TIE_RESOLUTION);
         m.solver.narrow_by_choice(cost, &Domain::closed([None, Some(ceiling)]))?;
     }
-    let (snapshot, origin) = snapshot(m, vars, true);
-    let objective = Expr::leaf(origin.leaf(m.solver.store(), cost));
+    let (snapshot, origin, objective) = take(m);
     let mut minimum = search(m, &snapshot, &objective, options, false)?.ok_or(Stop::Failed)?;
     if !chooses {
         minimum.forget_solution();
@@ -169,6 +172,33 @@ fn narrow_to_least(
         (Optimality::Optimal, _) => Least::Optimal,
         (_, [Some(floor), _]) => Least::Feasible(floor),
     })
+}
+
+/// The cost of a solution that a short search finds, and whether none costs less. A real cost is only sought within
+/// rounding of its bound. Fails if there is no solution.
+fn probe_bound(solver: &mut Solver, vars: &[VarId]) -> Solved<Option<(RBig, bool)>> {
+    let (cost, low) = (vars[0], solver.store().interval(vars[0]).lo());
+    let found = if solver.store().is_integer(cost) {
+        probe(solver, vars, Aim::LeastFirst)?
+    } else {
+        let Ok(ceiling) = RBig::try_from(low + ROUNDING * low.abs()) else { return Ok(None) };
+        let within = |solver: &mut Solver| {
+            solver.narrow_by_choice(cost, &Domain::closed([None, Some(ceiling)]))?;
+            probe(solver, vars, Aim::AnySolution)
+        };
+        match solver.on_trial(within) {
+            Ok(Probed::Solution { point, .. }) => Probed::Solution { point, is_first: false },
+            Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+            _ => Probed::Undecided,
+        }
+    };
+    match found {
+        Probed::Solution { point, is_first } => {
+            Ok(Some((point[0].clone(), is_first || is_lower_bound(solver, cost, &point[0])?)))
+        }
+        Probed::Refuted => Err(Stop::Failed),
+        Probed::Undecided => Ok(None),
+    }
 }
 
 /// Whether no solution costs less. Rounding may hide from propagation what the linear constraints show exactly.

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::plot;
 use crate::clp::progress::Progress;
-use crate::clp::{change, flatten, interruption, intervals, snapshot, variable_of};
+use crate::clp::{change, flatten, interruption, intervals, is_awaited, numbers, snapshot_with, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::expr::VarId;
@@ -34,6 +34,9 @@ struct Paver {
     /// Numbers and intervals, and the variable of each that is an interval.
     items: Vec<(Term, Option<VarId>)>,
     listed: Vec<VarId>,
+    /// What those reached at first, and whether a goal waits there. Fixing an integer would hide both from a snapshot.
+    reached: Vec<VarId>,
+    is_awaited: bool,
     width: f64,
     limit: usize,
     /// The inner boxes, and the undecided ones.
@@ -56,7 +59,18 @@ fn pave(m: &mut Machine, a: &[Term]) -> Result {
     }
     let limit = m.flags.stack_limit / 2 / (size_of::<Term>() * CELLS_PER_SIDE * items.len());
     let items = items.into_iter().map(|item| (item, variable_of(m, item))).collect();
-    let mut paver = Paver { items, listed, width, limit, boxes: Default::default(), pending: vec![Vec::new()] };
+    let reached = Vec::from_iter(m.solver.reach(&listed).0);
+    let is_awaited = reached.iter().any(|&var| is_awaited(m, var));
+    let mut paver = Paver {
+        items,
+        listed,
+        reached,
+        is_awaited,
+        width,
+        limit,
+        boxes: Default::default(),
+        pending: vec![Vec::new()],
+    };
     while let Some(region) = paver.pending.pop() {
         let mark = m.solver.mark();
         let covered = match enter(&mut m.solver, &paver.listed, region) {
@@ -99,7 +113,8 @@ fn halves([lo, hi]: [Option<RBig>; 2]) -> [[Option<RBig>; 2]; 2] {
 impl Paver {
     /// Paves the solutions within the present domains.
     fn cover(&mut self, m: &mut Machine) -> Result<()> {
-        let (mut snapshot, origin) = snapshot(m, &self.listed, true);
+        let (mut snapshot, origin) = snapshot_with(m, &self.listed, &self.reached, true);
+        snapshot.omissions.extend(self.is_awaited.then_some(Omission::Doubt));
         let mut is_seen = vec![false; origin.0.len()];
         let repeated = self.listed.iter().filter_map(|var| origin.0.get_index_of(var));
         snapshot
@@ -150,13 +165,16 @@ impl Paver {
         true
     }
 
-    /// Has integers for an integer variable, and floats for a real.
+    /// Has integers for an integer variable, and floats for a real unless it is fixed.
     fn box_term(&self, m: &mut Machine, side: impl Fn(&Solver, VarId) -> Interval) -> Term {
         let ends = |&(item, var): &(Term, Option<VarId>)| {
             let ends = var.map_or([item; 2], |var| {
                 let x = side(&m.solver, var);
-                let exact = if m.solver.store().is_integer(var) { exact_side(&m.solver, var, x) } else { [None, None] };
-                let [lo, hi] = exact.map(|end| end.map(Number::from));
+                let exact = match m.solver.store().is_integer(var) {
+                    true => exact_side(&m.solver, var, x),
+                    false => [(); 2].map(|()| m.solver.store().exact_value(var)),
+                };
+                let [lo, hi] = exact.map(|end| end.map(numbers::number_for));
                 [lo.unwrap_or(Number::Float(x.lo())), hi.unwrap_or(Number::Float(x.hi()))]
                     .map(|end| m.heap.number(&end))
             });

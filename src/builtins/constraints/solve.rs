@@ -15,9 +15,9 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new("$solve", 5, solve, "Xs, Reached, Digits, Divides, Threads: each solution over the reals."),
     Builtin::new(
         "$reach",
-        2,
+        3,
         reach,
-        "Numbers for the variables that some intervals reach, if labeling may cut any off.",
+        "Intervals, Numbers, IsAwaited: what they reach, if a search may lose sight of any of it.",
     ),
     Builtin::new("$proved", 1, proved, "What the newest search has proved, now that its woken goals have run."),
 ];
@@ -25,9 +25,10 @@ pub const TABLE: &[Builtin] = &[
 fn reach(m: &mut Machine, a: &[Term]) -> Result {
     let listed = intervals(m, a[0])?;
     let (vars, store) = (m.solver.reach(&listed).0, m.solver.store());
-    let has_integers = vars.iter().any(|&var| store.is_integer(var));
-    let numbers: Vec<Term> = vars.iter().filter(|_| has_integers).map(|var| Term::int(var.0.into())).collect();
-    m.unify_list(a[1], &numbers)
+    let has_goals = vars.iter().any(|&var| is_awaited(m, var));
+    let is_needed = has_goals || vars.iter().any(|&var| store.is_integer(var));
+    let numbers: Vec<Term> = vars.iter().filter(|_| is_needed).map(|var| Term::int(var.0.into())).collect();
+    Ok(m.unify_list(a[1], &numbers)? && m.unifies(a[2], Term::boolean(has_goals)))
 }
 
 fn proved(m: &mut Machine, a: &[Term]) -> Result {
@@ -35,8 +36,8 @@ fn proved(m: &mut Machine, a: &[Term]) -> Result {
     m.unify_atom(a[0], proof::status_name(status))
 }
 
-/// Accounts for the variables that were reached until the listed integers got their values, and that no search covers
-/// now. Fails if they have no solution.
+/// Accounts for the variables that were reached through a waiting goal, or through integers that have since got their
+/// values, and that no search covers now. Fails if they have no solution.
 fn note_cut_off(m: &mut Machine, reached: Term, snapshot: &mut Snapshot, origin: &Origin) -> Result {
     let numbers = m.get_list(reached)?.into_iter().filter_map(|number| u32::try_from(number.as_int()?).ok());
     let vars =

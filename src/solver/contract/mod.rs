@@ -6,6 +6,7 @@
 
 mod affine_tightening;
 pub mod box_consistency;
+mod folded;
 mod hc4;
 mod impact;
 mod magnitude;
@@ -20,6 +21,7 @@ mod tapes;
 #[cfg(test)]
 mod tests;
 
+pub use folded::FoldedRevise;
 pub use hc4::{Hc4, Propagation};
 pub use magnitude::MagnitudeTest;
 pub use mixed::MixedPropagation;

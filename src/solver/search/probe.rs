@@ -16,7 +16,7 @@ use crate::solver::store::Flag;
 /// The values that are tried besides two for each variable.
 const SPARE_TRIES: usize = 2000;
 /// How far, relatively, a propagated bound is taken to lie from the true one.
-const ROUNDING: f64 = 1e-12;
+pub const ROUNDING: f64 = 1e-12;
 /// The significant digits of a number that is taken to come of the data.
 const SHORT_DIGITS: i32 = 10;
 /// The values that are tried of an integer that lacks a limit.
@@ -32,7 +32,7 @@ pub enum Probed {
     Undecided,
 }
 
-/// Whether the first variable is a cost, and so takes its least values first and no others.
+/// Whether the first variable is an integer cost, and so takes its values first and in ascending order.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
     AnySolution,
@@ -68,8 +68,6 @@ pub fn probe(solver: &mut Solver, vars: &[VarId], aim: Aim) -> Solved<Probed> {
                     };
                     position += open;
                     let (mut ranges, is_exhaustive) = ranges(solver, order[position], position < skipped);
-                    // A cost that is sampled may have had lower values that were never tried.
-                    is_complete &= is_exhaustive || position >= skipped;
                     ranges.reverse();
                     choices.push(Choice { mark: solver.mark(), position, ranges, is_exhaustive });
                 }
@@ -103,7 +101,7 @@ fn ranges(solver: &Solver, var: VarId, is_cost: bool) -> (Vec<[RBig; 2]>, bool) 
     let domain = solver.domain(var);
     let points = |values: Vec<RBig>| (values.into_iter().map(|value| [value.clone(), value]).collect(), false);
     if !domain.integer {
-        let mut values = likely_reals(solver, var, domain, is_cost);
+        let mut values = likely_reals(solver, var, domain);
         values.dedup();
         return points(values);
     }
@@ -125,7 +123,7 @@ fn ranges(solver: &Solver, var: VarId, is_cost: bool) -> (Vec<[RBig; 2]>, bool) 
 }
 
 /// A real's stated limit if the bound is that, then short numbers beside the bound, then a point well inside.
-fn likely_reals(solver: &Solver, var: VarId, domain: Domain, is_cost: bool) -> Vec<RBig> {
+fn likely_reals(solver: &Solver, var: VarId, domain: Domain) -> Vec<RBig> {
     let (x, stated) = (solver.store.interval(var), solver.store.stated(var));
     let beside = |limit: Option<RBig>, bound: f64, stated: f64, inward: f64| {
         let inside = RBig::try_from(bound + inward * (ROUNDING * bound.abs()).min(0.5 * x.width())).ok();
@@ -136,13 +134,11 @@ fn likely_reals(solver: &Solver, var: VarId, domain: Domain, is_cost: bool) -> V
     };
     let [lower, upper] = domain.ends();
     let mut values = beside(lower, x.lo(), stated.lo, 1.0).to_vec();
-    if !is_cost {
-        values.push(
-            RBig::try_from(if x.is_bounded() { x.mid() } else { 0f64.clamp(x.lo() + 1.0, f64::MAX).min(x.hi() - 1.0) })
-                .ok(),
-        );
-        values.extend(beside(upper, x.hi(), stated.hi, -1.0));
-    }
+    values.push(
+        RBig::try_from(if x.is_bounded() { x.mid() } else { 0f64.clamp(x.lo() + 1.0, f64::MAX).min(x.hi() - 1.0) })
+            .ok(),
+    );
+    values.extend(beside(upper, x.hi(), stated.hi, -1.0));
     values.into_iter().flatten().filter(|value| solver.store.admits(var, value)).collect()
 }
 

@@ -15,6 +15,8 @@ use crate::solver::store::{Bounds, Flag, Store};
 
 pub struct Request<'a> {
     pub listed: &'a [VarId],
+    /// More variables to reach from, which count as unlisted.
+    pub others: &'a [VarId],
     /// Whether the program has a goal or a function that waits on a variable.
     pub is_awaited: &'a dyn Fn(VarId) -> bool,
     /// Whether `Inner <= Outer` is taken as the equation that it becomes once both have values. A search may then
@@ -32,7 +34,7 @@ impl Origin {
 
 impl Solver {
     pub fn snapshot(&self, request: &Request) -> (Snapshot, Origin) {
-        let (vars, mut constraints) = self.reach(request.listed);
+        let (vars, mut constraints) = self.reach(&[request.listed, request.others].concat());
         for &var in &vars {
             let limits = self.lasting_limits(var).flat_map(Domain::limits);
             let inequalities = limits.map(|(limit, is_lower)| limit.inequality(var, is_lower));

@@ -146,6 +146,11 @@ pub fn minimize(
     })
 }
 
+/// Whether the objective is seen to take only whole values, or multiples of one fraction.
+pub fn is_discrete(snapshot: &Snapshot, objective: &Expr) -> bool {
+    ObjectiveScale::of(&snapshot.system, objective).is_whole
+}
+
 /// The problem in parts whose minima add up with a constant. The smallest is first, so that a large one cannot use up
 /// all the time.
 fn parts(snapshot: &Snapshot, objective: &Expr, effort: &Effort) -> (Vec<Part>, RBig) {

@@ -4,7 +4,9 @@ use super::branching::Brancher;
 use super::heuristic::{Ground, PrimalHeuristic};
 use super::tree::{BoundedBox, Method, Tolerance, Tree};
 use crate::interval::Interval;
-use crate::solver::contract::{Contractor, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace};
+use crate::solver::contract::{
+    Contractor, FoldedRevise, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace,
+};
 use crate::solver::function::effort::Effort;
 use crate::solver::function::program::Program;
 use crate::solver::function::split::Split;
@@ -101,8 +103,10 @@ impl<'a> Worker<'a> {
         let lower = values[program.count].lo().max(cell.lower);
         let split = self.split_objective(values[program.count], tree);
         let Some((variable, [first, second])) = split.or_else(|| self.brancher.choose(program, &values, depth)) else {
-            self.explore(&values, Start::LastChance, tree);
-            tree.stuck = tree.stuck.min(lower);
+            if FoldedRevise(program).contract(&program.problem, &mut values, &mut self.work).is_ok() {
+                self.explore(&values, Start::LastChance, tree);
+                tree.stuck = tree.stuck.min(lower.max(values[program.count].lo()));
+            }
             return;
         };
         let mut other = values.clone();

@@ -1,0 +1,41 @@
+//! HC4-Revise on each constraint with the values of its fixed variables put in exactly.
+//!
+//! It is costly, and is for a box that cannot be split. There the rounding of the DAG may hide a pole, or a difference
+//! of large numbers, that exact arithmetic shows.
+
+use dashu_ratio::RBig;
+
+use super::{Contractor, Workspace, restrict};
+use crate::interval::Interval;
+use crate::solver::function::problem::{Problem, target};
+use crate::solver::function::program::Program;
+use crate::solver::function::rational::COST;
+use crate::solver::function::tape::Tape;
+use crate::solver::model::Empty;
+use crate::solver::model::expr::{Expr, Node};
+
+pub struct FoldedRevise<'a>(pub &'a Program);
+
+impl Contractor for FoldedRevise<'_> {
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+        let (program, Workspace { evaluator, effort, .. }) = (self.0, work);
+        let folded = |expr: &Expr, values: &[Interval]| {
+            let value = |x: Interval| RBig::try_from(x.lo()).ok().filter(|_| x.is_point());
+            Tape::new(&expr.substituted(|var| value(values[var.index()]).map_or(Node::Var(var), Node::Exact)))
+        };
+        for (constraint, comparison) in program.constraints().iter().zip(&program.comparisons) {
+            let Some(holds) = constraint.demand(values) else { continue };
+            effort.spend(COST * comparison.expr.nodes().len());
+            let tape = folded(&comparison.expr, values);
+            let (value, is_defined) = evaluator.evaluate(&tape, values, effort);
+            if constraint.outcome((value, is_defined)) == Some(!holds) {
+                return Err(Empty);
+            }
+            if let Some(target) = target(comparison.relation, holds, is_defined) {
+                evaluator.narrow(Tape::hc4_revise, &tape, values, target, effort)?;
+            }
+        }
+        let value = evaluator.evaluate(&folded(&program.objective, values), values, effort).0;
+        restrict(&mut values[program.count], value)
+    }
+}
