@@ -34,16 +34,16 @@ pub fn converse(session: &mut Session, is_quiet: bool) -> Result<()> {
         put_text(&mut session.m, StreamId::STDOUT, BANNER)?;
     }
     loop {
-        // A late Ctrl-C must not stop the next query.
+        session.flush()?;
+        // A late Ctrl-C must not stop what comes next.
         session.m.interrupt_flag().store(false, Ordering::SeqCst);
         let mut predicates: Vec<_> = known_predicates(&mut session.m).into_iter().map(|(name, _)| name).collect();
         predicates.dedup();
         let directory = chosen_directory(&mut session.m);
         editor.set_helper(Some(Assistant { predicates, directory, brackets: MatchingBracketHighlighter::new() }));
-        session.flush()?;
         start_line(&mut session.m, StreamId::STDOUT)?;
         flush(&mut session.m, StreamId::STDOUT)?;
-        let prompt = if session.m.call_pred("tracing", &[])? { "[trace] ?- " } else { "?- " };
+        let prompt = if session.m.is_tracing() { "[trace] ?- " } else { "?- " };
         let Some(text) = read_queries(&mut editor, prompt).map_err(unusable)? else { return Ok(()) };
         _ = editor.add_history_entry(text.trim());
         _ = history.as_ref().map(|file| editor.append_history(file));

@@ -171,7 +171,7 @@ impl Session {
             outcome = Ok(self.after_forced_stop(cause));
         }
         if self.returns_to_prompt {
-            self.watchdog.reset()
+            self.watchdog.rest()
         } else {
             self.watchdog.stop_clock()
         }
@@ -290,7 +290,7 @@ impl Session {
     /// Waits for a key. The time limit starts afresh for the next answer.
     fn wants_more(&mut self, answer: &str) -> Result {
         flush_all(&mut self.m)?;
-        self.watchdog.reset();
+        self.watchdog.rest();
         let wants_more = loop {
             io::flush(&mut self.m, StreamId::STDOUT)?;
             match read_key(&mut self.m, CtrlC::Key)? {

@@ -47,6 +47,8 @@ pub struct Watchdog {
     terminal: Option<TerminalModes>,
     stage: AtomicU8,
     was_interrupted: AtomicBool,
+    /// The user has control, so there is nothing for Ctrl-C to stop.
+    is_resting: AtomicBool,
     /// Until this is set, an alarm is from whoever started the process.
     owns_timer: AtomicBool,
 }
@@ -59,6 +61,7 @@ impl Watchdog {
             terminal: TerminalModes::current(),
             stage: AtomicU8::new(stage::IDLE),
             was_interrupted: AtomicBool::new(false),
+            is_resting: AtomicBool::new(false),
             owns_timer: AtomicBool::new(false),
         });
         let (for_ctrl_c, for_alarm) = (watchdog.clone(), watchdog.clone());
@@ -77,8 +80,9 @@ impl Watchdog {
         watchdog
     }
 
-    /// Starts the time limit, if there is one.
+    /// Starts watching a goal, and its time limit if there is one.
     pub fn start_clock(&self) {
+        self.is_resting.store(false, SeqCst);
         if let Some(limit) = self.limit {
             self.advance(stage::IDLE, stage::TIMING, limit);
         }
@@ -89,8 +93,9 @@ impl Watchdog {
         self.stand_down_before(stage::INTERRUPTED_TWICE);
     }
 
-    /// Ends the time limit and forgets Ctrl-C, since the user has control again.
-    pub fn reset(&self) {
+    /// Ends the time limit and forgets Ctrl-C until the next goal, since the user has control again.
+    pub fn rest(&self) {
+        self.is_resting.store(true, SeqCst);
         self.was_interrupted.store(false, SeqCst);
         self.stand_down_before(u8::MAX);
     }
@@ -125,6 +130,9 @@ impl Watchdog {
     }
 
     fn on_ctrl_c(&self) {
+        if self.is_resting.load(SeqCst) {
+            return;
+        }
         self.supervisor.interrupt();
         let stage = self.stage.load(SeqCst);
         if self.was_interrupted.swap(true, SeqCst) && stage < stage::INTERRUPTED_TWICE {

@@ -126,6 +126,21 @@ fn a_second_ctrl_c_returns_to_the_prompt() {
 }
 
 #[test]
+fn no_number_of_ctrl_cs_ends_the_session() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[], "1");
+    terminal.enter("format('~a~n', [go]), repeat, catch(sleep(99), _, true), fail.\r").expect("go\n");
+    // The presses go on through the stop, the return to the prompt, and the wait at it.
+    for _ in 0..1000 {
+        terminal.press("\x03");
+        std::thread::sleep(Duration::from_micros(500));
+    }
+    // A press may discard what is typed straight after it.
+    std::thread::sleep(Duration::from_secs(3));
+    terminal.press("X is 6*7.\r").expect("X = 42.");
+}
+
+#[test]
 fn an_exit_by_force_restores_the_terminal_and_keeps_the_history() {
     let folder = Folder::new();
     let mut terminal = Terminal::open(&folder, &[], "1");
