@@ -9,7 +9,7 @@ use crate::solver::function::operator::Operator;
 /// Widths and slopes are capped at this, so that their products stay finite.
 const LARGEST: f64 = 1e100;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Impact {
     /// For each operator, its steepest slopes along its two operands.
     slopes: Vec<(f64, f64)>,

@@ -26,7 +26,7 @@ const MOST_GAIN: f64 = 3.0;
 const SOLVED: (f64, f64) = (1e-7, 1e-2);
 
 /// Contracts a box that HC4 has left stable, by the policy's choices, for as long as they gain much.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Portfolio {
     pub policy: Policy,
     /// Whether the box has not been propagated before. Every tool then gets a turn.
@@ -84,17 +84,9 @@ impl Contractor for Portfolio {
 
 impl Portfolio {
     pub fn new(dag: &Dag) -> Self {
-        Self {
-            policy: Policy::default(),
-            is_first_box: true,
-            tightening: AffineRelaxation::new(dag).map(AffineTightening::new),
-            shaving: ThreeBcid::default(),
-            impact: Impact::new(dag),
-            blocks: vec![(0..dag.variables()).collect()],
-            focus: Vec::new(),
-            widths: Vec::new(),
-            blames: false,
-        }
+        let (tightening, blocks) =
+            (AffineRelaxation::new(dag).map(AffineTightening::new), vec![(0..dag.variables()).collect()]);
+        Self { is_first_box: true, tightening, impact: Impact::new(dag), blocks, ..Self::default() }
     }
 
     /// Gives each variable's block. The effort then goes to the earliest blocks that are unsolved.

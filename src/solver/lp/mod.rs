@@ -18,14 +18,15 @@ use simplex::{Block, End, LANES, Tableau};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 
-/// A column's radius is one rounded difference, and multiplying it by this is a second rounding: `2u`, and this is `4u`.
+/// A column's radius is one rounded difference, and multiplying it by this is a second rounding: `2u`, and this is
+/// `4u`.
 const RADIUS_GROWTH: f64 = 1.0 + 2.0 * f64::EPSILON;
 
 /// The error of scaling a row of `n` terms is at most `n + SCALING_ROUNDINGS` times `2u` of `size + radius`.
 ///
 /// The centre is a sum of `n` products, which is off by `nu` of `size`. A scaled coefficient takes two products and an
-/// inverse, which is `3u`, or `6u` if the inverse is subnormal; together they act through `radius`. That is itself a sum
-/// of `n` products, so the row strays at most `(n + 6)u` of it further than `radius` from its centre.
+/// inverse, which is `3u`, or `6u` if the inverse is subnormal; together they act through `radius`. That is itself a
+/// sum of `n` products, so the row strays at most `(n + 6)u` of it further than `radius` from its centre.
 const SCALING_ROUNDINGS: usize = 4;
 
 /// A scaled row lies within 1 and a few roundings of zero, so its range may be cut to this.

@@ -17,7 +17,8 @@ pub(super) struct Proof {
 }
 
 impl LinearProgram {
-    /// Reduced-cost fixing: narrows each column to where it does not, by itself, push the bounded quantity past its other end.
+    /// Reduced-cost fixing: narrows each column to where it does not, by itself, push the bounded quantity past its
+    /// other end.
     pub fn narrow_by_reduced_costs(&mut self) {
         let Some(Proof { room, .. }) = self.proof.filter(|proof| proof.room >= 0.0) else { return };
         for (&cost, [lo, hi]) in self.residual.as_flattened().iter().zip(&mut self.ranges[..self.columns]) {

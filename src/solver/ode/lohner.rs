@@ -7,8 +7,8 @@ use crate::interval::Interval;
 /// For rows `Q` with `‖Q Qᵀ - I‖ ≤ δ < MOST_DEFECT`, each entry of the inverse of `Qᵀ` is within `INVERSE_ERROR * δ` of
 /// that of `Q`.
 ///
-/// The inverse is `(Q Qᵀ)⁻¹ Q`. By Neumann's series, the absolute values in a row of `(Q Qᵀ)⁻¹ - I` sum to at most
-/// `δ / (1 - δ)`, and no entry of `Q` exceeds `√(1 + δ)`. That makes `1.17 δ`. Intervals bound `δ`, and doubling is exact.
+/// The inverse is `(Q Qᵀ)⁻¹ Q`. By Neumann's series, the absolute values in a row of `(Q Qᵀ)⁻¹ - I` sum to at most `δ /
+/// (1 - δ)`, and no entry of `Q` exceeds `√(1 + δ)`. That makes `1.17 δ`. Intervals bound `δ`, and doubling is exact.
 const MOST_DEFECT: f64 = 0.1;
 const INVERSE_ERROR: f64 = 2.0;
 
@@ -78,7 +78,8 @@ fn inverse_of_transpose(rows: &Matrix) -> Option<Matrix> {
     (defect < MOST_DEFECT).then(|| rows.iter().map(|row| row.iter().map(|&entry| entry + error).collect()).collect())
 }
 
-/// The solution that started at `origin + offset` is now at `centre + shape * offset + axes * e`, for an `e` in `error`.
+/// The solution that started at `origin + offset` is now at `centre + shape * offset + axes * e`, for an `e` in
+/// `error`.
 pub struct LohnerSet {
     origin: Vec<Interval>,
     offsets: Vec<Interval>,

@@ -25,7 +25,7 @@ const ROW_ERROR: f64 = 2.0 * f64::EPSILON;
 /// Larger dense tableaus cost more than they can gain.
 const SIZE_LIMIT: usize = 1 << 20;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct AffineRelaxation {
     /// Its first columns are the variables.
     pub program: LinearProgram,
@@ -72,7 +72,6 @@ impl AffineRelaxation {
         }
         let size = dag.rows().len() * (dag.variables() + shared.len());
         (1..=SIZE_LIMIT).contains(&size).then(|| Self {
-            program: LinearProgram::default(),
             expected_cost: (size * dag.variables()) as f64 / 4.0,
             operators,
             shared,
@@ -80,9 +79,8 @@ impl AffineRelaxation {
             enclosures: vec![AffineEnclosure::level(Interval::ENTIRE); count],
             weights: vec![0.0; count],
             agenda: Agenda::new(count),
-            terms: Vec::new(),
             blame: vec![0.0; count],
-            touched: Vec::new(),
+            ..Self::default()
         })
     }
 

@@ -72,7 +72,7 @@ enum Role {
     },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Polytope {
     program: LinearProgram,
     /// The terms that some constraint depends on.
@@ -112,19 +112,8 @@ impl Polytope {
             }
         }
         terms.retain(|term| used[term.nodes[0]]);
-        Self {
-            program: LinearProgram::default(),
-            terms,
-            used,
-            nested,
-            roles: vec![Role::Interval; count],
-            columns: Vec::new(),
-            owners: Vec::new(),
-            point: vec![0.0; count],
-            prices: vec![0.0; count],
-            row: Vec::new(),
-            places: vec![0; count],
-        }
+        let (roles, point, prices) = (vec![Role::Interval; count], vec![0.0; count], vec![0.0; count]);
+        Self { terms, used, nested, roles, point, prices, places: vec![0; count], ..Self::default() }
     }
 
     /// Starts on a box with its linear rows alone, and returns false if the program would be too large.

@@ -10,7 +10,7 @@ use crate::solver::function::evaluator::SparseRow;
 /// The relative error allowed for a sum of `order` products: `(2 * order + 8)u`.
 ///
 /// The sum of middles is off by `order * u` of the sum of their sizes, so each radius takes in this much of its
-/// middle. A sum of radii has no negative term, so it is short by at most that relative amount too. It takes at most
+/// middle. A sum of radii has no negative term, so it is short by at most `order * u` of itself. It takes at most
 /// eight more roundings, from forming the radius to growing the result, with the subtraction from the identity.
 fn rounding(order: usize) -> f64 {
     (order + 4) as f64 * f64::EPSILON

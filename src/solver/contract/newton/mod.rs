@@ -27,7 +27,7 @@ use matrix::{Preconditioned, eliminate};
 /// The proof survives too. The step is then Krawczyk's on `Y`, the part of `X` within `ρ` of the centre, though its
 /// image is compared only with `X`. But the image lies within `‖C b‖ + κρ ≤ ρ` of the centre, so if it is inside `X` it
 /// is inside `Y`, and Brouwer's theorem gives a root there. That root is the only one in all of `X`, since `κ < 1` was
-/// found on `X` and makes every Jacobian there regular.
+/// found on `X` and makes every Jacobian there regular. For a greater `κ`, the step is Krawczyk's on `X` itself.
 const RADIUS_GROWTH: f64 = 1.001;
 const LEAST_RADIUS: f64 = 1e-280;
 const MOST_CONTRACTION: f64 = 0.9;

@@ -1,7 +1,7 @@
 //! Turns polynomials into nodes of the graph, sharing every node that it can.
 
 use super::polynomial::{Atom, AtomId, Atoms, Monomial, Polynomial};
-use super::{Node, NodeIndex, Weighted};
+use super::{Dag, Node, NodeIndex, Weighted};
 use crate::interval::Interval;
 use crate::solver::function::operator::Operator;
 use crate::solver::function::translate::enclose;
@@ -14,10 +14,7 @@ const NORMAL_WEIGHTS: std::ops::Range<f64> = 1e-150..1e150;
 
 pub struct Lowering<'a> {
     atoms: &'a Atoms,
-    pub nodes: Vec<Node>,
-    pub terms: Vec<Weighted>,
-    /// What each node is known to lie in from the start.
-    pub ranges: Vec<Interval>,
+    pub dag: Dag,
     lowered: Vec<Option<NodeIndex>>,
     applications: FxHashMap<(Operator, NodeIndex, NodeIndex), NodeIndex>,
 }
@@ -27,7 +24,8 @@ impl<'a> Lowering<'a> {
         let mut lowered = vec![None; atoms.count()];
         (0..variables).for_each(|variable| lowered[variable] = Some(NodeIndex(variable as u32)));
         let (nodes, ranges) = (vec![Node::Leaf; variables], vec![Interval::ENTIRE; variables]);
-        Self { atoms, nodes, terms: Vec::new(), ranges, lowered, applications: FxHashMap::default() }
+        let dag = Dag { variables, nodes, ranges, ..Dag::default() };
+        Self { atoms, dag, lowered, applications: FxHashMap::default() }
     }
 
     /// The atom's node, after those of the atoms inside it.
@@ -64,9 +62,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn push(&mut self, node: Node, range: Interval) -> NodeIndex {
-        self.nodes.push(node);
-        self.ranges.push(range);
-        NodeIndex(self.nodes.len() as u32 - 1)
+        self.dag.nodes.push(node);
+        self.dag.ranges.push(range);
+        NodeIndex(self.dag.nodes.len() as u32 - 1)
     }
 
     fn apply(&mut self, operator: Operator, x: NodeIndex, y: NodeIndex) -> NodeIndex {
@@ -114,8 +112,8 @@ impl<'a> Lowering<'a> {
                 self.weighted(node, weight)
             })
             .collect();
-        let start = self.terms.len() as u32;
-        self.terms.extend(terms);
-        self.push(Node::Sum { start, end: self.terms.len() as u32, constant }, Interval::ENTIRE)
+        let start = self.dag.terms.len() as u32;
+        self.dag.terms.extend(terms);
+        self.push(Node::Sum { start, end: self.dag.terms.len() as u32, constant }, Interval::ENTIRE)
     }
 }

@@ -57,10 +57,12 @@ pub enum Node {
 }
 
 /// The variables are the first nodes, and operands come before their users.
+#[derive(Default)]
 pub struct Dag {
     variables: usize,
     nodes: Vec<Node>,
     terms: Vec<Weighted>,
+    /// What each node is known to lie in from the start.
     ranges: Vec<Interval>,
     /// The constrained nodes that make up the linear relaxation, one for each constraint.
     rows: Vec<NodeIndex>,
@@ -81,7 +83,7 @@ impl Dag {
     /// DAG is still sound, but lacks comparisons.
     pub fn new(domains: &[Interval], comparisons: &[Comparison], effort: &Effort) -> Self {
         let mut atoms = Atoms::new(domains.len());
-        let Reading { mut polynomials, targets, implied, mut contradictory } =
+        let Reading { mut polynomials, targets, implied, contradictory } =
             Reading::new(&mut atoms, comparisons, effort);
         let partial = |atom: &AtomId| matches!(atoms[*atom], Atom::Apply(..));
         let functions: Vec<AtomId> = (0..atoms.count() as u32).map(AtomId).filter(partial).collect();
@@ -104,17 +106,13 @@ impl Dag {
         for atom in functions {
             lowering.lower(atom);
         }
-        let (mut rows, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut seen = FxHashSet::default();
         for (position, &(atom, range)) in relaxed.iter().chain(&redundant).enumerate() {
-            let node = lowering.lower(atom);
-            lowering.ranges[node.index()] = lowering.ranges[node.index()].intersect(range);
-            contradictory |= lowering.ranges[node.index()].is_empty();
-            rows.extend((position < relaxed.len() && seen.insert(node)).then_some(node));
+            let (node, dag) = (lowering.lower(atom), &mut lowering.dag);
+            dag.ranges[node.index()] = dag.ranges[node.index()].intersect(range);
+            dag.rows.extend((position < relaxed.len() && seen.insert(node)).then_some(node));
         }
-        let Lowering { nodes, terms, ranges, .. } = lowering;
-        let (users, user_starts) = (Vec::new(), Vec::new());
-        let mut dag =
-            Self { variables: domains.len(), nodes, terms, ranges, rows, users, user_starts, implied, contradictory };
+        let mut dag = Self { implied, contradictory, ..lowering.dag };
         dag.link_users();
         dag
     }
