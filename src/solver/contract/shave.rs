@@ -15,15 +15,15 @@ use crate::solver::model::Empty;
 
 /// Slices tried on one bound.
 const TRIAL_LIMIT: usize = 400;
-/// The part of a domain in each slice of 3BCID. It is just over a quarter, so that rounding leaves no fifth slice.
-const EVEN_SHARE: f64 = 0.250_000_1;
+/// Where 3BCID cuts a domain, as parts of its width.
+const CUTS: [f64; 3] = [0.25, 0.5, 0.75];
 /// In a search, a split does more than slices thinner than this part of a domain.
 const THINNESS: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 enum Slicing {
-    /// Every slice has this width.
-    Even(f64),
+    /// The slices lie between these points, which are in any order.
+    At([f64; CUTS.len()]),
     /// Slices grow while they are refuted, and shrink while they are not, down to this part of the domain's width or
     /// of the bound's size.
     Adaptive(f64),
@@ -44,11 +44,12 @@ fn raise(
             break;
         }
         let start = domain.lo().max(f64::MIN);
-        let (least, longer) = match slicing {
-            Slicing::Even(width) => (width, None),
-            Slicing::Adaptive(thinness) => (thinness * domain.width().min(start.abs().max(1.0)), length),
+        let (thinnest, longer) = match slicing {
+            Slicing::At(cuts) => (cuts.into_iter().filter(|&cut| cut > start).fold(domain.hi(), f64::min), None),
+            Slicing::Adaptive(thinness) => {
+                ((start + thinness * domain.width().min(start.abs().max(1.0))).max(start.next_up()), length)
+            }
         };
-        let thinnest = (start + least).max(start.next_up());
         let end = longer.map_or(thinnest, |length| (start + length).min(lower_half(domain).hi()).max(thinnest));
         let slice = domain.intersect(Interval::new(f64::NEG_INFINITY, end));
         let beyond = if end < domain.hi() { Interval::new(end, domain.hi()) } else { Interval::EMPTY };
@@ -122,9 +123,9 @@ impl Contractor for ThreeBcid {
                     }
                     slice
                 };
-                let slicing = Slicing::Even(EVEN_SHARE * domain.width());
-                let [_, above] = raise(domain, slicing, |slice| Some(propagate(slice)));
-                let [_, between] = raise(-above, slicing, |slice| Some(-propagate(-slice)));
+                let cuts = CUTS.map(|share| domain.lo() + domain.width() * share);
+                let [_, above] = raise(domain, Slicing::At(cuts), |slice| Some(propagate(slice)));
+                let [_, between] = raise(-above, Slicing::At(cuts.map(|cut| -cut)), |slice| Some(-propagate(-slice)));
                 if !between.is_empty() {
                     propagate(-between);
                 }
@@ -153,10 +154,10 @@ fn bounds_reach_the_solutions_from_any_distance() {
 }
 
 #[test]
-fn even_slices_stop_at_the_first_survivor() {
+fn given_slices_stop_at_the_first_survivor() {
     let survives = |x: Interval| Some(if x.contains(2.5) { x } else { Interval::EMPTY });
     assert_eq!(
-        raise(Interval::new(0.0, 4.0), Slicing::Even(1.0), survives),
+        raise(Interval::new(0.0, 4.0), Slicing::At([3.0, 2.0, 1.0]), survives),
         [2.0, 3.0].map(|lo| Interval::new(lo, 4.0))
     );
 }
