@@ -59,6 +59,7 @@ test(a_cost_that_is_whole_only_later, Cost =:= 10**15 + 3) :-
     {Cost == Y+Z}, maximize(( Z::integer(1, 3), Y::integer(0, 10**15), {Y*Y =< 10**30}, enumerate(Z) ), Cost).
 test(a_real_cost_beyond_the_floats, Y =:= 2**55 + 3) :-
     X::real(-2, 3), Y::integer(2**55, 2**55 + 3), minimize(enumerate(Y), 2*X - 3*Y).
+test(a_bound_that_is_not_found, S == unproved) :- X::real(-1, 1), minimize(true, sin(X)/X, [status(S)]).
 test(no_least_cost, error(instantiation_error)) :- X::real(-inf, 0), minimize(true, X).
 test(the_cost_is_no_part_of_the_goal, Solved == []) :-
     [X,Y]::real(0, 2), {X*X == 2, Y*Y == 3}, findall(Y, minimize(solve(X), X+Y, [status(unproved)]), Solved).
@@ -102,6 +103,10 @@ test(a_fit_in_small_units, forall(member(Unit, [1.0e-9, 1]))) :-
     A::real(0, 10*Unit), K::real(0, 2),
     foldl(add_miss(Unit, A, K), [0-3.01,1-1.81,2-1.11,3-0.66], 0, Sum),
     global_minimize(Sum, _), near(A, 3.0079*Unit, 0.001*Unit), near(K, 0.5034, 0.001).
+test(tiny_parameters_without_bounds) :-
+    [A,B]::real, global_minimize((A + B - 4.0e-12)**2 + (2*A + B - 7.1e-12)**2 + (3*A + B - 1.0e-11)**2, _),
+    near(A, 3.0e-12, 1.0e-15), near(B, 1.0333e-12, 1.0e-15).
+test(zero_in_large_units) :- X::real(-2, 2), global_minimize(1.0e12*(X*X - 2*X + 1), _), near(X, 1, 1.0e-6).
 test(zero_is_still_optimal) :- [X,Y]::real(-3, 3), global_minimize(X*X - 2*X*Y + 2*Y*Y - 2*Y + 1, Z), near(Z, 0, 1.0e-6).
 test(a_goal_on_the_value, S == unknown) :- X::real(1, 2), freeze(Z, fail), global_minimum(X + sin(X), Z, [status(S)]).
 test(threads_with_a_global_constraint, Z == 10) :-

@@ -11,7 +11,7 @@ use crate::solver::model::expr::{Expr, Node, VarId};
 use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
 use crate::solver::search::optimize::{self, Optimality, Options};
 use crate::solver::search::probe::{Aim, Probed, ROUNDING, probe};
-use crate::term::{Term, atom};
+use crate::term::{Number, Term, atom};
 
 /// What may be spent on showing that variables with no bearing on the cost have a solution: a fraction of a second.
 const FEASIBILITY_EFFORT: u64 = 1 << 26;
@@ -35,9 +35,8 @@ pub const TABLE: &[Builtin] = &[
 #[derive(PartialEq)]
 enum Least {
     Optimal,
-    /// A solution has the cost, and others may cost as little as this.
-    Feasible(RBig),
-    /// There are solutions, and no bound on their cost was found.
+    /// A solution has the cost, and others may cost as little as this, or anything if no bound was found.
+    Feasible(Option<RBig>),
     Unbounded,
     Unknown,
 }
@@ -96,7 +95,7 @@ fn least_cost(m: &mut Machine, a: &[Term]) -> Result {
     let proof = match outcome {
         Least::Optimal => m.atom("optimal"),
         Least::Feasible(floor) => {
-            let floor = m.heap.number(&floor.into());
+            let floor = m.heap.number(&floor.map_or(Number::Float(f64::NEG_INFINITY), Number::from));
             m.compound("feasible", &[floor])
         }
         Least::Unbounded => m.atom("unbounded"),
@@ -168,9 +167,9 @@ fn narrow_to_least(
     confine(&mut m.solver, cost, &minimum, false)?;
     Ok(match (minimum.status, minimum.ends()) {
         (Optimality::Unknown, _) => Least::Unknown,
-        (_, [None, _]) => Least::Unbounded,
+        (Optimality::Unbounded, _) => Least::Unbounded,
         (Optimality::Optimal, _) => Least::Optimal,
-        (_, [Some(floor), _]) => Least::Feasible(floor),
+        (Optimality::Feasible, [floor, _]) => Least::Feasible(floor),
     })
 }
 

@@ -88,7 +88,11 @@ impl LocalSearch {
                 !program.variables()[variable].integer && !fixed(variable) && allowed.width() > 1e-13 * allowed.mig();
             self.columns.push(moves.then_some(self.free.len()));
             if moves {
-                let size = allowed.width().min(x.abs().max(1.0));
+                // Near zero, only the region tells what is small.
+                let unit = Some(1e3 * region[variable].mag())
+                    .filter(|unit| unit.is_normal())
+                    .map_or(1.0, |unit| unit.min(1.0));
+                let size = allowed.width().min(x.abs().max(unit));
                 self.free.push(variable);
                 self.bounds.push(allowed);
                 self.scales.push(region[variable].width().clamp(1e-3 * size, size));
@@ -233,7 +237,7 @@ impl LocalSearch {
                 violation += *penalty * (row.violation(row.value) - row.tolerance).max(0.0);
             }
             let slope = dot(&self.gradient, &self.quadratic.step) - share * violation;
-            let is_flat = slope.abs() <= 1e-15 * value.abs() + 1e-20;
+            let is_flat = slope.abs() <= 1e-15 * value.abs() + f64::MIN_POSITIVE;
             if (is_flat && self.is_met(1e3)) || (!fresh && slope.abs() + violation < 1e-4 * (value - rival)) {
                 break;
             }

@@ -15,6 +15,10 @@ class Breach(Exception):
     """An answer breaks a guarantee. The arguments are the kind of breach and its description."""
 
 
+class Unbounded(Exception):
+    """The cost is said to fall without limit."""
+
+
 class Skipped(Exception):
     """One side gave no verdict. The argument says why."""
 
@@ -55,6 +59,8 @@ def bindings_of(lines: list[Json]) -> list[dict[str, Json]]:
         if line["result"] == "error":
             if line["term"] == "time_limit_exceeded":
                 raise Skipped("bnrlog's time limit")
+            if "without a bound" in line["message"]:
+                raise Unbounded(line["message"])
             raise Breach("error", line["message"])
         if line["result"] == "crash":
             raise Breach("crash", line["message"])

@@ -8,7 +8,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 
-from answers import Breach, Json, Range, Skipped, bindings_of, range_of, readings, run_queries
+from answers import Breach, Json, Range, Skipped, Unbounded, bindings_of, range_of, readings, run_queries
 from models import Model, random_model
 from roots import FlintOracle
 from smt import Z3Oracle
@@ -88,7 +88,12 @@ def is_narrow(cost: Range, oracle: Oracle, domains: list[Range]) -> bool:
 
 def check(model: Model, lines: list[Json], seconds: float) -> list[str]:
     """Gives the status of each answer, or raises `Breach` or `Skipped`."""
-    answers = bindings_of(lines)
+    try:
+        answers = bindings_of(lines)
+    except Unbounded as claim:
+        if not Z3Oracle(model, seconds).costs_less(Fraction(-(10**50))):
+            raise Breach("false_unboundedness", str(claim)) from None
+        return ["unbounded"]
     if model.operation == "pave":
         return check_pave(Z3Oracle(model, seconds), answers)
     oracle = FlintOracle(model) if model.family == "polynomial" else Z3Oracle(model, seconds)

@@ -22,7 +22,9 @@ use rational::{Elimination, simple_fraction};
 const RETREATS: [(f64, f64); 2] = [(8.0, 0.0), (2e3, 1e4)];
 /// The relative distance within which a whole point is rounded to simple fractions.
 const ROUND_POINT: f64 = 1e-7;
-/// The same for one variable: to a bound, to a fraction at first, to a fraction once it is free, and to integers in turn.
+/// Such a point is taken at once if its value is worse by no more than this share.
+const NO_WORSE: f64 = 1e-12;
+/// The relative distances at which one variable is moved: to a bound, to a fraction at first, to a fraction once it is free, and to integers in turn.
 const AT_BOUND: f64 = 1e-10;
 const AT_FRACTION: [f64; 2] = [1e-9, 1e-11];
 const AT_INTEGER: [f64; 4] = [1e-14, 1e-10, 1e-7, 1e-4];
@@ -76,14 +78,17 @@ impl WitnessSearch<'_> {
                 Demand::Zero | Demand::Side { strict: false, .. }
             )
         });
-        let no_worse = |witness: &Witness| witness.value.lo() <= value + 1e-12 * value.abs() + 1e-20;
-        (self.at_round_numbers(point).filter(no_worse))
-            .or_else(|| self.inside(point, RETREATS[0]))
+        let round = self.at_round_numbers(point);
+        if round.as_ref().is_some_and(|round| round.value.lo() <= value + NO_WORSE * value.abs()) {
+            return round;
+        }
+        let near = (self.inside(point, RETREATS[0]))
             .or_else(|| self.exactly(point, &tight, Rounding::None))
             .or_else(|| self.inside(point, RETREATS[1]))
             .or_else(|| self.exactly(point, &tight, Rounding::Fractions))
-            .or_else(|| self.exactly(point, &tight, Rounding::Integers))
-            .or_else(|| self.at_round_numbers(point))
+            .or_else(|| self.exactly(point, &tight, Rounding::Integers));
+        let is_better = |near: &Witness| round.as_ref().is_none_or(|round| near.value.hi() < round.value.lo());
+        near.filter(is_better).or(round)
     }
 
     /// The variable's value as a simple fraction, if there is one this near that its declaration allows.

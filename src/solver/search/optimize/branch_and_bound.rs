@@ -5,7 +5,7 @@
 
 use std::sync::Mutex;
 
-use super::tree::{BoundedBox, Method, Tolerance, Tree};
+use super::tree::{BoundedBox, Incumbent, Method, Tolerance, Tree};
 use super::worker::Worker;
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
@@ -72,8 +72,8 @@ impl<'a> BranchAndBound<'a> {
         if self.program.has_whole_values() { self.enclosure.whole() } else { self.enclosure }
     }
 
-    pub fn witness(&self) -> Option<&[Interval]> {
-        Some(&self.trees[0].incumbent.as_ref()?.witness.domains)
+    pub fn incumbent(&self) -> Option<&Incumbent> {
+        self.trees[0].incumbent.as_deref()
     }
 
     pub fn nodes(&self) -> u64 {

@@ -182,7 +182,12 @@ impl PrimalHeuristic {
         match prover.prove(&self.point, value) {
             Some(witness) if replica.as_mut().is_some_and(|replica| !replica.accepts(&witness.domains)) => false,
             Some(witness) => {
-                tree.offer(Arc::new(Incumbent { point: estimate_nodes(program.dag(), &witness.domains), witness }));
+                let noise = witness.value.hi() - witness.value.lo().min(value);
+                tree.offer(Arc::new(Incumbent {
+                    noise,
+                    point: estimate_nodes(program.dag(), &witness.domains),
+                    witness,
+                }));
                 true
             }
             None => {

@@ -17,8 +17,12 @@ use crate::solver::function::evaluator::Evaluator;
 
 /// The share of the gap that the searches aim for, so that rounding in the sum does not exceed it.
 const AIM: f64 = 0.9;
-/// The best value is as good as zero if moving each variable by this share of its size would make it zero.
+/// The best value is as good as zero if moving each variable by this share of its size would make it zero,
+/// or if it is within this many times its own noise.
 const NEGLIGIBLE_MOVE: f64 = 1e-8;
+const NOISES: f64 = 16.0;
+/// The share of its variation to which rounding blurs an objective, so that no search could close the gap further.
+const BLUR: f64 = 1e-14;
 /// The effort that is spent on excluding zero when the best value is as good as zero, and when it is not.
 const BRIEF_PATIENCE: u64 = 1 << 16;
 const LONG_PATIENCE: u64 = 1 << 30;
@@ -72,26 +76,30 @@ impl<'a> PartSearches<'a> {
         self.addends.iter().all(|addend| addend.scale.is_whole)
     }
 
-    /// The objective's values when each variable moves from the best solution by this share of its size.
-    fn around_witness(&self, share: f64) -> Interval {
+    /// The objective's values when each variable moves from the best solution by so much, given its value and domain.
+    fn around_incumbent(&self, radius: impl Fn(Interval, Interval) -> f64) -> Interval {
         self.total(|search| {
-            let Some(witness) = search.witness() else { return Interval::ENTIRE };
-            let variables = witness.iter().zip(search.program.variables());
-            let near = variables.map(|(&x, unknown)| {
-                let radius = share * x.mag().max(unknown.domain.width().min(1.0));
-                (x + Interval::new(-radius, radius)).intersect(unknown.domain.hull(x))
+            let Some(incumbent) = search.incumbent() else { return Interval::ENTIRE };
+            let near = incumbent.witness.domains.iter().zip(search.program.variables()).map(|(&x, unknown)| {
+                (x + Interval::new(-1.0, 1.0) * Interval::point(radius(x, unknown.domain)))
+                    .intersect(unknown.domain.hull(x))
             });
-            let tape = &search.program.objective_tape;
-            Evaluator::default().evaluate(tape, &near.collect::<Vec<_>>(), &mut Effort::default()).0
+            let (tape, noise) = (&search.program.objective_tape, Interval::new(-NOISES * incumbent.noise, 0.0));
+            Evaluator::default().evaluate(tape, &near.collect::<Vec<_>>(), &mut Effort::default()).0 + noise
         })
     }
 
     fn is_as_good_as_zero(&self) -> bool {
-        self.around_witness(NEGLIGIBLE_MOVE).contains(0.0)
+        self.around_incumbent(|x, _| NEGLIGIBLE_MOVE * x.mag()).contains(0.0)
+    }
+
+    /// The size that the objective reaches near the best solution.
+    fn variation(&self) -> f64 {
+        self.around_incumbent(|x, domain| x.mag().max(domain.width().min(1.0))).mag()
     }
 
     fn absolute_gap(&self) -> f64 {
-        self.precision * self.around_witness(1.0).mag().min(1.0)
+        self.precision * self.variation().min(1.0)
     }
 
     /// Searches each part for one round.
@@ -138,17 +146,23 @@ impl<'a> PartSearches<'a> {
             addend.places.iter().zip(addend.search.region(ceiling)).for_each(|(&place, x)| region[place] = x);
         }
         let witness = self.addends.iter().try_fold(vec![Interval::ENTIRE; count], |mut whole, addend| {
-            addend.places.iter().zip(addend.search.witness()?).for_each(|(&place, &x)| whole[place] = x);
+            addend
+                .places
+                .iter()
+                .zip(&addend.search.incumbent()?.witness.domains)
+                .for_each(|(&place, &x)| whole[place] = x);
             Some(whole)
         });
         let (value, exact) = (self.enclosure(), self.exact_ends());
         let is_closed = || match &exact {
             Some([lower, upper]) => lower.is_some() && lower == upper,
             None if value.width() <= self.precision * value.mig() => true,
-            None => {
-                (value.contains(0.0) && was_finished || self.is_as_good_as_zero())
-                    && value.width() <= self.absolute_gap()
+            None if !value.contains(0.0) => false,
+            None if self.is_as_good_as_zero() => {
+                let blur = Some(BLUR * self.variation()).filter(|blur| blur.is_finite());
+                value.width() <= self.absolute_gap().max(blur.unwrap_or_default())
             }
+            None => was_finished && value.width() <= self.absolute_gap(),
         };
         let status = match witness {
             _ if value.is_empty() => return None,

@@ -47,6 +47,8 @@ impl Eq for BoundedBox {}
 /// The best proved solution.
 pub struct Incumbent {
     pub witness: Witness,
+    /// How much of its value is due to rounding, and to the margins that its proof needed.
+    pub noise: f64,
     /// An estimate of each node of the DAG there.
     pub point: Vec<f64>,
 }
