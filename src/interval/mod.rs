@@ -31,6 +31,18 @@ pub use sum::RoughSum;
 #[derive(Clone, Copy)]
 pub struct Interval(Lanes);
 
+impl serde::Serialize for Interval {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        [self.lo(), self.hi()].serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Interval {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <[f64; 2]>::deserialize(deserializer).map(|[lo, hi]| Self::new(lo, hi))
+    }
+}
+
 impl Interval {
     pub const EMPTY: Self = Self(Lanes::splat(f64::NAN));
     pub const ENTIRE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::expr::{Comparison, Relation, VarId};
 use super::linear_form::LinearForm;
+use serde::{Deserialize, Serialize};
 
 /// Each kind lists the lists of variables that it takes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum GlobalKind {
     /// The variables.
     AllDifferent,
@@ -24,7 +25,7 @@ pub enum GlobalKind {
     Within,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Global<Member = VarId> {
     pub kind: GlobalKind,
     pub lists: Vec<Vec<Member>>,

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use dashu_ratio::RBig;
 
 use super::exact::{Zero, fold};
+use serde::{Deserialize, Serialize};
 
 /// A solver variable.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct VarId(pub u32);
 
 impl VarId {
@@ -18,7 +19,7 @@ impl VarId {
 }
 
 /// A node of one [`Expr`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct NodeId(pub u32);
 
 impl NodeId {
@@ -28,7 +29,7 @@ impl NodeId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Unary {
     Neg,
     Abs,
@@ -47,7 +48,7 @@ pub enum Unary {
     Integer,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Binary {
     Add,
     Sub,
@@ -66,7 +67,7 @@ pub enum Binary {
     Rem,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Node {
     Var(VarId),
     /// A float in the source stands here as its shortest decimal.
@@ -80,7 +81,7 @@ pub enum Node {
 }
 
 /// Operands come before the nodes that use them, so no walk recurses. The last node is the root.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Expr {
     nodes: Vec<Node>,
 }
@@ -101,7 +102,7 @@ impl Expr {
 }
 
 /// How an expression compares with zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Relation {
     Equal,
     NotEqual,
@@ -110,7 +111,7 @@ pub enum Relation {
 }
 
 /// `expr relation 0`, which is false wherever `expr` is undefined.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Comparison {
     pub expr: Expr,
     pub relation: Relation,

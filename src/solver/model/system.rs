@@ -4,8 +4,9 @@ use dashu_ratio::RBig;
 
 use super::expr::Comparison;
 use crate::interval::Interval;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Unknown {
     /// Where to search.
     pub domain: Interval,
@@ -20,7 +21,7 @@ pub struct Unknown {
 }
 
 /// The comparisons number their variables by position.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct System {
     pub variables: Vec<Unknown>,
     pub comparisons: Vec<Comparison>,

@@ -20,9 +20,10 @@ use crate::solver::model::constraint::Global;
 use crate::solver::model::expr::{Comparison, Node, VarId};
 use crate::solver::model::system::{Limits, Status, System};
 use crate::solver::store::Bounds;
+use serde::{Deserialize, Serialize};
 
 /// The part of the network that some variables reach. Its variables are numbered by their places in the system.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Snapshot {
     /// What the searches over boxes work on.
     pub system: System,
@@ -35,14 +36,14 @@ pub struct Snapshot {
     globals: Vec<Global<Node>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum StoredDomain {
     Real { stated: Bounds, now: Bounds },
     Integer { range: (i64, i64), gaps: Vec<(i64, i64)> },
 }
 
 /// Something that bears on the user's solutions, and that the system does not say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Omission {
     /// A constraint that nothing has been able to decide.
     Doubt,

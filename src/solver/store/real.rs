@@ -8,9 +8,10 @@ use dashu_ratio::RBig;
 use super::{Empty, Flag, Form, Narrowed, Store, UNBOUNDED, Undo};
 use crate::interval::Interval;
 use crate::solver::model::expr::{Node, VarId};
+use serde::{Deserialize, Serialize};
 
 /// An interval of reals whose ends may be open. An infinite end is never attained, whatever its flag.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     pub lo: f64,
     pub hi: f64,
