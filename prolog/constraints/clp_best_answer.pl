@@ -48,7 +48,7 @@ optimize(Goal, Cost, Options, Caller) :-
     ).
 
 caveat(late, _, _, _, "The time is up: this is the best answer so far, not proved to be optimal").
-caveat(_, unknown, _, _, "No answer costs less than this one, but it is not proved to have a solution").
+caveat(_, unknown, _, _, "This answer is not proved to have a solution").
 caveat(_, Proof, Bound, Floor, "This answer has a solution, but a better one could not be ruled out") :-
     ( Proof = feasible(_) -> true ; Floor \== none, Floor < Bound - 1.0e-6*abs(Bound) ).
 
@@ -87,34 +87,43 @@ improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
     call(Goal),
     '$posted'(After),
     '$propagate',
-    (   arg(1, Incumbent, answer(_, _, Rival, _)) -> {Value < Rival} ; Rival = none ),
+    rival(Incumbent, Rival),
+    ( Rival == none -> true ; \+ \+ {Value < Rival} ),
     '$posted'(Compared),
-    least_cost(Value, Variables, Rival, Deadline, Proof),
+    least_cost(Value, Variables, clp_best_answer:rival(Incumbent), Deadline, Proof),
     '$posted'(Settled),
     ( Before-Compared == After-Settled -> HasConstraints = false ; HasConstraints = true ),
     rank(Value, Proof, Incumbent, Bound),
     '$exact_copy'([Value|Variables], HasConstraints, Doubts, Values, Goals),
     nb_setarg(1, Incumbent, answer(Values, Goals, Bound, Proof)),
     arg(2, Incumbent, bounding),
+    Bound \== none,
     '$keep_below'(Handle, Bound),
     fail.
 
-% Gives the cost that a later answer must be below. Fails if this one is unproved, and only rounding puts it ahead.
+rival(Incumbent, Rival) :- ( arg(1, Incumbent, answer(_, _, Bound, _)) -> Rival = Bound ; Rival = none ).
+
+% Gives the cost that a later answer must be below, or `none`. Fails if this one is unproved, and only rounding or the
+% lack of any bound puts it ahead.
+rank(_, unbounded, _, _) :-
+    !,
+    throw(error(instantiation_error, context(_, 'the goal leaves the cost without a bound'))).
+rank(Value, feasible(Floor), Incumbent, High) :- '$limit'(Value, 1, High), !, lower_floor(Incumbent, Floor).
 rank(Value, Proof, Incumbent, Bound) :-
-    (   Proof \== unbounded, '$limit'(Value, 0, Low)
-    ->  true
-    ;   throw(error(instantiation_error, context(_, 'the goal leaves the cost without a bound')))
-    ),
-    (   Proof = feasible(Floor), '$limit'(Value, 1, High)
-    ->  lower_floor(Incumbent, Floor),
-        Bound = High
-    ;   Proof == unknown, var(Value),
-        arg(1, Incumbent, answer(_, _, Rival, optimal)),
-        Rival - Low =< 1.0e-9*max(abs(Rival), 1)
-    ->  Rival =\= 0,
-        lower_floor(Incumbent, Low),
-        fail
-    ;   Bound = Low
+    (   \+ '$limit'(Value, 0, _)
+    ->  Floor is -inf,
+        lower_floor(Incumbent, Floor),
+        arg(1, Incumbent, none),
+        Bound = none
+    ;   '$limit'(Value, 0, Low),
+        (   Proof == unknown, var(Value),
+            arg(1, Incumbent, answer(_, _, Rival, optimal)),
+            Rival - Low =< 1.0e-9*max(abs(Rival), 1)
+        ->  Rival =\= 0,
+            lower_floor(Incumbent, Low),
+            fail
+        ;   Bound = Low
+        )
     ).
 
 lower_floor(Incumbent, Low) :-

@@ -6,13 +6,15 @@ The solver knows nothing of waiting goals. So its optimum is a lower bound, and 
 accepted a solution with that cost.
 */
 
-% Narrows Value to its least, and fails if the answer has no solution. Where goals refuse that cost, the integers that
-% they wait on are halved, and there is an answer for each part. Proof is as '$least_cost'/8 gives it.
-least_cost(Value, Variables, Rival, Deadline, Proof) :-
+% Narrows Value to its least, and fails if the answer has no solution below the cost that call(Incumbent, Rival) gives.
+% Integers that floats cannot tell apart are halved, as are those on which goals wait if these refuse the least cost.
+% There is then an answer for each part. Proof is as '$least_cost'/8 gives it.
+least_cost(Value, Variables, Incumbent, Deadline, Proof) :-
+    call(Incumbent, Rival),
     Term = Value-Variables,
     (   var(Value), '$reached'([Value], Xs), member(X, Xs), is_blurred(X)
     ->  halve(X),
-        least_cost(Value, Variables, Rival, Deadline, Proof)
+        least_cost(Value, Variables, Incumbent, Deadline, Proof)
     ;   \+ is_awaited(Term)
     ->  narrow_cost(Value, Term, Rival, true, Deadline, Found),
         unless_doubted(Found, Proof)
@@ -23,7 +25,7 @@ least_cost(Value, Variables, Rival, Deadline, Proof) :-
         awaited_integers(Term, Integers),
         (   Integers = [X|_]
         ->  halve(X),
-            least_cost(Value, Variables, Rival, Deadline, Proof)
+            least_cost(Value, Variables, Incumbent, Deadline, Proof)
         ;   guess_through_functions(Value, Deadline),
             Proof = unknown
         )

@@ -60,6 +60,12 @@ test(a_cost_that_is_whole_only_later, Cost =:= 10**15 + 3) :-
 test(a_real_cost_beyond_the_floats, Y =:= 2**55 + 3) :-
     X::real(-2, 3), Y::integer(2**55, 2**55 + 3), minimize(enumerate(Y), 2*X - 3*Y).
 test(a_bound_that_is_not_found, S == unproved) :- X::real(-1, 1), minimize(true, sin(X)/X, [status(S)]).
+test(an_answer_with_no_known_bound, [N,S] == [1,unproved]) :- N::integer(1, 3), maximize(enumerate(N), tan(N*pi/4), [status(S)]).
+test(a_large_constant_hides_nothing, X == 0.125) :- X::real(-9, 9), {(X == 0.125) or (X == 3)}, maximize(true, 10**9 - 2*X).
+test(halves_compete_with_each_other, [X,Y] == [Low,0]) :-
+    Low is -(2**62) - 1, X::integer(Low, Low + 1), Y::integer(0, 3), minimize(true, 0.001*(0.1 + X + Y)).
+test(halves_compete_within_a_nested_search, X == 1) :-
+    X::integer(0, 9), dif(X, 0), minimize(minimize(member(A, [2,1]), A), X).
 test(no_least_cost, error(instantiation_error)) :- X::real(-inf, 0), minimize(true, X).
 test(the_cost_is_no_part_of_the_goal, Solved == []) :-
     [X,Y]::real(0, 2), {X*X == 2, Y*Y == 3}, findall(Y, minimize(solve(X), X+Y, [status(unproved)]), Solved).
@@ -94,6 +100,9 @@ test(a_real_that_integers_define, Z == 2000000001) :-
     X::integer(0, 9), C::real, {C == 2*10**9 + (X*X - 17)**2, C*C >= 5}, global_minimum(C, Z).
 test(integers_that_floats_cannot_tell_apart, [forall(member(Base, [2**54, 2**62, 10**25])), X =:= Base + 7]) :-
     X::integer(Base, Base + 20), global_minimize((X - Base - 7)**2, 0).
+test(a_huge_square, Z =:= (2**64 + 1)**2) :- X::integer(2**64, 2**64 + 1), {Z == X*X}, global_maximize(Z, Z).
+test(a_huge_bound_survives_inference, true(High =< 2*10**30)) :- X::integer(0, 10**30), Y::real(0, 1), global_maximum(X + (Y-Y), Z), range(Z, [_,High]).
+test(a_doubt_is_no_exact_solution, true(S \== optimal)) :- X::integer(0, 1), {atan(X) <> sin(pi)}, global_minimize(X, _, [status(S)]).
 test(a_huge_limit_is_exact, Z =:= 10**40) :- X::integer(0, 10**40), global_maximum(X, Z).
 test(a_number_is_compared_by_value) :- X::real(0.5, 3), global_minimum(X, 1r2), global_maximum(3, 3.0).
 test(units_do_not_matter, forall(member(Unit, [1.0e-200, 1.0e-12, 1.0e-5, 1, 1.0e12, 1.0e90]))) :-

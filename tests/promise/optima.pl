@@ -67,7 +67,6 @@ check_optimum(Query, Variables, Result, Status, Oracle, Known, Claims) :-
 
 % The other forms narrow the variables around one solution, and their result is only the cost of that.
 encloses_optimum(global(Name, _, Result), _) :- ( Result == fresh -> true ; keeps_minimizers(Name) ).
-encloses_optimum(minimize(_, _, _, _, variable), optimal).
 
 keeps_minimizers(global_minimum).
 keeps_minimizers(global_maximum).

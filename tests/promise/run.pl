@@ -76,7 +76,7 @@ operation(Step, Operation) :-
 
 % Calls a goal. Two errors are the caller's fault, as documented: a search over a variable that has no bound, and a
 % number of the wrong type, which only a model without solutions can give.
-guarded(Goal, Vs, Oracle) :- catch(by_value(Goal), error(Formal, Context), excuse(Formal, Context, Vs, Oracle)).
+guarded(Goal, Vs, Oracle) :- catch(Goal, error(Formal, Context), excuse(Formal, Context, Vs, Oracle)).
 
 excuse(Formal, Context, Vs, Oracle) :-
     (   Formal == instantiation_error, box(Vs, Box), member(Low-High, Box), ( float(Low) ; float(High) )
@@ -162,7 +162,8 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
         check_answer(Vs, Before, Held),
         solutions(Oracle, Solutions),
         intersection(Held, Solutions, Kept),
-        continue(Steps, Vs, Oracle, Kept)
+        % An unproved optimum leaves its result a variable of the model, and the oracle does not know of that one.
+        ( memberchk(Status, [unknown,unproved]), var(Result) -> true ; continue(Steps, Vs, Oracle, Kept) )
     ;   did(Name, false),
         check_no_optimum(Query, Known),
         ( Query = global(_, _, number(_)) -> true ; claim_infeasible(Place) )
@@ -170,6 +171,3 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
 
 continue([], _, _, _) :- !.
 continue(Steps, Vs, Oracle, Kept) :- keep_only(Kept, Oracle, Narrowed), \+ \+ run(Steps, Vs, Narrowed, later).
-
-% The solver may have bound a variable to 3r2 where the script has 1.5.
-by_value(Goal) :- ( Goal = (A = B), number(A), number(B) -> {A == B} ; call(Goal) ).

@@ -145,10 +145,18 @@ conjunction(true, Goal, Goal) :- !.
 conjunction((A, B), Rest, (A, Goal)) :- !, conjunction(B, Rest, Goal).
 conjunction(First, Rest, (First, Rest)).
 
+% A rational is written as a quotient. As a literal, it would have the solver bind 3r2 where =/2 and dif/2 expect 1.5.
 instance(Variables, Term, Instance) :-
     (   Term = v(I) -> nth1(I, Variables, Instance)
+    ;   Term = {Constraint} -> quotients(Constraint, Plain), instance(Variables, Plain, Inner), Instance = {Inner}
     ;   compound(Term) -> Term =.. [Name|Parts], maplist(instance(Variables), Parts, New), Instance =.. [Name|New]
     ;   Instance = Term
+    ).
+
+quotients(Term, Plain) :-
+    (   rational(Term, N, D), D > 1 -> Plain = N/D
+    ;   compound(Term) -> Term =.. [Name|Parts], maplist(quotients, Parts, New), Plain =.. [Name|New]
+    ;   Plain = Term
     ).
 
 variable_names(['X','Y','Z','W']).

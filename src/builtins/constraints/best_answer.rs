@@ -41,6 +41,10 @@ enum Least {
     Unknown,
 }
 
+fn below(value: &RBig) -> Domain {
+    Domain { upper: Some(Limit { value: value.clone(), strict: true }), ..Domain::default() }
+}
+
 fn cost_variable(m: &mut Machine, a: &[Term]) -> Result {
     let mut results = Term::NIL;
     let posted = change(m, |m| {
@@ -59,8 +63,8 @@ fn keep_below(m: &mut Machine, a: &[Term]) -> Result {
     let handle =
         u32::try_from(m.get_natural(a[0])?).ok().map(VarId).filter(|var| var.index() < m.solver.variable_count());
     let var = handle.ok_or_else(|| Error::domain("cost_handle", a[0]))?;
-    let upper = numbers::exact(&m.get_number(a[1])?).map(|value| Limit { value, strict: true });
-    change(m, |m| Ok(m.solver.narrow_lastingly(var, Domain { upper, ..Domain::default() })?))
+    let domain = numbers::exact(&m.get_number(a[1])?).as_ref().map(below).unwrap_or_default();
+    change(m, |m| Ok(m.solver.narrow_lastingly(var, domain)?))
 }
 
 fn fix_somehow(m: &mut Machine, a: &[Term]) -> Result {
@@ -80,6 +84,10 @@ fn least_cost(m: &mut Machine, a: &[Term]) -> Result {
     let mut outcome = Least::Optimal;
     let succeeds = change(m, |m| {
         m.solver.catch_up()?;
+        if let Some(rival) = &rival {
+            let cost = variable_for(m, a[0])?;
+            m.solver.narrow_by_choice(cost, &below(rival))?;
+        }
         let cost = variable_of(m, a[0]).filter(|&cost| !m.solver.store().is_fixed(cost));
         let own = m.solver.reach(cost.as_slice()).0;
         let others: Vec<VarId> = roots.into_iter().filter(|var| !own.contains(var)).collect();
@@ -180,14 +188,16 @@ fn probe_bound(solver: &mut Solver, vars: &[VarId]) -> Solved<Option<(RBig, bool
     let found = if solver.store().is_integer(cost) {
         probe(solver, vars, Aim::LeastFirst)?
     } else {
-        let Ok(ceiling) = RBig::try_from(low + ROUNDING * low.abs()) else { return Ok(None) };
+        let ceiling = low + ROUNDING * low.abs();
+        let Ok(exact) = RBig::try_from(ceiling) else { return Ok(None) };
         let within = |solver: &mut Solver| {
-            solver.narrow_by_choice(cost, &Domain::closed([None, Some(ceiling)]))?;
+            solver.narrow_by_choice(cost, &Domain::closed([None, Some(exact)]))?;
             probe(solver, vars, Aim::AnySolution)
         };
         match solver.on_trial(within) {
             Ok(Probed::Solution { point, .. }) => Probed::Solution { point, is_first: false },
             Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+            Ok(Probed::Refuted) if solver.store().interval(cost).hi() <= ceiling => Probed::Refuted,
             _ => Probed::Undecided,
         }
     };
@@ -202,8 +212,7 @@ fn probe_bound(solver: &mut Solver, vars: &[VarId]) -> Solved<Option<(RBig, bool
 
 /// Whether no solution costs less. Rounding may hide from propagation what the linear constraints show exactly.
 fn is_lower_bound(solver: &mut Solver, cost: VarId, value: &RBig) -> Solved<bool> {
-    let below = Domain { upper: Some(Limit { value: value.clone(), strict: true }), ..Domain::default() };
-    match solver.on_trial(|solver| solver.narrow_by_choice(cost, &below)) {
+    match solver.on_trial(|solver| solver.narrow_by_choice(cost, &below(value))) {
         Err(Stop::Failed) => Ok(true),
         outcome => {
             outcome.and_then(|()| solver.linear_bound(cost)).map(|bound| bound.is_some_and(|bound| bound >= *value))

@@ -49,18 +49,28 @@ struct Choice {
 
 /// `vars` must have every open variable that they reach. The solver is left as it was.
 pub fn probe(solver: &mut Solver, vars: &[VarId], aim: Aim) -> Solved<Probed> {
-    let (store, skipped) = (&solver.store, usize::from(aim == Aim::LeastFirst));
-    // What an equation defines goes last: a value chosen for it would seldom leave its operands rational.
-    let mut order = vars.to_vec();
-    order[skipped..].sort_by_key(|&var| (!store.is_integer(var), store.has(var, Flag::UNDECLARED)));
+    // Integers go first, the fewest values first. What an equation defines goes last: a value chosen for it would
+    // seldom leave its operands rational.
+    let rank = |&var: &VarId| match &solver.store {
+        store if store.is_finite_integer(var) => (0, RBig::from(store.size(var))),
+        store
+            if store.is_integer(var)
+                && let [Some(lo), Some(hi)] = solver.domain(var).ends() =>
+        {
+            (0, hi - lo + RBig::ONE)
+        }
+        store => (1 + u8::from(!store.is_integer(var)) + u8::from(store.has(var, Flag::UNDECLARED)), RBig::ZERO),
+    };
+    let (mut order, skipped) = (vars.to_vec(), usize::from(aim == Aim::LeastFirst));
+    order[skipped..].sort_by_cached_key(rank);
     solver.on_trial(|solver| {
-        let (doubts, mut choices, mut is_complete) = (solver.doubt_count(), Vec::<Choice>::new(), true);
+        let (mut choices, mut is_complete) = (Vec::<Choice>::new(), true);
         let (mut outcome, mut position) = (solver.catch_up(), 0);
         for _ in 0..2 * vars.len() + SPARE_TRIES {
             match outcome {
                 Err(Stop::Interrupted) => return Err(Stop::Interrupted),
                 Err(Stop::Failed) => {}
-                Ok(()) if solver.doubt_count() > doubts => is_complete = false,
+                Ok(()) if solver.doubt_count() > 0 => is_complete = false,
                 Ok(()) => {
                     let Some(open) = order[position..].iter().position(|&var| !solver.store.is_fixed(var)) else {
                         let point = vars.iter().filter_map(|&var| solver.store.exact_value(var)).collect();
@@ -90,6 +100,8 @@ pub fn probe(solver: &mut Solver, vars: &[VarId], aim: Aim) -> Solved<Probed> {
                 [lo, hi] if lo == hi => solver.fix(order[position], &lo),
                 ends => solver.narrow_by_choice(order[position], &Domain::closed(ends.map(Some))),
             };
+            // A bound that outlives backtracking is checked only as a propagation starts.
+            outcome = outcome.and_then(|()| solver.catch_up());
             solver.check_interrupt()?;
         }
         Ok(Probed::Undecided)

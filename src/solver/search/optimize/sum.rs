@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::branch_and_bound::BranchAndBound;
 use super::scale::ObjectiveScale;
-use super::tree::Tolerance;
+use super::tree::{Tolerance, size};
 use super::{Minimum, Optimality};
 use crate::interval::Interval;
 use crate::solver::function::effort::Effort;
@@ -109,13 +109,17 @@ impl<'a> PartSearches<'a> {
             && value.hi() < f64::INFINITY
             && effort > BRIEF_PATIENCE
             && (effort > LONG_PATIENCE || self.is_as_good_as_zero());
-        let gap = if self.is_settling { self.absolute_gap() } else { self.precision * value.mig() };
+        let gap = if self.is_settling {
+            self.absolute_gap()
+        } else {
+            self.precision * size((value - self.offset).mig(), value.mig(), 1.0)
+        };
         let aim = if self.is_whole() { 0.0 } else { AIM / self.addends.len() as f64 };
         // A single part can measure the gap by its own incumbent, as soon as it finds one.
         let relative = if self.addends.len() == 1 { aim * self.precision / (1.0 + self.precision) } else { 0.0 };
         for Addend { search, factor, .. } in &mut self.addends {
             let (absolute, offset) = (aim * gap * factor.lo(), self.offset.mid() * factor.lo());
-            search.advance(Tolerance { absolute, relative, offset, unproved: aim * self.precision });
+            search.advance(Tolerance { absolute, relative, offset, unit: factor.lo(), unproved: aim * self.precision });
         }
     }
 

@@ -57,16 +57,23 @@ pub struct Incumbent {
 #[derive(Clone, Copy, Default)]
 pub struct Tolerance {
     pub absolute: f64,
-    /// A share of the value plus `offset`.
+    /// A share of `size`, for which the objective's constant and its unit are given in the scale of this part.
     pub relative: f64,
     pub offset: f64,
+    pub unit: f64,
     /// Stands in for both while no solution is proved, since a relative gap never closes on an estimate of zero.
     pub unproved: f64,
 }
 
+/// What a gap is relative to, given the size of a value without the objective's constant and with it. A large constant
+/// must not make very different solutions look alike.
+pub fn size(varying: f64, whole: f64, unit: f64) -> f64 {
+    whole.min(varying.max(unit)).min(f64::MAX)
+}
+
 impl Tolerance {
     fn at(self, value: f64) -> f64 {
-        self.absolute.max(self.relative * (value + self.offset).abs().min(f64::MAX))
+        self.absolute.max(self.relative * size(value.abs(), (value + self.offset).abs(), self.unit))
     }
 }
 
