@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 use super::numbers::{EXACT_WHOLE_FLOATS, decimal, scaled};
 use super::variable_of;
 use crate::machine::Machine;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Domain, Limit};
 use crate::syntax::number_text;
 use crate::term::{Number, Term};

@@ -5,7 +5,7 @@
 
 use super::{attach, attribute_variable, change, numbers, variable_of};
 use crate::machine::{Machine, Result};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Domain, Limit, Solved, Stop};
 use crate::solver::store::Flag;
 use crate::term::{Term, atom};

@@ -4,8 +4,7 @@ use dashu_ratio::RBig;
 
 use super::{Outcome, attach, change, flatten, numbers, post, variable_of};
 use crate::machine::{Error, Machine, Result};
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Expr, Node, Relation, Unary, VarId};
+use crate::solver::model::{Constraint, Expr, Node, Relation, Unary, VarId};
 use crate::solver::network::{Domain, Limit, Stop};
 use crate::term::{Functor, Term, View};
 

@@ -16,7 +16,7 @@ mod vocabulary;
 pub use vocabulary::function_names;
 
 use crate::machine::{Error, Flag, Machine, Query, Result};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Solved, Stop};
 use crate::solver::snapshot::{Omission, Origin, Request, Snapshot};
 use crate::solver::store::Flag as VarFlag;

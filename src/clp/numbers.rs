@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 
 use crate::interval::Interval;
 use crate::machine::Machine;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::term::{Number, Term};
 
 /// Below this every whole float is its own shortest decimal.

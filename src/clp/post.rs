@@ -3,10 +3,9 @@
 use super::vocabulary::{Vocabulary, Word};
 use super::{Outcome, conclude, ensure_variable, expose, numbers};
 use crate::machine::{Error, Flag, Machine, Result};
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::{Binary, Expr, Node, Unary, VarId};
-use crate::solver::model::formula::{Comparator, Connective, Formula};
+use crate::solver::model::{
+    Binary, Comparator, Connective, Consistency, Constraint, Expr, Formula, GlobalKind, Node, Unary, VarId,
+};
 use crate::solver::network::{Domain, Limit};
 use crate::term::{Atom, Functor, Number, Term, View, atom};
 

@@ -1,8 +1,7 @@
 //! What searches have proved of the current answer.
 
 use crate::machine::Machine;
-use crate::solver::model::expr::VarId;
-use crate::solver::model::system::Status;
+use crate::solver::model::{Status, VarId};
 use crate::term::{Term, atom};
 
 /// The global variable that lists `att(Status, Digest, Variables)` for each search, newest first.

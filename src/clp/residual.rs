@@ -7,9 +7,9 @@ use super::numbers::{number_for, value_term};
 use super::vocabulary::{Word, name_of};
 use super::{answer, copy, term_of};
 use crate::machine::Machine;
-use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
-use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::model::formula::Comparator;
+use crate::solver::model::{
+    Binary, Comparator, Comparison, Constraint, Global, GlobalKind, Node, NodeId, Relation, Unary, VarId,
+};
 use crate::solver::network::Limit;
 use crate::term::{Number, Term, atom};
 

@@ -5,8 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::machine::Machine;
-use crate::solver::model::expr::{Binary, Unary};
-use crate::solver::model::formula::{Comparator, Connective};
+use crate::solver::model::{Binary, Comparator, Connective, Unary};
 use crate::term::Functor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

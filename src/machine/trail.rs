@@ -1,7 +1,7 @@
 //! Changes that backtracking undoes, and those that it must not.
 
 use super::{Machine, Record};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::Solver;
 use crate::term::{Atom, Tag, Term};
 

@@ -7,7 +7,7 @@ use super::optimize::{choose_solution, confine, read_options, search};
 use crate::clp::post::variable_for;
 use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::model::expr::{Expr, Node, VarId};
+use crate::solver::model::{Expr, Node, VarId};
 use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
 use crate::solver::search::optimize::{self, Optimality, Options};
 use crate::solver::search::probe::{Aim, Probed, ROUNDING, probe};

@@ -7,7 +7,7 @@ use crate::clp::numbers::number_for;
 use crate::clp::residual::{Residuals, domain_term};
 use crate::clp::{answer, copy, intervals, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::Flag;
 use crate::term::Term;
 

@@ -7,7 +7,7 @@ use crate::clp::progress::Progress;
 use crate::clp::{change, flatten, interruption, intervals, is_awaited, numbers, snapshot_with, variable_of};
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Domain, Solved, Solver, Stop};
 use crate::solver::search::pave::{self, PavingError};
 use crate::solver::snapshot::Omission;

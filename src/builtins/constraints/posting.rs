@@ -7,8 +7,7 @@ use crate::clp::post::{adopt_consistency, post, variable_for};
 use crate::clp::residual::domain_term;
 use crate::clp::{Outcome, answer, change, dialect, flatten, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
-use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, Global, GlobalKind, VarId};
 use crate::solver::store::UNBOUNDED;
 use crate::term::{Term, atom};
 

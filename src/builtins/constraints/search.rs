@@ -3,7 +3,7 @@
 use crate::clp::progress::Progress;
 use crate::clp::{change, interruption, intervals, numbers, refresh, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result, Step};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Counters, Domain, Limit, Solved, Solver};
 use crate::solver::search::integer::labeling::{Found, Labeling, Order};
 use crate::term::{Term, atom};

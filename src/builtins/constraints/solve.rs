@@ -4,7 +4,7 @@ use crate::clp::post::adopt_consistency;
 use crate::clp::progress::Progress;
 use crate::clp::{change, interruption, intervals, is_awaited, proof, snapshot};
 use crate::machine::{Builtin, Machine, Result, Step};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::search::probe::{Aim, Probed, probe};
 use crate::solver::search::solve::{Options, Search, Status};
 use crate::solver::snapshot::{Omission, Origin, Snapshot};

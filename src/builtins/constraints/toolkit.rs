@@ -6,10 +6,8 @@ use crate::clp::{Outcome, change, ensure_variable, interruption, intervals, snap
 use crate::interval::Interval;
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::contract::{Contractor, Hc4, Portfolio, Workspace};
-use crate::solver::function::effort::Effort;
-use crate::solver::function::problem::Problem;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Expr, VarId};
+use crate::solver::function::{Effort, Problem};
+use crate::solver::model::{Consistency, Expr, VarId};
 use crate::solver::network::Stop;
 use crate::solver::ode::{Course, Flow};
 use crate::solver::snapshot::Snapshot;

@@ -4,7 +4,7 @@ use crate::clp::post::post;
 use crate::clp::variable_of;
 use crate::clp::vocabulary::{Vocabulary, Word};
 use crate::machine::{Machine, Result, arith};
-use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::model::{Binary, Unary};
 use crate::term::{Atom, Term, atom};
 
 /// A walk longer than this may be going round a cycle or through shared subterms, which posting will find out.

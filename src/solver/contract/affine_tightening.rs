@@ -4,11 +4,10 @@
 
 use super::{Contractor, Hc4, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::Problem;
 use crate::solver::lp::Side;
 use crate::solver::model::Empty;
-use crate::solver::relax::affine::AffineRelaxation;
-use crate::solver::relax::enclosure::Fit;
+use crate::solver::relax::{AffineRelaxation, Fit};
 
 /// A feasible point this far from the centre toward a bound leaves too little there to be worth a program.
 const NEAR_BOUND: f64 = 0.6;

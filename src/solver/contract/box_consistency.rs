@@ -6,7 +6,7 @@
 //! "Revising hull and box consistency", 1999).
 
 use crate::interval::Interval;
-use crate::solver::function::tape::{Projection, Scratch, Tape};
+use crate::solver::function::{Projection, Scratch, Tape};
 
 // Tuning: soundness rests on none of these.
 

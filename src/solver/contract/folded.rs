@@ -7,12 +7,8 @@ use dashu_ratio::RBig;
 
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
-use crate::solver::function::problem::{Problem, target};
-use crate::solver::function::program::Program;
-use crate::solver::function::rational::COST;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::Empty;
-use crate::solver::model::expr::{Expr, Node};
+use crate::solver::function::{COST, Problem, Program, Tape, target};
+use crate::solver::model::{Empty, Expr, Node};
 
 pub struct FoldedRevise<'a>(pub &'a Program);
 

@@ -4,9 +4,7 @@
 use super::{Contractor, Workspace};
 use crate::interval::{Interval, RoughSum, with_wide_vectors};
 use crate::solver::function::dag::{Agenda, Dag, Node, Weighted};
-use crate::solver::function::effort::{Effort, cost};
-use crate::solver::function::operator::Operator;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::{Effort, Operator, Problem, cost};
 use crate::solver::model::Empty;
 
 // Tuning: soundness rests on none of these.

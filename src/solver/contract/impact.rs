@@ -3,8 +3,7 @@
 
 use crate::interval::Interval;
 use crate::solver::function::dag::{Agenda, Dag, Node};
-use crate::solver::function::effort::Effort;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::{Effort, Operator};
 
 /// Widths and slopes are capped at this, so that their products stay finite.
 const LARGEST: f64 = 1e100;

@@ -4,8 +4,7 @@ use super::{Contractor, Workspace};
 use crate::interval::Interval;
 use crate::solver::function::dag::Node;
 use crate::solver::function::operator::Operator::{Exp, Pow, VariablePow};
-use crate::solver::function::problem::Problem;
-use crate::solver::function::split::inner_point;
+use crate::solver::function::{Problem, inner_point};
 use crate::solver::model::Empty;
 
 // Tuning: soundness rests on none of these.

@@ -4,13 +4,9 @@ use dashu_ratio::RBig;
 
 use super::{Contractor, TapePropagation, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
-use crate::solver::function::program::Program;
-use crate::solver::function::rational::exact_outcome;
-use crate::solver::model::Empty;
-use crate::solver::model::expr::Relation;
-use crate::solver::relax::envelope::{Function, entropy_image};
-use crate::solver::relax::polytope::Term;
+use crate::solver::function::{Problem, Program, exact_outcome};
+use crate::solver::model::{Empty, Relation};
+use crate::solver::relax::{Function, Term, entropy_image};
 
 // Tuning: soundness rests on none of these.
 

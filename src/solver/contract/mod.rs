@@ -21,6 +21,8 @@ mod tapes;
 #[cfg(test)]
 mod tests;
 
+pub use box_consistency::bc4_revise;
+
 pub use folded::FoldedRevise;
 pub use hc4::{Hc4, Propagation};
 pub use magnitude::MagnitudeTest;
@@ -33,9 +35,7 @@ pub use shave::{Relational, shave};
 pub use tapes::TapePropagation;
 
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::{Effort, Evaluator, Problem};
 use crate::solver::model::Empty;
 
 pub trait Contractor {

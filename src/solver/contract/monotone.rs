@@ -3,8 +3,7 @@
 
 use super::{Contractor, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
-use crate::solver::function::program::Program;
+use crate::solver::function::{Problem, Program};
 use crate::solver::model::Empty;
 
 /// For one variable, whether it may fall and whether it may rise.

@@ -5,10 +5,10 @@
 
 use super::{Contractor, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::Problem;
 use crate::solver::lp::Side;
 use crate::solver::model::Empty;
-use crate::solver::relax::polytope::Polytope;
+use crate::solver::relax::Polytope;
 
 // Tuning: soundness rests on none of these.
 

@@ -7,11 +7,9 @@ use super::shave::ThreeBcid;
 use super::{Contractor, Workspace, is_settled};
 use crate::interval::Interval;
 use crate::solver::function::dag::Dag;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::{Effort, Problem};
 use crate::solver::model::Empty;
-use crate::solver::relax::affine::AffineRelaxation;
-use crate::solver::relax::enclosure::Fit;
+use crate::solver::relax::{AffineRelaxation, Fit};
 
 // Tuning: soundness rests on none of these.
 

@@ -7,8 +7,7 @@
 
 use super::{Contractor, Hc4, TapePropagation, Workspace, is_settled, restrict};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
-use crate::solver::function::split::halves;
+use crate::solver::function::{Problem, halves};
 use crate::solver::model::Empty;
 
 // Tuning: soundness rests on none of these.

@@ -7,11 +7,8 @@ use super::box_consistency::bc4_revise;
 use super::hc4::matters;
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
-use crate::solver::function::evaluator::Revise;
-use crate::solver::function::problem::{Constraint, Problem, target};
-use crate::solver::function::tape::Tape;
-use crate::solver::model::Empty;
-use crate::solver::model::expr::Relation;
+use crate::solver::function::{Constraint, Problem, Revise, Tape, target};
+use crate::solver::model::{Empty, Relation};
 use std::collections::VecDeque;
 
 /// Revisions in one propagation, for each constraint. Stopping early is sound.

@@ -12,6 +12,15 @@ pub mod split;
 pub mod tape;
 pub mod translate;
 
+pub use effort::{Effort, Interrupted, cost};
+pub use evaluator::{Evaluator, Revise, SparseRow};
+pub use operator::Operator;
+pub use problem::{Constraint, Problem, target};
+pub use program::{Program, denominator};
+pub use rational::{COST, affine, exact_outcome, exact_value};
+pub use split::{Split, halves, inner_point, moderate};
+pub use tape::{Projection, Scratch, Tape};
+
 /// A margin that soundness rests on, for sums of products that are rounded to nearest.
 ///
 /// The other margins are derived in terms of `u`, which is half of `f64::EPSILON`: a rounded result is off by at most

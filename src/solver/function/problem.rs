@@ -4,9 +4,7 @@ use super::dag::Dag;
 use super::effort::Effort;
 use super::tape::Tape;
 use crate::interval::Interval;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Comparison, Relation, VarId};
-use crate::solver::model::system::{System, Unknown};
+use crate::solver::model::{Comparison, Consistency, Relation, System, Unknown, VarId};
 
 pub struct Constraint {
     pub tape: Tape,

@@ -6,9 +6,9 @@ use super::evaluator::Evaluator;
 use super::problem::{Constraint, Problem};
 use super::tape::Tape;
 use crate::interval::Interval;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::model::system::{Limits, System, Unknown};
+use crate::solver::model::{
+    Binary, Comparison, Consistency, Expr, Limits, Node, NodeId, Relation, System, Unary, Unknown, VarId,
+};
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_ratio::RBig;
 

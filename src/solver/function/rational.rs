@@ -3,9 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::effort::Effort;
-use crate::solver::model::exact::{NoValue, Zero, fold};
-use crate::solver::model::expr::{Comparison, Expr, Node, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Comparison, Expr, LinearForm, NoValue, Node, VarId, Zero, fold};
 
 /// The cost of one operation on rationals, in units of effort.
 pub const COST: usize = 40;

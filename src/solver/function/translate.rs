@@ -2,8 +2,7 @@
 
 use super::operator::Operator;
 use crate::interval::Interval;
-use crate::solver::model::exact::is_irrational;
-use crate::solver::model::expr::{Binary, Node, NodeId, Unary};
+use crate::solver::model::{Binary, Node, NodeId, Unary, is_irrational};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
 

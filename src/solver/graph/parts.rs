@@ -1,8 +1,7 @@
 //! The connected components of a system's constraint graph.
 
 use super::strong_components;
-use crate::solver::model::expr::{Comparison, VarId};
-use crate::solver::model::system::System;
+use crate::solver::model::{Comparison, System, VarId};
 
 fn variables_of(comparison: &Comparison) -> impl Iterator<Item = usize> {
     comparison.expr.variables().chain(comparison.truth).map(VarId::index)

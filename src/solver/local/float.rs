@@ -1,10 +1,7 @@
 //! Tapes in plain floating point. Nothing here is rigorous: it only guides the search for good points.
 
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::operator::Operator;
-use crate::solver::function::problem::Constraint;
-use crate::solver::function::tape::Tape;
+use crate::solver::function::{Constraint, Effort, Operator, Tape};
 
 /// Stands in for an infinite slope, as of a square root at zero.
 const STEEPEST: f64 = 1e12;

@@ -7,10 +7,8 @@ pub mod float;
 mod quadratic;
 
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::problem::Constraint;
-use crate::solver::function::program::Program;
-use crate::solver::model::expr::Relation;
+use crate::solver::function::{Constraint, Effort, Program};
+use crate::solver::model::Relation;
 use float::FloatSweep;
 use quadratic::{LinearizedRow, QuadraticProgram, add_multiple, dot};
 

@@ -1,7 +1,7 @@
 //! Strictly convex quadratic programs, by the dual active-set method (Goldfarb and Idnani, "A numerically stable dual
 //! method for solving strictly convex quadratic programs", 1983).
 
-use crate::solver::function::effort::Effort;
+use crate::solver::function::Effort;
 
 /// `value + slopes · step` must be zero, or at most zero.
 #[derive(Clone, Default)]

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
-use crate::solver::function::effort::{Effort, Interrupted};
+use crate::solver::function::{Effort, Interrupted};
 
 /// A missing end is infinite.
 #[derive(Clone, Default)]

@@ -11,8 +11,7 @@ mod simplex;
 mod tests;
 
 use crate::interval::{Interval, with_wide_vectors};
-use crate::solver::function::UNDERFLOW;
-use crate::solver::function::effort::Effort;
+use crate::solver::function::{Effort, UNDERFLOW};
 use sensitivity::Proof;
 use simplex::{Block, End, LANES, Tableau};
 

@@ -5,7 +5,7 @@
 //! variables are moved to the right ends. The primal ratio test is Harris's ("Pivot selection methods of the Devex LP
 //! code", 1973).
 
-use crate::solver::function::effort::Effort;
+use crate::solver::function::Effort;
 
 pub const LANES: usize = 4;
 pub type Block = [f64; LANES];

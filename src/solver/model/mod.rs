@@ -11,6 +11,15 @@ pub mod linear_form;
 pub mod notation;
 pub mod system;
 
+pub use coefficient::Coefficient;
+pub use consistency::Consistency;
+pub use constraint::{Constraint, Global, GlobalKind};
+pub use exact::{NoValue, Zero, fold, is_irrational, sign};
+pub use expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
+pub use formula::{Comparator, Connective, Formula, rebased};
+pub use linear_form::{LinearForm, is_linear_node};
+pub use system::{Limits, Status, System, Unknown};
+
 /// The proof that a domain, or a box, holds no solution. What was being narrowed is then in no particular state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Empty;

@@ -1,7 +1,7 @@
 //! Tells convergence that is still geometric from convergence too slow to follow.
 
 use crate::interval::Interval;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::propagators::has_advanced;
 use crate::solver::store::Store;
 

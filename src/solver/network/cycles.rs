@@ -10,12 +10,9 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::{Solved, Solver, Stop};
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::integer::divisibility::may_be_zero_over_integers;
-use crate::solver::propagators::settle::{reduce, required};
+use crate::solver::propagators::{reduce, required};
 use crate::solver::store::View;
 
 // Tuning: soundness rests on none of these.

@@ -4,11 +4,8 @@ use dashu_base::Abs;
 use dashu_ratio::RBig;
 
 use super::{Solved, Solver};
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
-use crate::solver::propagators::settle::{least_integer, narrow_side, reduce, side_bounds};
+use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
+use crate::solver::propagators::{least_integer, narrow_side, reduce, side_bounds};
 use crate::solver::store::{Bounds, Flag, Narrowed, UNBOUNDED};
 
 /// One end of a domain.

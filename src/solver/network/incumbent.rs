@@ -1,7 +1,7 @@
 //! The incumbent's bound in branch and bound, and others that outlive backtracking. They go only when their variable does.
 
 use super::{Domain, Solved, Solver};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::Narrowed;
 
 pub struct IncumbentBound {

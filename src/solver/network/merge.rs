@@ -2,7 +2,7 @@
 
 use super::watch::{Event, Watch};
 use super::{Domain, Solved, Solver, Undo};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::Flag;
 
 impl Solver {

@@ -18,9 +18,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Consistency, Constraint, VarId};
 use crate::solver::propagators::global::all_different::Groups;
 use crate::solver::propagators::integer::rows::Rows;
 use crate::solver::store::stack::Stack;

@@ -6,7 +6,7 @@
 //! stands, so none is fixed late. Other constraints may only be checked late, which is sound.
 
 use super::{Solved, Solver, Undo};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::Flag;
 
 // Tuning: soundness rests on none of these.

@@ -6,7 +6,7 @@ use super::convergence::Verdict;
 use super::slot::{PropagatorId, State};
 use super::watch::{Event, Watch};
 use super::{Solved, Solver, Stop, Undo};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::propagators::Entailment;
 use crate::solver::store::{Flag, Interest, Narrowed, Store, View};
 

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::{Solved, Solver, Stop};
 use crate::interval::Interval;
 use crate::solver::contract::shave;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 
 // Tuning: soundness rests on none of these.
 

@@ -4,9 +4,7 @@ use std::collections::VecDeque;
 
 use super::watch::{Event, Watch};
 use super::{Solver, Undo};
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Consistency, Constraint, VarId};
 use crate::solver::propagators::Propagator;
 use crate::solver::store::View;
 

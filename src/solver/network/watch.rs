@@ -3,7 +3,7 @@
 
 use super::slot::PropagatorId;
 use super::{Solver, Undo};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::propagators::global::all_different::GroupId;
 use crate::solver::propagators::integer::rows::RowId;
 use crate::solver::store::{Interest, View};

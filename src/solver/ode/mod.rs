@@ -12,9 +12,8 @@ mod tests;
 
 use crate::interval::Interval;
 use crate::solver::contract::restrict;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::expr::Expr;
+use crate::solver::function::{Effort, Tape};
+use crate::solver::model::Expr;
 use crate::solver::network::{Solved, Stop};
 use stepper::Stepper;
 

@@ -3,8 +3,7 @@
 use std::ops::{Add, Mul, Neg};
 
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator;
-use crate::solver::function::tape::Tape;
+use crate::solver::function::{Operator, Tape};
 
 pub const HIGHEST_ORDER: usize = 16;
 

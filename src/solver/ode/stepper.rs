@@ -7,7 +7,7 @@ use super::lohner::{LohnerSet, Matrix, dot, identity};
 use super::series::{HIGHEST_ORDER, Series};
 use super::{Flow, roughness};
 use crate::interval::Interval;
-use crate::solver::function::tape::Scratch;
+use crate::solver::function::Scratch;
 use crate::solver::network::{Solved, Stop};
 
 // Tuning: soundness rests on none of these.

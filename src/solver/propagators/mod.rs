@@ -5,9 +5,10 @@ pub mod integer;
 pub mod real;
 pub mod settle;
 
+pub use settle::{decide, least_integer, narrow_side, reduce, required, side_bounds};
+
 use crate::interval::Interval;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, VarId};
+use crate::solver::model::{Binary, Comparison, Constraint, Node, NodeId, Relation, VarId};
 use crate::solver::store::{Empty, Store};
 
 /// The most of its width that a domain may keep, and still count as having advanced.

@@ -7,9 +7,7 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::Entailment;
-use crate::solver::model::exact::sign;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{LinearForm, Relation, VarId, sign};
 use crate::solver::store::{Bounds, Empty, Store, UNBOUNDED, View};
 
 /// The most bits in the denominator of a deduced value. A recurrence can double them at every step.

@@ -8,9 +8,7 @@ use crate::interval::Interval;
 use crate::solver::contract::newton::matrix::independent_part;
 use crate::solver::contract::newton::{Newton, Root};
 use crate::solver::contract::{Contractor, Workspace, restrict};
-use crate::solver::function::problem::Problem;
-use crate::solver::function::split::inner_point;
-use crate::solver::function::tape::Tape;
+use crate::solver::function::{Problem, Tape, inner_point};
 use crate::solver::model::Empty;
 
 // Tuning: soundness rests on none of these.

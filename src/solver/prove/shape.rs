@@ -5,7 +5,7 @@
 //! sorting by degree.
 
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::Problem;
 use crate::solver::graph::{Matching, strong_components};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

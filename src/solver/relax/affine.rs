@@ -6,9 +6,8 @@
 
 use super::enclosure::{AffineEnclosure, Fit};
 use crate::interval::Interval;
-use crate::solver::function::UNDERFLOW;
 use crate::solver::function::dag::{Agenda, Dag, Node};
-use crate::solver::function::effort::{Effort, cost};
+use crate::solver::function::{Effort, UNDERFLOW, cost};
 use crate::solver::lp::LinearProgram;
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.

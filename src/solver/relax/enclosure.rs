@@ -3,8 +3,7 @@
 //! A slope may be any float. The offset is then enclosed for that slope, by intervals except for products and squares.
 
 use crate::interval::Interval;
-use crate::solver::function::UNDERFLOW;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::{Operator, UNDERFLOW};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 

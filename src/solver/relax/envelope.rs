@@ -5,7 +5,7 @@
 
 use super::enclosure::{AffineEnclosure, Fit};
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::Operator;
 
 // Tuning: soundness rests on none of these.
 

@@ -10,3 +10,8 @@ pub mod envelope;
 pub mod polytope;
 #[cfg(test)]
 mod tests;
+
+pub use affine::AffineRelaxation;
+pub use enclosure::Fit;
+pub use envelope::{Function, entropy_image};
+pub use polytope::{Polytope, Term};

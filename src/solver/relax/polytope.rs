@@ -3,10 +3,8 @@
 
 use super::envelope::{self, Cut, Function, is_thin};
 use crate::interval::Interval;
-use crate::solver::function::UNDERFLOW;
 use crate::solver::function::dag::{Dag, Node};
-use crate::solver::function::effort::Effort;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::{Effort, Operator, UNDERFLOW};
 use crate::solver::lp::{LinearProgram, Quantity, Side};
 use crate::solver::model::Empty;
 

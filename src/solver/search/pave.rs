@@ -6,16 +6,10 @@
 
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Hc4, MixedPropagation, Workspace};
-use crate::solver::function::effort::Effort;
-use crate::solver::function::problem::Constraint;
-use crate::solver::function::program::Program;
-use crate::solver::function::split::{Split, halves, moderate};
-use crate::solver::function::tape::Tape;
+use crate::solver::function::{Constraint, Effort, Program, Split, Tape, halves, moderate};
 use crate::solver::local::{Demand, LocalSearch};
-use crate::solver::model::Empty;
-use crate::solver::model::expr::{Expr, Node, Relation};
-use crate::solver::model::system::Status;
-use crate::solver::prove::witness::WitnessSearch;
+use crate::solver::model::{Empty, Expr, Node, Relation, Status};
+use crate::solver::prove::WitnessSearch;
 use crate::solver::snapshot::{Replica, Settled, Snapshot};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

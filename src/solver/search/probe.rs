@@ -7,7 +7,7 @@ use dashu_base::Abs;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Domain, Mark, Solved, Solver, Stop};
 use crate::solver::store::Flag;
 

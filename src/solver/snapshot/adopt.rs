@@ -4,8 +4,7 @@ use dashu_ratio::RBig;
 
 use super::{Origin, Settled, Snapshot};
 use crate::interval::Interval;
-use crate::solver::model::expr::VarId;
-use crate::solver::model::system::Status;
+use crate::solver::model::{Status, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
 
 impl Solver {

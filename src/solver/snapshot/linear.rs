@@ -2,12 +2,11 @@
 
 use dashu_ratio::RBig;
 
-use crate::solver::function::effort::{Effort, Interrupted};
+use crate::solver::function::{Effort, Interrupted};
 use crate::solver::lp::exact::{Range, minimize};
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
+use crate::solver::model::{Constraint, Relation, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
-use crate::solver::propagators::settle::reduce;
+use crate::solver::propagators::reduce;
 use crate::solver::store::Flag;
 
 /// A tableau with more entries than this is not built.

@@ -16,9 +16,7 @@ pub use take::Request;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::solver::model::constraint::Global;
-use crate::solver::model::expr::{Comparison, Node, VarId};
-use crate::solver::model::system::{Limits, Status, System};
+use crate::solver::model::{Comparison, Global, Limits, Node, Status, System, VarId};
 use crate::solver::store::Bounds;
 use serde::{Deserialize, Serialize};
 

@@ -6,10 +6,8 @@ use std::sync::atomic::AtomicBool;
 use super::{Snapshot, StoredDomain};
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Workspace};
-use crate::solver::function::problem::Problem;
-use crate::solver::model::Empty;
-use crate::solver::model::constraint::{Constraint, Global};
-use crate::solver::model::expr::{Node, VarId};
+use crate::solver::function::Problem;
+use crate::solver::model::{Constraint, Empty, Global, Node, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
 
 impl Snapshot {

@@ -4,13 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Omission, Origin, Snapshot, StoredDomain};
 use crate::interval::Interval;
-use crate::solver::function::tape::{Scratch, Tape};
-use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
-use crate::solver::model::system::Unknown;
+use crate::solver::function::{Scratch, Tape};
+use crate::solver::model::{
+    Binary, Comparison, Constraint, Expr, Global, GlobalKind, LinearForm, Node, NodeId, Relation, Unknown, VarId,
+};
 use crate::solver::network::{Domain, Limit, Solver};
-use crate::solver::propagators::settle::reduce;
+use crate::solver::propagators::reduce;
 use crate::solver::store::{Bounds, Flag, Store};
 
 pub struct Request<'a> {

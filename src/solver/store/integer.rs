@@ -5,7 +5,7 @@ use std::ops::Neg;
 
 use super::holes::Holes;
 use super::{Bounds, Empty, Form, Interest, Narrowed, Store, Undo};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 
 /// The upper bound of an integer that has none; negated, the lower bound. An integer too large for a word
 /// has the lower bound `UNBOUNDED - 1`, so saturating arithmetic on bounds is sound.

@@ -14,8 +14,8 @@ pub use crate::solver::model::Empty;
 pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
-use crate::solver::function::tape::Scratch;
-use crate::solver::model::expr::VarId;
+use crate::solver::function::Scratch;
+use crate::solver::model::VarId;
 use holes::{HoleChange, Holes};
 use stack::Stack;
 

@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use super::{Empty, Flag, Form, Narrowed, Store, UNBOUNDED, Undo};
 use crate::interval::Interval;
-use crate::solver::model::expr::{Node, VarId};
+use crate::solver::model::{Node, VarId};
 use serde::{Deserialize, Serialize};
 
 /// An interval of reals whose ends may be open. An infinite end is never attained, whatever its flag.

@@ -1,9 +1,7 @@
 //! Linear algebra on interval Jacobians.
 
 use crate::interval::{Interval, with_wide_vectors};
-use crate::solver::function::UNDERFLOW;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::SparseRow;
+use crate::solver::function::{Effort, SparseRow, UNDERFLOW};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 

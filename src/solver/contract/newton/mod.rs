@@ -8,11 +8,7 @@ pub mod matrix;
 
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
-use crate::solver::function::problem::Problem;
-use crate::solver::function::split::inner_point;
-use crate::solver::function::tape::Tape;
+use crate::solver::function::{Effort, Evaluator, Problem, Tape, inner_point};
 use crate::solver::model::Empty;
 use matrix::{Preconditioned, eliminate};
 

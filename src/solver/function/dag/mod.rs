@@ -15,7 +15,7 @@ pub use agenda::Agenda;
 use super::effort::Effort;
 use super::operator::Operator;
 use crate::interval::Interval;
-use crate::solver::model::expr::{Comparison, Relation};
+use crate::solver::model::{Comparison, Relation};
 use dashu_ratio::RBig;
 use indexmap::IndexMap;
 use lower::Lowering;

@@ -2,7 +2,7 @@
 
 use crate::solver::function::operator::Operator;
 use crate::solver::function::translate::{Emit, binary_operator, unary_operator};
-use crate::solver::model::expr::{Binary, Expr, Node, NodeId, Unary};
+use crate::solver::model::{Binary, Expr, Node, NodeId, Unary};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
 use indexmap::IndexSet;

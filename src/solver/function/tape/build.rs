@@ -3,7 +3,7 @@
 use super::{Slot, Step, Tape};
 use crate::solver::function::operator::Operator;
 use crate::solver::function::translate::{Emit, binary_operator, enclose, unary_operator};
-use crate::solver::model::expr::{Binary, Expr, Node, NodeId, VarId};
+use crate::solver::model::{Binary, Expr, Node, NodeId, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 

@@ -12,7 +12,7 @@ pub use projection::Projection;
 
 use super::operator::Operator;
 use crate::interval::Interval;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 
 /// A place in the sweep's values: first the variables, then the constants, then the result of each step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -2,9 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use crate::solver::model::expr::{Binary, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::model::formula::{Comparator, Formula};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Binary, Comparator, Formula, LinearForm, Node, NodeId, Relation, Unary, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
 
 impl Formula {

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::solver::model::constraint::{Constraint, Global, GlobalKind};
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Constraint, Global, GlobalKind, LinearForm, Relation, VarId};
 use crate::solver::network::watch::{Event, Watch};
 use crate::solver::network::{Solved, Solver, Stop};
 use crate::solver::propagators::global::all_distinct::AllDistinct;

@@ -3,18 +3,15 @@
 use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Coefficient, LinearForm, Relation, VarId};
 use crate::solver::network::propagate::{decide_equals, order};
 use crate::solver::network::watch::{Event, Watch};
 use crate::solver::network::{Solved, Solver};
-use crate::solver::propagators::Propagator;
 use crate::solver::propagators::integer::divisibility::Divisibility;
 use crate::solver::propagators::integer::equality::Equality;
 use crate::solver::propagators::integer::linear::IntegerLinear;
 use crate::solver::propagators::integer::rows::RowTerm;
-use crate::solver::propagators::settle::{decide, least_integer};
+use crate::solver::propagators::{Propagator, decide, least_integer};
 use crate::solver::store::View;
 
 /// A bound on the constant's size plus each term's greatest. Every partial sum is then below 2^61 in size, and a slack,

@@ -1,9 +1,9 @@
 //! Nonlinear constraints over integers, taken apart into a linear constraint and primitives on new variables.
 
 use super::integer_linear::SMALL;
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::model::linear_form::{LinearForm, is_linear_node};
+use crate::solver::model::{
+    Binary, Coefficient, Comparison, LinearForm, Node, NodeId, Relation, Unary, VarId, is_linear_node,
+};
 use crate::solver::network::watch::Event;
 use crate::solver::network::{Solved, Solver, Stop};
 use crate::solver::propagators::integer::maximum::Maximum;

@@ -9,14 +9,12 @@ use dashu_base::Abs;
 
 use super::watch::Event;
 use super::{Limit, Solved, Solver};
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Comparison, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::model::formula::rebased;
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{
+    Binary, Coefficient, Comparison, Constraint, LinearForm, Node, NodeId, Relation, Unary, VarId, rebased,
+};
 use crate::solver::propagators::real::comparison::RealComparison;
 use crate::solver::propagators::real::linear::RealLinear;
-use crate::solver::propagators::settle::{decide, reduce};
+use crate::solver::propagators::{decide, reduce};
 use crate::solver::store::Flag;
 
 /// For `abs(form) - constant`, the two forms that are zero where it is. As disequalities they make holes, which bounds

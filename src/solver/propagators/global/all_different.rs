@@ -1,7 +1,7 @@
 //! The members of every `all_different`. A member whose value has been removed from the others leaves the front of
 //! its group, so that the work shrinks with the search.
 
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::{Narrowed, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

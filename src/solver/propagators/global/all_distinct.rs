@@ -8,8 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::solver::graph::{Matching, strong_components};
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 

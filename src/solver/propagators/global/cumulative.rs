@@ -5,8 +5,7 @@ use dashu_ratio::RBig;
 
 use super::task::{Task, add_down, add_up};
 use crate::interval::Interval;
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::settle::narrow_side;
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};

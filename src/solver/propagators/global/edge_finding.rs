@@ -4,8 +4,7 @@
 //! Constraints on each pair of tasks, posted beside it, do the exact checks.
 
 use super::task::{Task, add_down};
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 

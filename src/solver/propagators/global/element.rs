@@ -1,7 +1,6 @@
 //! `value` is the item at `index`, counted from 1. Items and value may be integers or reals.
 
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store, UNBOUNDED};
 

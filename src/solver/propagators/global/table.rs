@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 

@@ -1,7 +1,7 @@
 //! What the scheduling propagators know of a task, with time running forward or backward.
 
 use crate::interval::Interval;
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::store::{Narrowed, Store};
 
 /// `a + b`, rounded down.

@@ -1,7 +1,6 @@
 //! One-way inclusion, `Inner <= Outer`: the inner variable narrows to the outer one's bounds, never the reverse.
 
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::VarId;
+use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 

@@ -3,9 +3,7 @@
 
 use dashu_base::Gcd;
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store};
 

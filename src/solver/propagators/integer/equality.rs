@@ -1,8 +1,6 @@
 //! `truth` is true just where `x == y + offset`, over whole domains. Bounds must be far from overflow.
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Store, View};
 

@@ -4,9 +4,7 @@
 use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Entailment, Propagator, Signs};
 use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED, View};

@@ -1,7 +1,6 @@
 //! `result == max(x, y)` over integers, on bounds. With all three negated it is the minimum.
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Node};
+use crate::solver::model::{Binary, Constraint, Node};
 use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Store, View};
 

@@ -1,7 +1,6 @@
 //! `result == base ** exponent` over integers for a constant exponent, and `result == abs(base)`.
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Node, NodeId, Unary, VarId};
+use crate::solver::model::{Binary, Constraint, Node, NodeId, Unary, VarId};
 use crate::solver::propagators::{Entailment, Propagator, defines, defines_binary};
 use crate::solver::store::{Empty, Store, UNBOUNDED};
 

@@ -6,8 +6,7 @@
 use smallvec::SmallVec;
 
 use super::power::{largest_base, power};
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, Relation, VarId};
+use crate::solver::model::{Binary, Comparison, Constraint, Expr, Node, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 

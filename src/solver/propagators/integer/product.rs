@@ -1,7 +1,6 @@
 //! `result == x * y` over integers, on bounds.
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Node, VarId};
+use crate::solver::model::{Binary, Constraint, Node, VarId};
 use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED};
 

@@ -1,8 +1,7 @@
 //! The sign and size of the remainder of an integer division. With the linear constraint
 //! `dividend == quotient * divisor + remainder` it defines `//`, `div`, `mod` and `rem`.
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Binary, Node, VarId};
+use crate::solver::model::{Binary, Constraint, Node, VarId};
 use crate::solver::propagators::{Entailment, Propagator, defines_binary};
 use crate::solver::store::{Empty, Store, UNBOUNDED, View};
 

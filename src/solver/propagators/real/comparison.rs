@@ -6,14 +6,9 @@ use std::hash::Hasher;
 use smallvec::SmallVec;
 
 use crate::interval::Interval;
-use crate::solver::contract::box_consistency::bc4_revise;
-use crate::solver::function::problem::target;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::exact::{NoValue, Zero};
-use crate::solver::model::expr::{Comparison, Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::contract::bc4_revise;
+use crate::solver::function::{Tape, target};
+use crate::solver::model::{Comparison, Consistency, Constraint, LinearForm, NoValue, Relation, VarId, Zero};
 use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Entailment, Propagator, Signs, has_advanced};
 use crate::solver::store::{Empty, Store};

@@ -4,10 +4,7 @@ use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 use crate::interval::Interval;
-use crate::solver::model::coefficient::Coefficient;
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Relation, VarId};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::settle::{decide, required, settle};
 use crate::solver::propagators::{Entailment, Propagator, Signs};
 use crate::solver::store::{Bounds, Empty, Store};

@@ -1,11 +1,8 @@
 //! Exact arithmetic at a point that is partly known: what is linear in the rest is solved by elimination.
 
-use crate::solver::function::effort::Effort;
-use crate::solver::function::program::Program;
-use crate::solver::function::rational::{COST, affine};
+use crate::solver::function::{COST, Effort, Program, affine};
 use crate::solver::local::Demand;
-use crate::solver::model::expr::VarId;
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::model::{LinearForm, VarId};
 use dashu_ratio::RBig;
 
 /// A fraction with a small denominator within a relative distance of `x`, from its continued fraction.

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::RangeInclusive;
 
-use crate::solver::model::expr::VarId;
+use crate::solver::model::VarId;
 use crate::solver::network::{Mark, Solved, Solver, Stop};
 use crate::solver::store::UNBOUNDED;
 

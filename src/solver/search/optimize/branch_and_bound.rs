@@ -8,8 +8,7 @@ use std::sync::Mutex;
 use super::tree::{BoundedBox, Incumbent, Method, Tolerance, Tree};
 use super::worker::Worker;
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::program::Program;
+use crate::solver::function::{Effort, Program};
 use crate::solver::snapshot::{Replica, Snapshot};
 
 // Tuning: soundness rests on none of these.

@@ -2,13 +2,9 @@
 
 use crate::interval::Interval;
 use crate::solver::function::dag::{Node, Weighted};
-use crate::solver::function::effort::Effort;
-use crate::solver::function::operator::Operator;
-use crate::solver::function::program::Program;
-use crate::solver::function::split::{Split, halves};
+use crate::solver::function::{Effort, Operator, Program, Split, halves};
 use crate::solver::local::float::FloatSweep;
-use crate::solver::relax::envelope::Function;
-use crate::solver::relax::polytope::Polytope;
+use crate::solver::relax::{Function, Polytope};
 
 // Tuning: soundness rests on none of these.
 

@@ -4,11 +4,8 @@
 
 use super::separate::weighted_nodes;
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, VarId};
-use crate::solver::model::system::{Limits, System, Unknown};
+use crate::solver::function::{Effort, Evaluator, Tape};
+use crate::solver::model::{Binary, Comparison, Expr, Limits, Node, NodeId, Relation, System, Unknown, VarId};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 

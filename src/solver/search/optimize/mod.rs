@@ -24,9 +24,8 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use crate::interval::Interval;
-use crate::solver::function::effort::{Effort, Interrupted};
-use crate::solver::function::program::Program;
-use crate::solver::model::expr::{Expr, Node};
+use crate::solver::function::{Effort, Interrupted, Program};
+use crate::solver::model::{Expr, Node};
 use crate::solver::network::Stop;
 use crate::solver::snapshot::Snapshot;
 use branch_and_bound::BranchAndBound;

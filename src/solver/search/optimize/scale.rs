@@ -4,13 +4,8 @@ use dashu_ratio::RBig;
 
 use super::define::solved;
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
-use crate::solver::function::program::denominator;
-use crate::solver::function::split::moderate;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::expr::Expr;
-use crate::solver::model::system::System;
+use crate::solver::function::{Effort, Evaluator, Tape, denominator, moderate};
+use crate::solver::model::{Expr, System};
 
 // Tuning: soundness rests on none of these.
 

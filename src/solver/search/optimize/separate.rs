@@ -1,8 +1,7 @@
 //! The least of a sum whose terms share no variable and no constraint is the sum of their least values.
 
 use crate::solver::graph::connected_parts;
-use crate::solver::model::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary};
-use crate::solver::model::system::System;
+use crate::solver::model::{Binary, Comparison, Expr, Node, NodeId, Relation, System, Unary};
 use dashu_ratio::RBig;
 
 pub struct Part {

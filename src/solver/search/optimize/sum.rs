@@ -10,8 +10,7 @@ use super::scale::ObjectiveScale;
 use super::tree::{Tolerance, size};
 use super::{Minimum, Optimality};
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
+use crate::solver::function::{Effort, Evaluator};
 
 // Tuning: soundness rests on none of these.
 

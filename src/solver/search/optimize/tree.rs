@@ -1,8 +1,8 @@
 //! The boxes that are still to be searched, and the best that is known so far.
 
 use crate::interval::Interval;
-use crate::solver::function::program::Program;
-use crate::solver::prove::witness::Witness;
+use crate::solver::function::Program;
+use crate::solver::prove::Witness;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;

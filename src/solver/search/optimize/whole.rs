@@ -3,8 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::{Minimum, Optimality};
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Expr, Node, Relation, VarId};
+use crate::solver::model::{Constraint, Expr, Node, Relation, VarId};
 use crate::solver::network::{Domain, Solved, Solver, Stop};
 use crate::solver::search::probe::{Aim, Probed, probe};
 

@@ -7,12 +7,10 @@ use crate::interval::Interval;
 use crate::solver::contract::{
     Contractor, FoldedRevise, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace,
 };
-use crate::solver::function::effort::Effort;
-use crate::solver::function::program::Program;
-use crate::solver::function::split::Split;
+use crate::solver::function::{Effort, Program, Split};
 use crate::solver::lp::Side;
 use crate::solver::model::Empty;
-use crate::solver::relax::polytope::Polytope;
+use crate::solver::relax::Polytope;
 use crate::solver::snapshot::Replica;
 
 // Tuning: soundness rests on none of these.

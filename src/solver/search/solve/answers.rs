@@ -5,8 +5,8 @@
 use super::explore::{Kind, Leaf, scale};
 use super::{Answer, Status};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
-use crate::solver::model::system::Unknown;
+use crate::solver::function::Problem;
+use crate::solver::model::Unknown;
 use std::collections::{BTreeMap, VecDeque};
 
 /// A cluster that spreads beyond this relative width is a singular continuum, and is reported in several answers.

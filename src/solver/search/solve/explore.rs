@@ -6,13 +6,9 @@ use crate::interval::Interval;
 use crate::solver::contract::{
     Contractor, Hc4, MagnitudeTest, Policy, Portfolio, Relational, TapePropagation, Workspace, restrict,
 };
-use crate::solver::function::effort::{Effort, Interrupted};
-use crate::solver::function::problem::Problem;
-use crate::solver::function::split::{Split, halves};
-use crate::solver::model::Empty;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::prove::root::RootProver;
-use crate::solver::prove::shape::{Role, Shape};
+use crate::solver::function::{Effort, Interrupted, Problem, Split, halves};
+use crate::solver::model::{Consistency, Empty};
+use crate::solver::prove::{Role, RootProver, Shape};
 
 // Tuning: soundness rests on none of these.
 

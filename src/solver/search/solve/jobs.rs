@@ -3,8 +3,7 @@
 //! Threads only work ahead. What each job does is fixed by the job alone, so the answers never depend on them.
 
 use super::explore::{Explorer, Job, Outcome};
-use crate::solver::function::effort::Interrupted;
-use crate::solver::function::problem::Problem;
+use crate::solver::function::{Interrupted, Problem};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};

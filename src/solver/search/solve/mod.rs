@@ -8,12 +8,10 @@ mod patience;
 mod tests;
 
 use crate::interval::Interval;
-use crate::solver::function::effort::{Effort, Interrupted};
-use crate::solver::function::problem::Problem;
+use crate::solver::function::{Effort, Interrupted, Problem};
 use crate::solver::graph::connected_parts;
-use crate::solver::model::consistency::Consistency;
 pub use crate::solver::model::system::Status;
-use crate::solver::model::system::System;
+use crate::solver::model::{Consistency, System};
 use answers::Answers;
 use explore::{Explorer, Job, Subbox};
 use jobs::Jobs;

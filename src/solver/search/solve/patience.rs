@@ -5,8 +5,8 @@
 
 use super::explore::{Kind, Leaf, scale};
 use crate::interval::Interval;
-use crate::solver::function::problem::Problem;
-use crate::solver::prove::shape::{Role, Shape};
+use crate::solver::function::Problem;
+use crate::solver::prove::{Role, Shape};
 
 /// After each so many leaves of a cluster, the next ones may be four times as wide.
 const CLUSTER_STEP: u32 = 8;
