@@ -21,7 +21,7 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new(
         "get_attrs",
         2,
-        |m, a| Ok(a[0].is_attributed() && m.unifies(a[1], m.attribute_chain(a[0]))),
+        get_attrs,
         "get_attrs(@Variable, -Attributes): all the attributes, as att(Module, Value, More).",
     ),
     Builtin::new("put_attrs", 2, put_attrs, "put_attrs(+Variable, +Attributes): replaces all the attributes."),
@@ -52,6 +52,11 @@ fn watched(m: &mut Machine, a: &[Term]) -> Result {
 
 fn get_attr(m: &mut Machine, a: &[Term]) -> Result {
     Ok(m.get_attr(a[0], m.get_atom(a[1])?).is_some_and(|value| m.unifies(a[2], value)))
+}
+
+fn get_attrs(m: &mut Machine, a: &[Term]) -> Result {
+    let chain = m.exposed_attributes(a[0]);
+    Ok(a[0].is_attributed() && m.unifies(a[1], chain))
 }
 
 fn unbound(term: Term) -> Result<Term> {

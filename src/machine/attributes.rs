@@ -90,8 +90,46 @@ impl Machine {
         }
     }
 
+    /// Backtracking has left only so many solver variables, and will use the other numbers again. An interval variable
+    /// that it made on the part of the heap that it keeps may still be reached, so that one loses its attribute too.
+    #[inline(never)]
+    pub(super) fn forget_dropped_intervals(&mut self, count: usize) {
+        for position in count..self.solver_terms.len() {
+            let term = self.solver_terms[position];
+            if !term.is_var() || 8 * term.index() as u64 >= self.frozen {
+                continue;
+            }
+            let var = self.deref(term);
+            if !var.is_attributed() {
+                continue;
+            }
+            // Nothing is trailed, since these cells are newer than every choice point that is left.
+            let mut place = var.index() + 1;
+            while let Some([module, value, rest]) = self.heap.matches(self.heap.cells[place], atom::ATT) {
+                if module == atom::CLPBNR.into() && value.as_int().is_some_and(|number| number as usize >= count) {
+                    self.heap.cells[place] = rest;
+                } else {
+                    place = self.deref(self.heap.cells[place]).index() + 3;
+                }
+            }
+            if self.attribute_chain(var) == Term::NIL {
+                self.heap.cells[var.index()] = Term::pointer(Tag::Ref, var.index());
+            }
+        }
+    }
+
+    /// A variable's attributes, for a program to see. It must not be able to change the solver's with `setarg/3`.
+    pub fn exposed_attributes(&mut self, var: Term) -> Term {
+        let chain = self.attribute_chain(var);
+        if self.attribute_link(var, atom::CLPBNR).is_some() { self.copy_chain(chain, |_| true) } else { chain }
+    }
+
     fn chain_without(&mut self, chain: Term, module: Atom) -> Term {
-        let kept: Vec<_> = self.links(chain).filter(|link| link.1 != module.into()).collect();
+        self.copy_chain(chain, |owner| owner != module.into())
+    }
+
+    fn copy_chain(&mut self, chain: Term, is_kept: impl Fn(Term) -> bool) -> Term {
+        let kept: Vec<_> = self.links(chain).filter(|link| is_kept(link.1)).collect();
         kept.iter().rfold(Term::NIL, |rest, link| self.heap.compound(atom::ATT, &[link.1, link.2, rest]))
     }
 

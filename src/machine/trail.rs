@@ -89,7 +89,11 @@ impl Machine {
         }
         if let Some(mark) = solver_mark {
             self.solver.undo(mark);
-            self.solver_terms.truncate(self.solver.variable_count());
+            let count = self.solver.variable_count();
+            if self.frozen > 0 && self.solver_terms.len() > count {
+                self.forget_dropped_intervals(count);
+            }
+            self.solver_terms.truncate(count);
             self.solver_trailed = 0;
         }
         if self.has_pending_goals() {
