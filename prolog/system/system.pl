@@ -1,6 +1,6 @@
 :- module('$system',
     [ get_flag/2, set_flag/2, prolog_flag/2, nth_clause/3, copy_predicate_clauses/2, copy_term/4, functor/4,
-      numbervars/4, var_number/2, blob/2, garbage_collect_atoms/0, garbage_collect_clauses/0,
+      numbervars/4, var_number/2, blob/2, garbage_collect_clauses/0,
       trim_stacks/0, set_prolog_stack/2, abolish_private_tables/0
     ]).
 /** Small predicates that programs for SWI-Prolog expect */
@@ -82,12 +82,10 @@ var_number(Term, Number) :- nonvar(Term), Term = '$VAR'(Number).
 %   Term is an atom, whose type is `text`.
 blob(Term, text) :- atom(Term).
 
-%!  garbage_collect_atoms is det.
 %!  garbage_collect_clauses is det.
 %!  trim_stacks is det.
 %!  set_prolog_stack(+Stack, +Option) is det.
 %   Accepted, with no effect. The flag `stack_limit` bounds the stacks.
-garbage_collect_atoms.
 garbage_collect_clauses.
 trim_stacks.
 set_prolog_stack(_, _).

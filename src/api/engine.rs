@@ -85,6 +85,7 @@ impl Engine {
 
     fn load(&mut self, work: impl FnOnce(&mut Machine) -> machine::Result<()>) -> Result<(), Error> {
         self.forget_interrupt();
+        self.m.tidy_between_queries();
         self.m.state::<CollectedErrors>().0 = Some(String::new());
         let outcome =
             self.m.scoped(|m| work(m).and_then(|()| io::flush_all(m)).map_err(|it| Error::from_machine(m, it)));
@@ -122,6 +123,7 @@ impl Engine {
     ) -> Result<Answers<'_>, Error> {
         self.forget_interrupt();
         let m = &mut *self.m;
+        m.tidy_between_queries();
         let mut scope = m.query(Term::TRUE);
         match build(m) {
             Ok((goal, variables)) => Ok(Answers { query: m.query(goal), m, scope, variables }),

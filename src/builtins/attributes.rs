@@ -51,7 +51,7 @@ fn watched(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn get_attr(m: &mut Machine, a: &[Term]) -> Result {
-    Ok(m.get_attr(a[0], m.get_atom(a[1])?).is_some_and(|value| m.unifies(a[2], value)))
+    Ok(m.get_attr(a[0], m.peek_atom(a[1])?).is_some_and(|value| m.unifies(a[2], value)))
 }
 
 fn get_attrs(m: &mut Machine, a: &[Term]) -> Result {
@@ -65,7 +65,7 @@ fn unbound(term: Term) -> Result<Term> {
 
 /// The solver's attribute is an index into its store, which a program must not forge.
 fn own_module(m: &Machine, module: Term) -> Result<Atom> {
-    match m.get_atom(module)? {
+    match m.peek_atom(module)? {
         atom::CLPBNR => Err(Error::permission("modify", "attribute", module)),
         module => Ok(module),
     }
@@ -77,7 +77,7 @@ fn put_attr(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn del_attr(m: &mut Machine, a: &[Term]) -> Result {
-    m.del_attr(a[0], m.get_atom(a[1])?);
+    m.del_attr(a[0], m.peek_atom(a[1])?);
     Ok(true)
 }
 

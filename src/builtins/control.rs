@@ -177,6 +177,7 @@ fn in_context(m: &mut Machine, a: &[Term]) -> Result {
 struct HaltGoals(Vec<Record>);
 
 fn at_halt(m: &mut Machine, a: &[Term]) -> Result {
+    m.make_room()?;
     let goal = m.qualify(m.context_module(), checked(m, a[0])?);
     let goal = m.record(goal);
     m.state::<HaltGoals>().0.push(goal);

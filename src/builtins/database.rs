@@ -3,7 +3,7 @@
 use super::declarations::get_indicator;
 use super::iso::is_standard;
 use crate::machine::{Builtin, Clause, Definition, Error, Machine, PredId, Result, is_control};
-use crate::term::{Atom, Functor, Term, atom};
+use crate::term::{Atom, Charge, Functor, Term, atom};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::{Rc, Weak};
@@ -137,6 +137,9 @@ pub fn definable(m: &mut Machine, module: Atom, functor: Functor) -> Result<Pred
     if is_standard(m, functor) && !m.is_library(module) {
         return Err(static_procedure(m, functor));
     }
+    if m.find_pred(module, functor).is_none() {
+        m.check_room()?;
+    }
     m.module_mut(module);
     Ok(m.pred_id(module, functor))
 }
@@ -163,6 +166,7 @@ fn assert(m: &mut Machine, a: &[Term], at_front: bool) -> Result {
     let Parts { module, functor, head, body, .. } = Parts::for_storing(m, m.context_module(), a[0])?;
     let pred = dynamic_predicate(m, module, functor)?;
     let clause = m.add_clause(pred, [head, body], at_front, None);
+    m.make_room().inspect_err(|_| m.erase(pred, &clause))?;
     Ok(a.get(1).is_none_or(|&reference| unify_reference(m, reference, pred, &clause)))
 }
 
@@ -283,22 +287,31 @@ fn abolish_named(m: &mut Machine, a: &[Term]) -> Result {
     abolish(m, &[indicator])
 }
 
+/// An entry of `References`, with the spare room of the table.
+const REFERENCE_BYTES: usize = 40;
+
 /// The clauses whose references have been handed out.
 #[derive(Default)]
 struct References {
     clauses: FxHashMap<u64, (PredId, Weak<Clause>)>,
     /// The size at which those that are gone are next forgotten.
     tidy_at: usize,
+    charge: Option<Charge>,
 }
 
 fn unify_reference(m: &mut Machine, term: Term, pred: PredId, clause: &Rc<Clause>) -> bool {
-    let references = m.state::<References>();
+    let mut references = m.state::<References>();
     if references.clauses.len() >= references.tidy_at {
         references.clauses.retain(|_, (_, clause)| clause.strong_count() > 0);
         references.tidy_at = 2 * references.clauses.len() + 64;
+        references.clauses.shrink_to(references.tidy_at);
+        let bytes = REFERENCE_BYTES * references.tidy_at;
+        let charge = Charge::new(m.atoms.account(), bytes);
+        references = m.state::<References>();
+        references.charge = Some(charge);
     }
-    references.clauses.insert(clause.id, (pred, Rc::downgrade(clause)));
-    let reference = m.heap.compound(atom::CLAUSE_REFERENCE, &[Term::int(clause.id as i64)]);
+    references.clauses.insert(clause.id(), (pred, Rc::downgrade(clause)));
+    let reference = m.heap.compound(atom::CLAUSE_REFERENCE, &[Term::int(clause.id() as i64)]);
     m.unifies(term, reference)
 }
 
@@ -343,7 +356,7 @@ fn clause_property(m: &mut Machine, a: &[Term]) -> Result {
     let indicator = m.qualify(m.predicate(pred).module, indicator);
     let mut properties = vec![m.compound("predicate", &[indicator])];
     properties.extend(clause.is_fact().then(|| m.atom("fact")));
-    if let Some((file, line)) = clause.source {
+    if let Some((file, line)) = clause.source() {
         properties.extend([m.compound("file", &[file.into()]), m.compound("line_count", &[Term::int(line.into())])]);
     }
     m.unify_any(a[1], &properties)

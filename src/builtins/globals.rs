@@ -1,7 +1,7 @@
 //! Prolog flags, global variables and counters.
 
 use crate::machine::{Builtin, Error, Flag, Machine, Record, Result};
-use crate::term::{Atom, Functor, Term, atom};
+use crate::term::{Atom, Functor, Term, atom, for_each_atom};
 use rustc_hash::FxHashMap;
 
 pub const TABLE: &[Builtin] = &[
@@ -31,7 +31,7 @@ pub const TABLE: &[Builtin] = &[
     Builtin::new(
         "nb_delete",
         1,
-        |m, a| m.get_atom(a[0]).map(|name| m.delete_global(name)).map(|()| true),
+        |m, a| m.peek_atom(a[0]).map(|name| m.delete_global(name)).map(|()| true),
         "nb_delete(+Name): removes a global variable.",
     ),
     Builtin::new(
@@ -56,7 +56,7 @@ fn enumerate(
     value: fn(&mut Machine, Atom) -> Option<Term>,
 ) -> Result {
     if !a[0].is_var() {
-        return Ok(value(m, m.get_atom(a[0])?).is_some_and(|value| m.unifies(a[1], value)));
+        return Ok(value(m, m.peek_atom(a[0])?).is_some_and(|value| m.unifies(a[1], value)));
     }
     let names = all(m);
     let pair = |name: Atom| value(m, name).map(|value| m.heap.compound(atom::MINUS, &[name.into(), value]));
@@ -99,18 +99,23 @@ fn create_flag(m: &mut Machine, a: &[Term]) -> Result {
     if m.flags.get(name).is_some() {
         return Ok(keep || m.assign_flag(name, a[1]).map(|()| true)?);
     }
+    m.make_room()?;
     let value = if any_term { Flag::Term(m.record(a[1]).into()) } else { m.term_to_flag(a[1]) };
     m.set_flag(&m.atoms.shared_name(name), value);
     Ok(true)
 }
 
 fn set(m: &mut Machine, a: &[Term], assign: fn(&mut Machine, Atom, Term)) -> Result {
-    assign(m, m.get_atom(a[0])?, a[1]);
+    let name = m.peek_atom(a[0])?;
+    if m.is_database_full() && m.global(name).is_none() {
+        m.check_room()?;
+    }
+    assign(m, name, a[1]);
     Ok(true)
 }
 
 fn get(m: &mut Machine, a: &[Term]) -> Result {
-    let value = m.global(m.get_atom(a[0])?).ok_or_else(|| Error::existence("variable", a[0]))?;
+    let value = m.global(m.peek_atom(a[0])?).ok_or_else(|| Error::existence("variable", a[0]))?;
     m.unify(a[1], value)
 }
 
@@ -125,7 +130,14 @@ struct Counters(FxHashMap<Term, Record>);
 fn counter(m: &mut Machine, a: &[Term]) -> Result {
     let key = m.heap.functor(a[0]).map(Functor::cell).or(a[0].as_int().map(Term::int));
     let key = key.ok_or_else(|| Error::expected("key", a[0]))?;
-    let old = m.state::<Counters>().0.get(&key).cloned().map_or(Term::int(0), |old| m.instantiate(&old));
+    let old = match m.state::<Counters>().0.get(&key).cloned() {
+        Some(old) => m.instantiate(&old),
+        None => {
+            m.check_room()?;
+            for_each_atom(&[key], |name| _ = m.atoms.pin(name));
+            Term::int(0)
+        }
+    };
     if !m.unifies(a[1], old) {
         return Ok(false);
     }

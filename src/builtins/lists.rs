@@ -1,7 +1,7 @@
 //! Length, membership and sorting.
 
 use crate::machine::{Builtin, Error, Machine, Result, Step};
-use crate::term::{ListEnd, Tag, Term, atom};
+use crate::term::{ListEnd, Term, atom};
 use std::cmp::Ordering;
 
 pub const TABLE: &[Builtin] = &[
@@ -46,8 +46,7 @@ pub const TABLE: &[Builtin] = &[
 
 fn fresh_list(m: &mut Machine, length: usize) -> Result<Term> {
     m.reserve(length.saturating_mul(2))?;
-    let first = m.heap.top();
-    Ok(m.heap.list_with_tail((0..length).map(|item| Term::pointer(Tag::Ref, first + 2 * item)), Term::NIL))
+    Ok(m.heap.fresh_list(length))
 }
 
 fn length(m: &mut Machine, a: &[Term]) -> Result {

@@ -9,7 +9,7 @@ pub const TABLE: &[Builtin] = &[
         "statistics",
         2,
         statistics,
-        "statistics(+Key, -Value): cputime in seconds; inferences; runtime or walltime as [Milliseconds, SinceLastAsked]; globalused, localused, trailused or stack in bytes; garbage_collection as [Count, BytesFreed, Milliseconds]; atoms; predicates.",
+        "statistics(+Key, -Value): cputime in seconds; inferences; runtime or walltime as [Milliseconds, SinceLastAsked]; globalused, localused, trailused, stack, table_space_used, database or atom_space in bytes; garbage_collection as [Count, BytesFreed, Milliseconds]; atoms; predicates.",
     ),
     Builtin::new(
         "get_time",
@@ -19,6 +19,12 @@ pub const TABLE: &[Builtin] = &[
     ),
     Builtin::new("sleep", 1, sleep, "sleep(+Seconds): waits."),
     Builtin::new("garbage_collect", 0, collect, "garbage_collect: collects the heap's garbage now."),
+    Builtin::new(
+        "garbage_collect_atoms",
+        0,
+        collect_atoms,
+        "garbage_collect_atoms: frees now the unused atoms that the running query has made.",
+    ),
 ];
 
 struct Timers {
@@ -74,7 +80,10 @@ fn statistics(m: &mut Machine, a: &[Term]) -> Result {
             let started = clock::wall_time().saturating_sub(timers.started.elapsed());
             return unify_seconds(m, a[1], started);
         }
-        "atoms" => vec![m.atoms.all().len() as i64],
+        "atoms" => vec![m.atoms.count() as i64],
+        "atom_space" => vec![m.atoms.bytes() as i64],
+        "database" => vec![m.atoms.account().bytes() as i64],
+        "table_space_used" => vec![m.table_account.bytes() as i64],
         "predicates" => vec![m.defined_predicates().count() as i64],
         _ => return Err(Error::domain("key", a[0])),
     };
@@ -92,6 +101,11 @@ fn sleep(m: &mut Machine, a: &[Term]) -> Result {
         std::thread::sleep(left.min(NAP));
         m.poll()?;
     }
+    Ok(true)
+}
+
+fn collect_atoms(m: &mut Machine, _: &[Term]) -> Result {
+    m.request_review();
     Ok(true)
 }
 

@@ -10,7 +10,7 @@
 use super::database::{definable, erase_clauses};
 use super::declarations::declared_items;
 use crate::machine::{Builtin, Error, Machine, Record, Result, Step};
-use crate::term::{Functor, Term, atom};
+use crate::term::{Charge, Functor, Term, atom};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::{Cell, RefCell};
@@ -41,6 +41,9 @@ enum Status {
     Complete,
 }
 
+/// A table besides its records, with the first blocks of its list of answers.
+const TABLE_BYTES: usize = size_of::<Table>() + 256;
+
 type Positions = FxHashMap<usize, usize>;
 
 struct Table {
@@ -51,7 +54,7 @@ struct Table {
     was_drained: Cell<bool>,
     /// For each table, how many of its answers this one's last round took. `None` if no answer may be skipped.
     taken: RefCell<Option<Positions>>,
-    bytes: Cell<usize>,
+    _charge: Charge,
 }
 
 /// A call that is being evaluated.
@@ -136,14 +139,8 @@ fn retain(m: &mut Machine, is_kept: impl Fn(&Table) -> bool) {
     let Tables { by_variant, tables, .. } = m.state::<Tables>();
     tables.retain(|_, table| is_kept(table));
     by_variant.retain(|_, id| tables.contains_key(id));
-    m.table_bytes = tables.values().map(|table| table.bytes.get()).sum();
-}
-
-/// Counts a record, with its place in a hash table, as part of a table.
-fn charge(m: &mut Machine, table: &Table, cells: usize) {
-    let bytes = 2 * size_of::<Record>() + 8 * cells;
-    table.bytes.update(|old| old + bytes);
-    m.table_bytes += bytes;
+    tables.shrink_to(2 * tables.len());
+    by_variant.shrink_to(2 * tables.len());
 }
 
 fn abolish(m: &mut Machine, _: &[Term]) -> Result {
@@ -165,7 +162,6 @@ fn abolish_matching(m: &mut Machine, a: &[Term]) -> Result {
             let state = m.state::<Tables>();
             state.by_variant.remove(&variant);
             state.tables.remove(&id);
-            m.table_bytes -= table.bytes.get();
         }
     }
     Ok(true)
@@ -184,8 +180,9 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
         abolish_all(m);
     }
     let (variant, variables) = (m.record_variant(a[0])?, m.term_variables(a[0]));
+    let account = m.table_account.clone();
     let state = m.state::<Tables>();
-    let (round, cells) = (state.tick(), variant.cells().len());
+    let round = state.tick();
     let id = *state.by_variant.entry(variant).or_insert(round as usize);
     let fresh = Status::Waiting { depth: usize::MAX, round: 0 };
     let new = || {
@@ -194,7 +191,7 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
             status: Cell::new(fresh),
             was_drained: Cell::new(false),
             taken: RefCell::new(Some(Positions::default())),
-            bytes: Cell::new(0),
+            _charge: Charge::new(&account, TABLE_BYTES),
         })
     };
     let table = state.tables.entry(id).or_insert_with(new).clone();
@@ -219,9 +216,6 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
             open_calls: 0,
         });
     }
-    if id == round as usize {
-        charge(m, &table, cells + size_of::<Table>() / 4);
-    }
     let variables = m.heap.compound(atom::MINUS, &variables);
     let action = if dependency.is_some() { "consume" } else { "evaluate" };
     Ok(m.unifies(a[1], variables) && m.unify_int(a[2], id as i64)? && m.unify_atom(a[3], action)?)
@@ -230,12 +224,8 @@ fn enter(m: &mut Machine, a: &[Term]) -> Result {
 fn add(m: &mut Machine, a: &[Term]) -> Result {
     let (table, key) = (table_of(m, a[0])?, m.record_variant(a[1])?);
     let values = (a[2] != Term::NIL).then(|| m.record_variant(a[2]).map(Rc::new)).transpose()?;
-    let cells = key.cells().len() + values.as_ref().map_or(0, |values| values.cells().len());
     let is_missed = match table.answers.borrow_mut().insert(key, values.clone()) {
-        None => {
-            charge(m, &table, cells);
-            table.was_drained.get()
-        }
+        None => table.was_drained.get(),
         Some(old) => old != values,
     };
     if is_missed && let Some(current) = m.state::<Tables>().stack.last_mut() {
@@ -344,7 +334,7 @@ fn table(m: &mut Machine, a: &[Term]) -> Result {
             for clause in m.predicate(pred).clauses() {
                 let [head, body] = m.instantiate_roots(&clause.record);
                 let head = m.heap.renamed(head, name);
-                m.add_clause(worker, [head, body], false, clause.source);
+                m.add_clause(worker, [head, body], false, clause.source());
             }
         }
         erase_clauses(m, pred, |_| true);

@@ -214,7 +214,7 @@ fn subsumes(m: &mut Machine, a: &[Term]) -> Result {
 }
 
 fn compare(m: &mut Machine, a: &[Term]) -> Result {
-    if !a[0].is_var() && !matches!(m.get_atom(a[0])?, atom::LESS | atom::EQUAL | atom::GREATER) {
+    if !a[0].is_var() && !matches!(m.peek_atom(a[0])?, atom::LESS | atom::EQUAL | atom::GREATER) {
         return Err(Error::domain("order", a[0]));
     }
     let order = match m.compare(a[1], a[2]) {
@@ -235,7 +235,7 @@ fn new_functor(m: &mut Machine, name: Term, arity: usize) -> Result<Functor> {
         return Err(Error::representation("max_arity"));
     }
     m.reserve(arity)?;
-    Ok(Functor::new(m.get_atom(name)?, arity))
+    Ok(Functor::new(m.peek_atom(name)?, arity))
 }
 
 fn functor(m: &mut Machine, a: &[Term]) -> Result {

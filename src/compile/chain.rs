@@ -5,7 +5,7 @@ use super::head::{Leaves, Position};
 use super::{Compiler, State};
 use crate::machine::arith::Comparison;
 use crate::machine::instr::{Instr, Label, Program, Selection, Slot};
-use crate::machine::{Machine, Result};
+use crate::machine::{Key, Machine, Result};
 use crate::term::{Term, atom};
 use std::cmp::Ordering;
 
@@ -38,7 +38,7 @@ fn are_exclusive(first: Opening, second: Opening) -> bool {
 /// Whether a switch has found an integer that fails the comparison, as 0 fails `count(N) :- N > 0`.
 fn is_refuted(selection: &Selection, opening: Opening) -> bool {
     let (comparison, Source::Column(column), Source::Int(bound)) = opening else { return false };
-    let known = selection.columns[column.0].key.and_then(|key| Term::from_bits(key.0).as_int());
+    let known = selection.columns[column.0].key.and_then(Key::as_int);
     known.is_some_and(|value| !comparison.accepts(Some(value.cmp(&bound))))
 }
 

@@ -1,4 +1,6 @@
 //! Two floats in one register: SSE2 on x86-64, a plain array elsewhere. A mask has all or no bits set in each lane.
+//!
+//! No caller can misuse the `unsafe` here: it takes no address, and needs only an instruction that the processor has.
 
 #[cfg(not(target_arch = "x86_64"))]
 pub use portable::Lanes;

@@ -66,6 +66,7 @@ impl Machine {
         self.atoms.name(atom)
     }
 
+    /// An atom that is never freed. For a name that comes from the program's data, use `unify_atom`.
     pub fn atom(&mut self, name: &str) -> Term {
         Term::atom(self.atoms.intern(name))
     }
@@ -85,7 +86,7 @@ impl Machine {
     }
 
     pub fn unify_atom(&mut self, term: Term, name: &str) -> Result {
-        let value = self.atom(name);
+        let value = self.atoms.temporary(name).into();
         self.unify(term, value)
     }
 
@@ -108,8 +109,15 @@ impl Machine {
         })
     }
 
+    /// An atom that may be kept anywhere, since it is never freed from now on.
     #[inline]
     pub fn get_atom(&self, term: Term) -> Result<Atom> {
+        self.peek_atom(term).map(|atom| self.atoms.pin(atom))
+    }
+
+    /// An atom that will be kept only in a term or a record.
+    #[inline]
+    pub fn peek_atom(&self, term: Term) -> Result<Atom> {
         let term = self.deref(term);
         term.as_atom().ok_or_else(|| Error::expected("atom", term))
     }

@@ -111,17 +111,15 @@ impl Machine {
 
     /// Ends a built-in that has several answers: `attempt` runs now, and again on each backtrack.
     ///
-    /// The collector moves terms, so `attempt` must capture none: it is handed the current form of `terms`. Inside it,
-    /// changes made through `solver_mut` are undone before the next attempt, and direct ones last.
+    /// The collector moves terms, so `attempt` must capture none, nor an atom that only a term holds: it is handed the
+    /// current form of `terms`. Inside it, changes made through `solver_mut` are undone before the next attempt, and
+    /// direct ones last.
     pub fn choices(
         &mut self,
         terms: &[Term],
         attempt: impl FnMut(&mut Machine, &[Term]) -> Result<Step> + 'static,
     ) -> Result {
-        self.renew_frame(terms.len());
-        for (slot, &term) in terms.iter().enumerate() {
-            self.frame.set(slot, term);
-        }
+        self.fill_frame(terms);
         let retry = Retry { pred: self.current, terms: terms.len(), attempt: None };
         self.push_resource(Resource { level: self.choices.len(), retry: Some(retry) });
         self.attempt(terms.len(), Box::new(attempt))
@@ -129,11 +127,7 @@ impl Machine {
 
     /// Ends `between/3` for a plain variable and at least two small integers.
     pub fn count(&mut self, var: Term, first: i64, last: i64) -> Result {
-        self.renew_frame(3);
-        [var, Term::int(first + 1), Term::int(last)]
-            .into_iter()
-            .enumerate()
-            .for_each(|(at, it)| self.frame.set(at, it));
+        self.fill_frame(&[var, Term::int(first + 1), Term::int(last)]);
         self.push_choice(Pc::count(), self.frame_end);
         self.assign(var.index(), Term::int(first));
         Ok(true)
@@ -211,12 +205,19 @@ impl Machine {
         self.frame_end = self.frame.end(slots);
     }
 
-    /// Keeps terms in the current frame under a choice point, and calls a goal that returns to `exit`.
-    fn guard_goal(&mut self, terms: &[Term], alternative: Pc, exit: Pc) {
+    /// Makes the current frame hold these terms.
+    #[inline(always)]
+    pub(super) fn fill_frame(&mut self, terms: &[Term]) {
+        debug_assert!(terms.iter().all(|&term| self.heap.is_valid(term)));
         self.renew_frame(terms.len());
         for (slot, &term) in terms.iter().enumerate() {
             self.frame.set(slot, term);
         }
+    }
+
+    /// Keeps terms in the current frame under a choice point, and calls a goal that returns to `exit`.
+    fn guard_goal(&mut self, terms: &[Term], alternative: Pc, exit: Pc) {
+        self.fill_frame(terms);
         self.push_choice(alternative, self.frame_end);
         self.protected.link(self.frame, exit);
         self.frame = self.protected;

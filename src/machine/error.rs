@@ -149,7 +149,7 @@ impl Machine {
         } else {
             let place = place.unwrap_or_else(|| self.heap.var());
             let message = match error.0.message {
-                Some(message) => self.atom(&message),
+                Some(message) => self.atoms.temporary(&message).into(),
                 None => self.heap.var(),
             };
             self.heap.compound(atom::CONTEXT, &[place, message])

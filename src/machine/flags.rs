@@ -46,11 +46,17 @@ pub struct Flags {
     pub occurs_check: bool,
     /// In bytes.
     pub stack_limit: usize,
+    pub database_limit: usize,
+    pub gc_stress: bool,
     entries: IndexMap<Atom, Entry, FxBuildHasher>,
 }
 
 const DEFAULT_STACK_LIMIT: usize = 1 << 30;
-const MIN_STACK_LIMIT: i64 = 1 << 16;
+/// With full stacks, which may hold as much again in spare room, the process stays below 4 GB.
+const DEFAULT_DATABASE_LIMIT: usize = 3 << 29;
+const MIN_LIMIT: i64 = 1 << 16;
+/// A flag's entry, with the spare room of the table.
+const FLAG_BYTES: usize = 2 * (size_of::<Entry>() + 24);
 const BOOLEAN: &[&str] = &["false", "true"];
 
 /// Each flag with its values, the default first. A flag with one value is read-only.
@@ -64,6 +70,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("back_quotes", &["codes", "chars", "string", "symbol_char"]),
     ("iso", BOOLEAN),
     ("occurs_check", BOOLEAN),
+    ("gc_stress", BOOLEAN),
     ("optimise", BOOLEAN),
     ("prefer_rationals", BOOLEAN),
     ("float_overflow", &["error", "infinity"]),
@@ -95,9 +102,10 @@ impl Flags {
             ("float_max", Flag::Float(f64::MAX)),
             ("float_min", Flag::Float(f64::MIN_POSITIVE)),
             ("stack_limit", Flag::Int(DEFAULT_STACK_LIMIT as i64)),
+            ("database_limit", Flag::Int(DEFAULT_DATABASE_LIMIT as i64)),
         ];
         for (name, value) in numbers {
-            entries.insert(atoms.intern(name), Entry { value, allowed: &[], writable: name == "stack_limit" });
+            entries.insert(atoms.intern(name), Entry { value, allowed: &[], writable: name.ends_with("_limit") });
         }
         let no_limit = Flag::Atom(atoms.intern("infinite"));
         entries.insert(
@@ -119,6 +127,8 @@ impl Flags {
             max_rational_size: (usize::MAX, true),
             occurs_check: false,
             stack_limit: DEFAULT_STACK_LIMIT,
+            database_limit: DEFAULT_DATABASE_LIMIT,
+            gc_stress: false,
             entries,
         }
     }
@@ -134,11 +144,17 @@ impl Flags {
     pub fn names(&self) -> impl Iterator<Item = Atom> {
         self.entries.keys().copied()
     }
+
+    /// The atoms that are the values of flags.
+    pub(super) fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.entries.values().filter_map(|entry| if let Flag::Atom(value) = entry.value { Some(value) } else { None })
+    }
 }
 
 impl Machine {
     /// Adds a flag that programs may set: to one of the allowed atoms or, if there are none, to a value of its type.
     pub fn define_flag(&mut self, name: &str, value: Flag, allowed: &'static [&'static str]) {
+        self.atoms.account().add(FLAG_BYTES);
         self.flags.entries.insert(self.atoms.intern(name), Entry { value, allowed, writable: true });
     }
 
@@ -173,7 +189,15 @@ impl Machine {
             ("max_rational_size", &Flag::Int(bytes)) => flags.max_rational_size.0 = bytes.max(0) as usize,
             ("max_rational_size", _) => flags.max_rational_size.0 = usize::MAX,
             ("max_rational_size_action", &Flag::Atom(value)) => flags.max_rational_size.1 = value == atom::ERROR,
-            ("stack_limit", &Flag::Int(value)) => flags.stack_limit = value.max(MIN_STACK_LIMIT) as usize,
+            ("stack_limit", &Flag::Int(value)) => flags.stack_limit = value.max(MIN_LIMIT) as usize,
+            ("database_limit", &Flag::Int(value)) => {
+                flags.database_limit = value.max(MIN_LIMIT) as usize;
+                self.reclaim.reschedule();
+            }
+            ("gc_stress", &Flag::Atom(value)) => {
+                flags.gc_stress = value == atom::TRUE;
+                self.reclaim.reschedule();
+            }
             _ => {}
         }
         match self.atoms.find(name).and_then(|name| flags.entries.get_mut(&name)) {

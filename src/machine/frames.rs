@@ -3,12 +3,13 @@
 //! A frame is a continuation, the distance to the caller's frame, and slots: first the arguments, then the clause's
 //! variables. Frames hold no addresses of other frames, so the stack can move when it grows.
 //!
-//! The methods of `Frame` are safe to call only because the machine keeps every frame that it holds, with its
-//! slots, inside the stack: it checks `Frames::limit` at each call, and relocates its frames after `Frames::resize`.
+//! To keep the invariant of `invariant.rs`, the machine checks `Frames::limit` at each call, and relocates its frames
+//! after `Frames::resize`.
 
 use super::Machine;
 use super::exec::Pc;
-use crate::term::Term;
+use super::invariant::{Region, UNWRITTEN, check_owned};
+use crate::term::{Tag, Term};
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error, realloc};
 
 const HEADER_WORDS: usize = 2;
@@ -46,16 +47,26 @@ impl Frame {
         self.0.addr() - lower.0.addr()
     }
 
+    /// The address of the word at a byte offset. Every access goes through here.
+    #[inline(always)]
+    fn word(self, offset: u64) -> *mut u64 {
+        let word = self.add(offset).0;
+        check_owned(word);
+        word
+    }
+
     #[inline(always)]
     pub fn load(self, offset: u64) -> Term {
-        // SAFETY: the slot is inside the stack (see the module's comment), and code reads a slot only after writing it.
-        Term::from_bits(unsafe { self.add(offset).0.read() })
+        // SAFETY: by the invariant the slot is inside the stack, and has been written.
+        let term = Term::from_bits(unsafe { self.word(offset).read() });
+        debug_assert!(term.tag() != Tag::Header, "a slot holds no term");
+        term
     }
 
     #[inline(always)]
     pub fn store(self, offset: u64, value: Term) {
-        // SAFETY: the slot is inside the stack.
-        unsafe { self.add(offset).0.write(value.bits()) }
+        // SAFETY: by the invariant the slot is inside the stack.
+        unsafe { self.word(offset).write(value.bits()) }
     }
 
     #[inline(always)]
@@ -71,24 +82,24 @@ impl Frame {
     /// Writes the header.
     #[inline(always)]
     pub fn link(self, caller: Frame, continuation: Pc) {
-        // SAFETY: the header is inside the stack.
+        // SAFETY: by the invariant the header is inside the stack.
         unsafe {
-            self.0.cast::<Pc>().write(continuation);
-            self.0.add(1).write(self.bytes_above(caller) as u64);
+            self.word(0).cast::<Pc>().write(continuation);
+            self.word(8).write(self.bytes_above(caller) as u64);
         }
     }
 
     #[inline(always)]
     pub fn continuation(self) -> Pc {
-        // SAFETY: every frame is linked when it is made.
-        unsafe { self.0.cast::<Pc>().read() }
+        // SAFETY: by the invariant this is a frame, which was linked when it was made.
+        unsafe { self.word(0).cast::<Pc>().read() }
     }
 
     /// The caller's frame. The first frame of a query is its own caller.
     #[inline(always)]
     pub fn caller(self) -> Frame {
-        // SAFETY: every frame is linked when it is made.
-        Frame(self.0.wrapping_byte_sub(unsafe { self.0.add(1).read() } as usize))
+        // SAFETY: as for `continuation`.
+        Frame(self.0.wrapping_byte_sub(unsafe { self.word(8).read() } as usize))
     }
 }
 
@@ -98,6 +109,7 @@ pub(super) struct Frames {
     /// The words that any frame at or below `limit` can count on.
     margin: usize,
     pub limit: Frame,
+    region: Region,
 }
 
 fn layout(words: usize) -> Layout {
@@ -111,7 +123,8 @@ impl Frames {
         if bottom.0.is_null() {
             handle_alloc_error(layout(INITIAL_WORDS));
         }
-        let mut frames = Frames { bottom, words: INITIAL_WORDS, margin: 256, limit: bottom };
+        let mut frames = Frames { bottom, words: INITIAL_WORDS, margin: 256, limit: bottom, region: Region::default() };
+        frames.take_over(0);
         frames.set_limit();
         bottom.link(bottom, Pc::stop_failed());
         frames
@@ -135,7 +148,19 @@ impl Frames {
         if moved.is_null() {
             handle_alloc_error(layout(words));
         }
+        let old_words = self.words;
         (self.bottom, self.words) = (Frame(moved.cast()), words);
+        self.take_over(old_words);
+    }
+
+    /// Tells the checks of a new block, of which only so many words have been written.
+    fn take_over(&mut self, written: usize) {
+        // The old region goes first, since it may start at the same address.
+        self.region = Region::default();
+        self.region = Region::new(self.bottom.0.cast_const()..self.bottom.0.wrapping_add(self.words));
+        if cfg!(debug_assertions) {
+            (written..self.words).for_each(|word| self.bottom.store(8 * word as u64, UNWRITTEN));
+        }
     }
 }
 

@@ -5,10 +5,11 @@
 use super::Machine;
 use super::roots::Bits;
 use super::trail::{Entry, Place};
-use crate::term::{Functor, Tag, Term};
+use crate::term::{Functor, Heap, Tag, Term};
 use rustc_hash::FxHashSet;
 
 struct Marker<'a> {
+    heap: &'a Heap,
     cells: &'a [Term],
     floor: usize,
     marks: Bits,
@@ -26,6 +27,7 @@ impl Marker<'_> {
     fn mark(&mut self, root: Term) {
         let mut next = root.is_pointer().then_some(root);
         while let Some(term) = next.take().or_else(|| self.waiting.pop()) {
+            debug_assert!(self.heap.is_valid(term));
             let at = term.index();
             if at < self.floor {
                 continue;
@@ -145,7 +147,8 @@ impl Machine {
         old_cells.dedup();
 
         let cells = &self.heap.cells;
-        let mut marker = Marker { cells, floor, marks: Bits::new(cells.len() - floor), waiting: Vec::new() };
+        let mut marker =
+            Marker { heap: &self.heap, cells, floor, marks: Bits::new(cells.len() - floor), waiting: Vec::new() };
         slots.for_each(|word| marker.mark(base.load(8 * word as u64)));
         old_cells.iter().for_each(|&index| marker.mark(cells[index]));
         self.globals.iter().chain(&self.solver_terms).for_each(|&term| marker.mark(term));

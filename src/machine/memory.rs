@@ -13,6 +13,8 @@ const NURSERY_CELLS: usize = 1 << 16;
 const GENEROUS_CELLS: usize = 1 << 21;
 const MIN_TRAIL_ENTRIES: usize = 1 << 16;
 const MIN_CODE_COUNT: usize = 256;
+/// Smaller steps can wait for the next stop: all the calls until then add at most 128 MB.
+const LARGE_STEP_BYTES: usize = 1 << 15;
 
 pub(super) struct Memory {
     /// The heap size, in cells, that starts the next collection.
@@ -28,6 +30,8 @@ pub(super) struct Memory {
     inference_limit: u64,
     /// The stacks have overflowed and are still large, so handlers get some room beyond the limit.
     is_recovering: bool,
+    /// The size of the stacks is to be checked before the fuel runs out.
+    has_grown: bool,
     collections: u64,
     collected_bytes: u64,
     collection_time: Duration,
@@ -43,6 +47,7 @@ impl Default for Memory {
             inferences: FUEL as u64,
             inference_limit: u64::MAX,
             is_recovering: false,
+            has_grown: false,
             collections: 0,
             collected_bytes: 0,
             collection_time: Duration::ZERO,
@@ -64,9 +69,13 @@ pub struct Statistics {
     pub total: usize,
 }
 
+pub(super) fn megabytes(bytes: usize) -> String {
+    format!("{:.1} MB", bytes as f64 / f64::from(1 << 20))
+}
+
 impl Machine {
     pub fn statistics(&self) -> Statistics {
-        let heap = 8 * (self.heap.top() + self.bags.iter().map(|bag| bag.cells.len()).sum::<usize>());
+        let heap = 8 * (self.heap.top() + self.bag_cells());
         let local = self.frames_in_use().bytes_above(self.frames.bottom()) + size_of_val(&self.choices[..]);
         let trail = size_of_val(&self.trail[..]);
         Statistics {
@@ -77,8 +86,17 @@ impl Machine {
             heap,
             local,
             trail,
-            total: heap + local + trail + self.solver.memory() + self.table_bytes,
+            total: heap
+                + local
+                + trail
+                + self.solver.memory()
+                + self.table_account.bytes()
+                + self.stream_account.bytes(),
         }
+    }
+
+    fn bag_cells(&self) -> usize {
+        self.bags.iter().map(|bag| bag.cells.len()).sum()
     }
 
     fn inferences(&self) -> u64 {
@@ -102,15 +120,41 @@ impl Machine {
     #[inline]
     pub fn reserve(&mut self, cells: usize) -> Result<()> {
         if cells > NURSERY_CELLS && self.heap.top().saturating_add(cells) > self.flags.stack_limit / 8 {
-            return Err(self.overflow(""));
+            return Err(self.overflow(None));
         }
         Ok(())
     }
 
-    fn overflow(&self, cause: &str) -> Error {
-        let megabytes = self.flags.stack_limit as f64 / f64::from(1 << 20);
-        let message = format!("the stack limit of {megabytes:.1} MB (flag stack_limit) was passed{cause}");
-        Error::resource("stack_overflow").with_message(message)
+    /// Notes that something under the stack limit has grown by so much in one step.
+    #[inline]
+    pub fn note_growth(&mut self, bytes: usize) {
+        if bytes > LARGE_STEP_BYTES {
+            (self.memory.has_grown, self.heap_limit) = (true, 0);
+        }
+    }
+
+    /// The error for passing the stack limit. It blames what takes most of the room, or else this predicate.
+    #[cold]
+    fn overflow(&mut self, runaway: Option<PredId>) -> Error {
+        let parts = [
+            (self.table_account.bytes(), "table_space", "the tables of tabled predicates"),
+            (self.stream_account.bytes(), "stream_space", "the text of streams in memory"),
+            (8 * self.bag_cells(), "stack_overflow", "the answers that findall/3 or its kin has collected"),
+        ];
+        let most = self.statistics().total.max(self.flags.stack_limit / 2) / 2;
+        let (resource, cause) = match (parts.into_iter().find(|part| part.0 > most), runaway) {
+            (Some((_, resource, part)), _) => (resource, format!(" by {part}")),
+            (None, Some(runaway)) => {
+                let functor = self.predicate(runaway).functor;
+                let name = self.name(functor.name());
+                ("stack_overflow", format!(", probably by runaway recursion in {name}/{}", functor.arity()))
+            }
+            (None, None) => ("stack_overflow", String::new()),
+        };
+        self.current = runaway.or(self.current);
+        let limit = megabytes(self.flags.stack_limit);
+        Error::resource(resource)
+            .with_message(format!("the stack limit of {limit} (flag stack_limit) was passed{cause}"))
     }
 
     /// Asks for a collection as soon as the running built-in returns.
@@ -129,8 +173,15 @@ impl Machine {
         if self.heap.cells.capacity() < needed {
             self.heap.cells.reserve_exact(needed + needed / 8 - self.heap.top());
         }
-        let urgent = self.has_pending_goals() || self.is_tracing || self.code.len() > self.memory.sweep_at;
+        let urgent = self.has_pending_goals() || self.is_tracing || self.is_upkeep_due();
         self.heap_limit = if urgent { 0 } else { 8 * self.memory.collect_at as u64 };
+    }
+
+    #[inline]
+    fn is_upkeep_due(&self) -> bool {
+        // Under stress a review is always due, and the program must still get on.
+        let is_review_due = self.is_review_due() && !self.flags.gc_stress;
+        self.code.len() > self.memory.sweep_at || self.memory.has_grown || is_review_due
     }
 
     /// Stops on the way into a predicate, whose arguments are in the frame, or on the way out of one.
@@ -158,6 +209,9 @@ impl Machine {
             }
             self.refuel();
             self.poll()?;
+            self.memory.has_grown = true;
+        }
+        if std::mem::take(&mut self.memory.has_grown) {
             let total = self.statistics().total;
             if self.memory.is_recovering && total < self.flags.stack_limit / 2 {
                 (self.memory.is_recovering, collect) = (false, true);
@@ -168,8 +222,10 @@ impl Machine {
             self.collect_within_limit(callee, arity)?;
         }
         if self.code.len() > self.memory.sweep_at {
-            let frames = self.sweep_code();
-            self.memory.sweep_at = 2 * self.code.len() + MIN_CODE_COUNT + frames / 16;
+            self.collect_code();
+        }
+        if self.is_review_due() {
+            self.review(callee, arity)?;
         }
         if self.has_pending_goals() {
             let Some(goals) = self.wake()? else { return Ok(false) };
@@ -236,7 +292,12 @@ impl Machine {
         self.heap.compound(atom::COLON, &[module.into(), goal])
     }
 
-    fn collect_within_limit(&mut self, callee: Option<PredId>, arity: usize) -> Result<()> {
+    pub(super) fn collect_code(&mut self) {
+        let frames = self.sweep_code();
+        self.memory.sweep_at = 2 * self.code.len() + MIN_CODE_COUNT + frames / 16;
+    }
+
+    pub(super) fn collect_within_limit(&mut self, callee: Option<PredId>, arity: usize) -> Result<()> {
         let (started, before) = (Instant::now(), self.heap.top());
         let work = self.collect(arity);
         self.memory.collections += 1;
@@ -255,11 +316,7 @@ impl Machine {
             return Ok(());
         }
         self.memory.is_recovering = true;
-        let Some(runaway) = self.likely_runaway(callee) else { return Err(self.overflow("")) };
-        let functor = self.predicate(runaway).functor;
-        self.current = Some(runaway);
-        let name = self.name(functor.name());
-        Err(self.overflow(&format!(", probably by runaway recursion in {name}/{}", functor.arity())))
+        Err(self.overflow(self.likely_runaway(callee)))
     }
 
     fn effective_limit(&self) -> usize {

@@ -1,6 +1,6 @@
 //! The abstract machine: frames, choice points, the trail, the clause database and the collector.
 //!
-//! `docs/engine.md` describes the design.
+//! `docs/engine.md` describes the design, and `invariant.rs` what the `unsafe` code rests on.
 
 pub mod arith;
 mod attributes;
@@ -14,10 +14,13 @@ mod exec;
 mod flags;
 mod frames;
 mod gc;
+mod globals;
 pub mod instr;
 mod interrupt;
+mod invariant;
 mod memory;
 mod query;
+mod reclaim;
 mod roots;
 mod terms;
 mod trail;
@@ -28,11 +31,13 @@ pub use error::{Error, Result};
 pub use flags::{Flag, Flags};
 pub use interrupt::Supervisor;
 pub use query::Query;
-pub use terms::{Record, Revisits};
+pub use terms::Revisits;
+
+pub use crate::term::Record;
 
 use crate::solver::network::{Mark, Solver};
 use crate::syntax::Operators;
-use crate::term::{Atom, Atoms, Functor, Heap, Number, Term};
+use crate::term::{Account, Atom, Atoms, Functor, Heap, Number, Term};
 use exec::{Code, Pc};
 use frames::{Frame, Frames};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -85,8 +90,9 @@ pub struct Machine {
     /// Whether a variable has ever had an attribute besides the solver's.
     pub has_foreign_attributes: bool,
 
-    /// The size of the tables of tabled predicates, which the stack limit covers.
-    pub table_bytes: usize,
+    /// The tables of tabled predicates, and the text of streams in memory. The stack limit covers both.
+    pub table_account: Rc<Account>,
+    pub stream_account: Rc<Account>,
 
     frames: Frames,
     /// The current frame, whenever control is outside the instruction handlers.
@@ -112,7 +118,7 @@ pub struct Machine {
     solver_trailed: usize,
     /// Global variables. The first two are `PENDING` and `WATCHED`.
     globals: Vec<Term>,
-    global_names: FxHashMap<Atom, usize>,
+    global_names: globals::GlobalNames,
     bags: Vec<terms::Bag>,
 
     /// Calls and returns stop for service once the heap passes this byte offset. Zero asks for service at once.
@@ -121,6 +127,7 @@ pub struct Machine {
     fuel: i64,
     is_tracing: bool,
     memory: memory::Memory,
+    reclaim: reclaim::Reclaim,
     interrupt: Arc<AtomicBool>,
     alarms: Vec<interrupt::Alarm>,
 
@@ -158,12 +165,13 @@ impl Machine {
             heap: Heap::new(),
             ops: Operators::new(&mut atoms),
             flags: Flags::new(&mut atoms),
+            table_account: atoms.account().sibling(),
+            stream_account: atoms.account().sibling(),
             atoms,
             hooks: Hooks::default(),
             solver: Solver::new(interrupt.clone()),
             solver_terms: Vec::new(),
             has_foreign_attributes: false,
-            table_bytes: 0,
             frames,
             frame: bottom,
             frame_end: bottom,
@@ -178,12 +186,13 @@ impl Machine {
             solver_marks: Vec::new(),
             solver_trailed: 0,
             globals: vec![Term::NIL, Term::TRUE],
-            global_names: FxHashMap::default(),
+            global_names: globals::GlobalNames::default(),
             bags: Vec::new(),
             heap_limit: 0,
             fuel: memory::FUEL,
             is_tracing: false,
             memory: memory::Memory::default(),
+            reclaim: reclaim::Reclaim::default(),
             interrupt,
             alarms: Vec::new(),
             database: database::Database::default(),
@@ -209,6 +218,8 @@ impl Machine {
     }
 
     /// This engine's value of a type that a higher layer defines, made on first use.
+    ///
+    /// It may hold records, and the atoms of `Atoms::intern` and `get_atom`, but no term and no atom read from one.
     pub fn state<T: Default + 'static>(&mut self) -> &mut T {
         let position = self.states.iter().position(|state| state.0 == TypeId::of::<T>()).unwrap_or_else(|| {
             self.states.push((TypeId::of::<T>(), Box::new(T::default())));

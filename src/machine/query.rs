@@ -1,6 +1,7 @@
 //! Running goals from Rust.
 
 use super::exec::{self, Pc};
+use super::reclaim::Generation;
 use super::trail::PENDING;
 use super::{Error, Machine, Record, Result};
 use crate::term::{Term, atom};
@@ -16,7 +17,7 @@ pub(super) enum Uncaught {
 
 /// A goal and its answers. Queries nest, and must be closed from the inside out.
 ///
-/// The collector leaves alone all that is older than the query. Newer terms last only until the next answer.
+/// The collectors leave alone the terms and atoms that are older than the query. Newer terms last only until the next answer.
 #[must_use = "a query must be closed or committed"]
 pub struct Query {
     /// The level of the choice point that marks its start.
@@ -26,6 +27,7 @@ pub struct Query {
     pending: Term,
     /// The heap size at which this query next collects.
     collect_at: usize,
+    generation: Generation,
     state: State,
 }
 
@@ -44,7 +46,14 @@ impl Machine {
         if pending != Term::NIL {
             self.assign_global(PENDING, Term::NIL);
         }
-        Query { level, goal, pending, collect_at: self.first_collection(), state: State::Fresh }
+        Query {
+            level,
+            goal,
+            pending,
+            collect_at: self.first_collection(),
+            generation: self.new_generation(),
+            state: State::Fresh,
+        }
     }
 
     /// Finds the first answer of a goal, and keeps its bindings.
@@ -61,12 +70,13 @@ impl Machine {
         self.once(goal)
     }
 
-    /// Does some work, then undoes its bindings and frees its terms. The result must hold none of them.
+    /// Does some work, then undoes its bindings and frees its terms and their atoms. The result must hold none of them.
     pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Machine) -> T) -> T {
         let mut scope = self.query(Term::TRUE);
         let result = work(self);
         // Only a query left open could have a cleanup handler to run, and nobody is left to take its error.
         let _ = scope.close(self);
+        self.collect_leftover_atoms(&mut scope.generation);
         result
     }
 
@@ -98,6 +108,7 @@ impl Query {
         let outer_frames = [m.frame, m.frame_end].map(|frame| frame.bytes_above(bottom) as u64);
         let outer = (m.current, m.query_level, m.memory.collect_at);
         (m.current, m.query_level, m.memory.collect_at) = (None, self.level, self.collect_at);
+        std::mem::swap(&mut m.reclaim.generation, &mut self.generation);
         m.query_depth += 1;
         m.update_heap_limit();
 
@@ -105,6 +116,7 @@ impl Query {
         exec::run(m, start);
 
         m.query_depth -= 1;
+        std::mem::swap(&mut m.reclaim.generation, &mut self.generation);
         self.collect_at = m.memory.collect_at;
         (m.current, m.query_level, m.memory.collect_at) = outer;
         [m.frame, m.frame_end] = outer_frames.map(|offset| m.frames.bottom().add(offset));

@@ -1,18 +1,15 @@
-//! Changes that backtracking undoes, and those that it must not.
+//! Changes that backtracking undoes.
 
-use super::{Machine, Record};
+use super::Machine;
 use crate::solver::model::VarId;
 use crate::solver::network::Solver;
-use crate::term::{Atom, Tag, Term};
+use crate::term::{Tag, Term};
 
 /// The global variable that holds the goals waiting to be woken, newest first.
 pub(super) const PENDING: usize = 0;
 
 /// The one that lists the variables that have gained attributes, or is `true` while nobody wants to know.
 pub(super) const WATCHED: usize = 1;
-
-/// The value of a global variable that has none.
-const UNSET: Term = Term::pointer(Tag::Header, 0);
 
 /// A place and its old value.
 #[derive(Clone, Copy)]
@@ -60,6 +57,7 @@ impl Machine {
     /// Changes a heap cell until backtracking.
     #[inline]
     pub(super) fn assign(&mut self, index: usize, value: Term) {
+        debug_assert!(self.heap.is_valid(value));
         let old = std::mem::replace(&mut self.heap.cells[index], value);
         if 8 * (index as u64) < self.barrier {
             self.trail.push(Entry::new(Place::Cell(index), old));
@@ -67,6 +65,7 @@ impl Machine {
     }
 
     pub(super) fn assign_global(&mut self, index: usize, value: Term) {
+        debug_assert!(self.heap.is_valid(value));
         let old = std::mem::replace(&mut self.globals[index], value);
         self.trail.push(Entry::new(Place::Global(index), old));
     }
@@ -167,110 +166,8 @@ impl Machine {
     pub fn set_arg(&mut self, term: Term, position: usize, value: Term) {
         self.assign(arg_index(self.deref(term), position), self.deref(value));
     }
-
-    /// Sets an argument of a compound term, counted from 0, to a copy that survives backtracking.
-    #[inline]
-    pub fn set_arg_forever(&mut self, term: Term, position: usize, value: Term) {
-        let value = if value.is_pointer() { self.copy_term_plain(value) } else { value };
-        self.store_forever(term, position, value);
-    }
-
-    /// As `set_arg_forever`, with no copy unless the value has attributes.
-    pub fn link_arg_forever(&mut self, term: Term, position: usize, value: Term) {
-        if self.may_outlive_its_domains(value) {
-            return self.set_arg_forever(term, position, value);
-        }
-        self.store_forever(term, position, self.deref(value));
-    }
-
-    #[inline]
-    fn store_forever(&mut self, term: Term, position: usize, value: Term) {
-        let index = arg_index(self.deref(term), position);
-        self.heap.cells[index] = self.lasting(value);
-        if value.is_pointer() && 8 * (index as u64) < self.choices[self.query_level].heap {
-            self.remembered.insert(index);
-        }
-    }
-
-    fn may_outlive_its_domains(&self, term: Term) -> bool {
-        !self.solver_terms.is_empty() && self.find_variable(term, Term::is_attributed).is_some()
-    }
-
-    /// Makes backtracking keep the part of the heap where a term is.
-    #[inline]
-    fn lasting(&mut self, term: Term) -> Term {
-        if term.is_pointer() {
-            self.frozen = self.heap_offset();
-            self.barrier = self.frozen;
-        }
-        term
-    }
-
-    fn global_index(&mut self, name: Atom) -> usize {
-        *self.global_names.entry(name).or_insert_with(|| {
-            self.globals.push(UNSET);
-            self.globals.len() - 1
-        })
-    }
-
-    /// The value of a global variable.
-    pub fn global(&mut self, name: Atom) -> Option<Term> {
-        let value = self.globals[*self.global_names.get(&name)?];
-        if value != UNSET {
-            return Some(value);
-        }
-        let record = self.state::<AttributedGlobals>().0.remove(&name)?;
-        let value = self.instantiate(&record);
-        self.state::<AttributedGlobals>().0.insert(name, record);
-        Some(value)
-    }
-
-    /// The names of the global variables that have ever been set.
-    pub fn global_names(&self) -> Vec<Atom> {
-        self.global_names.keys().copied().collect()
-    }
-
-    /// Sets a global variable until backtracking.
-    pub fn set_global(&mut self, name: Atom, value: Term) {
-        let index = self.global_index(name);
-        self.assign_global(index, value);
-    }
-
-    /// Sets a global variable to a copy that survives backtracking.
-    pub fn set_global_forever(&mut self, name: Atom, value: Term) {
-        let index = self.global_index(name);
-        if !value.is_pointer() {
-            self.globals[index] = value;
-        } else if self.find_variable(value, Term::is_attributed).is_some() {
-            let record = self.record(value);
-            self.state::<AttributedGlobals>().0.insert(name, record);
-            self.globals[index] = UNSET;
-        } else {
-            let copy = self.copy_term_plain(value);
-            self.globals[index] = self.lasting(copy);
-        }
-    }
-
-    /// As `set_global_forever`, with no copy unless the value has attributes.
-    pub fn link_global_forever(&mut self, name: Atom, value: Term) {
-        if self.may_outlive_its_domains(value) {
-            return self.set_global_forever(name, value);
-        }
-        let index = self.global_index(name);
-        self.globals[index] = self.lasting(value);
-    }
-
-    pub fn delete_global(&mut self, name: Atom) {
-        let index = self.global_index(name);
-        self.globals[index] = UNSET;
-        self.state::<AttributedGlobals>().0.remove(&name);
-    }
 }
 
-/// Lasting values with attributes stay off the heap, because backtracking drops their solver variables.
-#[derive(Default)]
-struct AttributedGlobals(rustc_hash::FxHashMap<Atom, Record>);
-
-fn arg_index(compound: Term, position: usize) -> usize {
+pub(super) fn arg_index(compound: Term, position: usize) -> usize {
     compound.index() + position + usize::from(compound.tag() == Tag::Struct)
 }

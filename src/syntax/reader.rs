@@ -36,7 +36,7 @@ impl Quotes {
         match self {
             Quotes::Codes => heap.list_with_tail(text.chars().map(|c| Term::int(u32::from(c).into())), Term::NIL),
             Quotes::Chars => heap.list_with_tail(text.chars().map(|c| atoms.of_char(c).into()), Term::NIL),
-            Quotes::Atom => atoms.intern(text).into(),
+            Quotes::Atom => atoms.temporary(text).into(),
             Quotes::String => heap.string(text),
         }
     }
@@ -151,8 +151,8 @@ impl<'a> Reader<'a> {
             let (lexeme, span) = self.lexer.next().inspect_err(|_| self.skip_clause())?;
             let is_literal = matches!(&lexeme, Lexeme::Quoted(b'\'', name) if !needs_quotes(name));
             let kind = match lexeme {
-                Lexeme::Name(name) => Kind::Name(atoms.intern(name)),
-                Lexeme::Quoted(b'\'', name) => Kind::Name(atoms.intern(&name)),
+                Lexeme::Name(name) => Kind::Name(atoms.temporary(name)),
+                Lexeme::Quoted(b'\'', name) => Kind::Name(atoms.temporary(&name)),
                 Lexeme::Quoted(b'"', text) => Kind::Text(options.double_quotes.term(&text, heap, atoms)),
                 Lexeme::Quoted(_, text) => Kind::Text(options.back_quotes.term(&text, heap, atoms)),
                 Lexeme::Variable("_") => Kind::Variable(heap.var()),

@@ -69,6 +69,7 @@ impl Term {
         Term::atom(if value { atom::TRUE } else { atom::FALSE })
     }
 
+    /// Only `term` and `machine` call this or `from_bits`. What they must see to is in `machine/invariant.rs`.
     pub const fn pointer(tag: Tag, index: usize) -> Term {
         Term((index as u64) << 3 | tag as u64)
     }
@@ -122,6 +123,16 @@ impl Term {
         if self.0 & 7 == Tag::Atom as u64 { Some(Atom((self.0 >> 32) as u32)) } else { None }
     }
 
+    /// The atom that a cell is, or the name of the functor that it is.
+    pub const fn named_atom(self) -> Option<Atom> {
+        let low_bits = self.0 & (BOX_BIT | 7);
+        if low_bits == Tag::Atom as u64 || low_bits == Tag::Header as u64 {
+            Some(Atom((self.0 >> 32) as u32))
+        } else {
+            None
+        }
+    }
+
     /// The 61-bit integer that this dereferenced term is.
     pub const fn as_int(self) -> Option<i64> {
         if self.0 & 7 == Tag::Int as u64 { Some(self.0 as i64 >> 3) } else { None }
@@ -129,6 +140,10 @@ impl Term {
 
     pub const fn box_header(kind: BoxKind, bytes: usize) -> Term {
         Term((bytes as u64) << 8 | (kind as u64) << 4 | BOX_BIT | Tag::Header as u64)
+    }
+
+    pub const fn is_functor(self) -> bool {
+        self.0 & 15 == Tag::Header as u64
     }
 
     pub const fn is_box_header(self) -> bool {

@@ -51,6 +51,20 @@ impl Heap {
         self.cells.truncate(top);
     }
 
+    /// Whether a word is a constant, or points below the top at what its tag says. For assertions.
+    pub fn is_valid(&self, term: Term) -> bool {
+        let cells = self.cells.get(term.index()..).unwrap_or_default();
+        match (term.tag(), cells.first()) {
+            (Tag::Atom | Tag::Int, _) => true,
+            (Tag::Header, _) | (_, None) => false,
+            (Tag::Attributed, Some(&first)) => first != term || cells.len() >= 2,
+            (Tag::Ref, _) => true,
+            (Tag::List, _) => cells.len() >= 2,
+            (Tag::Struct, Some(&first)) => first.is_functor() && cells.len() > Functor::from_cell(first).arity(),
+            (Tag::Boxed, Some(first)) => first.is_box_header() && cells.len() >= first.box_cells(),
+        }
+    }
+
     /// A fresh variable.
     #[inline]
     pub fn var(&mut self) -> Term {
@@ -62,6 +76,7 @@ impl Heap {
     /// `name(args...)`: the atom if there are no arguments, and a list cell for `'.'/2`.
     #[inline]
     pub fn compound(&mut self, name: Atom, args: &[Term]) -> Term {
+        debug_assert!(args.iter().all(|&arg| self.is_valid(arg)));
         match *args {
             [] => Term::atom(name),
             [head, tail] if name == atom::DOT => self.cons(head, tail),
@@ -98,6 +113,7 @@ impl Heap {
     /// `[head|tail]`
     #[inline]
     pub fn cons(&mut self, head: Term, tail: Term) -> Term {
+        debug_assert!(self.is_valid(head) && self.is_valid(tail));
         let term = Term::pointer(Tag::List, self.cells.len());
         self.cells.extend_from_slice(&[head, tail]);
         term
@@ -106,6 +122,12 @@ impl Heap {
     /// A proper list.
     pub fn list(&mut self, items: &[Term]) -> Term {
         self.list_with_tail(items.iter().copied(), Term::NIL)
+    }
+
+    /// A list of fresh variables.
+    pub fn fresh_list(&mut self, length: usize) -> Term {
+        let first = self.top();
+        self.list_with_tail((0..length).map(|item| Term::pointer(Tag::Ref, first + 2 * item)), Term::NIL)
     }
 
     /// `[items...|tail]`
@@ -226,8 +248,11 @@ impl Heap {
             return None;
         }
         let (words, length) = (self.box_words(term), self.cells[term.index()].box_bytes());
-        // SAFETY: the words span `length` bytes, and only `string` makes such a box, from valid UTF-8.
-        Some(unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(words.as_ptr().cast(), length)) })
+        // SAFETY: `box_words` has checked that the words span `length` bytes.
+        let bytes: &[u8] = unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), length) };
+        debug_assert!(self.is_valid(term) && str::from_utf8(bytes).is_ok());
+        // SAFETY: by the machine's invariant the term points to a box, and `string` has made it from valid UTF-8.
+        Some(unsafe { str::from_utf8_unchecked(bytes) })
     }
 
     /// Counts the cells of a list and says how it ends. Safe on cyclic lists.

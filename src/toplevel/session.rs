@@ -162,6 +162,7 @@ impl Session {
     fn guarded(&mut self, action: impl FnOnce(&mut Session) -> Result<Outcome>) -> Result<Outcome> {
         let was_forced = self.watchdog.forced().is_some();
         self.watchdog.start_clock();
+        self.m.tidy_between_queries();
         let mut scope = self.m.query(Term::TRUE);
         let outcome = action(self).or_else(|error| self.complain(error));
         self.running.clear();

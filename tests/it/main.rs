@@ -6,6 +6,7 @@ mod docs;
 mod engine;
 mod examples;
 mod lambdas;
+mod memory;
 mod optimize;
 mod prolog;
 mod promise;

@@ -27,7 +27,7 @@ fn user_rules(m: &mut Machine, a: &[Term]) -> Result {
     let mut items = Vec::new();
     for clause in clauses {
         let parts: [Term; 2] = m.instantiate_roots(&clause.record);
-        let (file, line) = clause.source.unwrap_or((atom::NIL, 0));
+        let (file, line) = clause.source().unwrap_or((atom::NIL, 0));
         let parts = [m.heap.compound(atom::NECK, &parts), file.into(), Term::int(line.into())];
         items.push(m.compound("stored", &parts));
     }

@@ -8,7 +8,7 @@ use super::output::{Buffering, Output, Sink};
 use super::position::Encoding;
 use super::setting::Setting;
 use super::streams::{
-    Channel, Content, Stream, StreamId, flush, input_stream, output_stream, resolve, stream, streams,
+    Channel, Content, Stream, StreamId, charge, flush, input_stream, output_stream, resolve, stream, streams,
 };
 use super::waiting::{is_pipe, open_file};
 use crate::builtins::text::{text_of, unify_text};
@@ -146,6 +146,7 @@ fn open(m: &mut Machine, a: &[Term]) -> Result {
         appends,
         can_reposition: !appends && path.is_file(),
         file_name,
+        charge: None,
     });
     attributes.into_iter().try_for_each(|attribute| attribute.apply(m, id))?;
     unify_stream(m, a[2], id)
@@ -157,8 +158,11 @@ fn unify_stream(m: &mut Machine, target: Term, id: StreamId) -> Result {
 }
 
 fn open_string(m: &mut Machine, a: &[Term]) -> Result {
-    let channel = Channel::Input(Input::new(Source::Memory, text_of(m, a[0])?.into_owned()));
+    let text = text_of(m, a[0])?.into_owned();
+    let (bytes, channel) = (text.len(), Channel::Input(Input::new(Source::Memory, text)));
+    m.reserve((m.stream_account.bytes() + bytes) / 8)?;
     let id = streams(m).add(Stream { can_reposition: true, ..Stream::new(channel) });
+    charge(m, id, bytes)?;
     unify_stream(m, a[1], id)
 }
 

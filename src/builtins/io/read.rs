@@ -176,7 +176,7 @@ impl Request {
 
 fn bindings<'a>(m: &mut Machine, variables: impl Iterator<Item = &'a Variable<'a>>) -> Term {
     let binding =
-        |variable: &Variable| m.heap.compound(atom::EQUAL, &[m.atoms.intern(variable.name).into(), variable.term]);
+        |variable: &Variable| m.heap.compound(atom::EQUAL, &[m.atoms.temporary(variable.name).into(), variable.term]);
     let bindings: Vec<_> = variables.map(binding).collect();
     m.heap.list(&bindings)
 }

@@ -8,7 +8,7 @@ use super::output::{Output, Sink};
 use super::position::{Encoding, Position};
 use crate::machine::{Error, Machine, Result};
 use crate::syntax::clause_length;
-use crate::term::{Atom, Term};
+use crate::term::{Atom, Charge, Term};
 
 /// Names a stream. A number is never used again, so a closed stream stays closed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -46,11 +46,13 @@ pub(super) struct Stream {
     pub appends: bool,
     pub can_reposition: bool,
     pub file_name: Option<Atom>,
+    /// The memory of a stream that has no file.
+    pub charge: Option<Charge>,
 }
 
 impl Stream {
     pub fn new(channel: Channel) -> Stream {
-        Stream { channel, is_binary: false, appends: false, can_reposition: false, file_name: None }
+        Stream { channel, is_binary: false, appends: false, can_reposition: false, file_name: None, charge: None }
     }
 
     pub fn position(&self) -> Position {
@@ -229,15 +231,22 @@ pub fn os_message(error: &io::Error) -> String {
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
 
+/// Counts a stream in memory, which holds so many bytes of text, towards the stack limit.
+pub(super) fn charge(m: &mut Machine, id: StreamId, bytes: usize) -> Result<()> {
+    stream(m, id)?.charge = Some(Charge::new(&m.stream_account, 2 * size_of::<Stream>() + bytes));
+    m.note_growth(bytes);
+    m.reserve(bytes / 8)
+}
+
 /// Writes text to an output stream.
 pub fn put_text(m: &mut Machine, id: StreamId, text: &str) -> Result<()> {
     if id == StreamId::STDERR {
         flush(m, StreamId::STDOUT)?;
     }
     let output = output(m, id)?;
-    let (outcome, held) = (output.write(text), output.buffer.len());
-    if matches!(output.sink, Sink::Memory) {
-        m.reserve(held / 8)?;
+    let (room, outcome, held) = (output.buffer.capacity(), output.write(text), output.buffer.capacity());
+    if matches!(output.sink, Sink::Memory) && held > room {
+        charge(m, id, held)?;
     }
     checked(m, id, "write", outcome)
 }

@@ -129,7 +129,7 @@ fn load_text(m: &mut Machine, source: Source, text: &str, modified: Option<f64>)
 /// Drops what a file has defined.
 fn unload(m: &mut Machine, file: Atom) {
     for pred in m.defined_predicates().collect::<Vec<_>>() {
-        erase_clauses(m, pred, |clause| clause.source.is_some_and(|(origin, _)| origin == file));
+        erase_clauses(m, pred, |clause| clause.source().is_some_and(|(origin, _)| origin == file));
         if m.predicate(pred).file == Some(file) {
             m.declare(pred, |old| (old.defined, old.file, old.tabled_as) = (old.dynamic || old.multifile, None, None));
         }

@@ -96,6 +96,7 @@ pub fn read_clauses(m: &mut Machine, file: Atom, text: &str) -> Result<()> {
     let is_library = active(m).is_library;
     while !reading.has_ended {
         m.poll()?;
+        m.check_room()?;
         reading.guarded(m, |reading, m| {
             let options = if is_library { ReadOptions::default() } else { read_options(m) };
             match reader.read(&mut m.heap, &mut m.atoms, &m.ops, options) {

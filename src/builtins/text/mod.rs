@@ -94,7 +94,7 @@ pub fn code_term(character: char) -> Term {
 
 /// As [`text_of_type`] for an argument that ISO requires to be an atom. Other atomic terms pass unless `iso` is set.
 fn atom_argument(m: &Machine, term: Term) -> Result<Cow<'_, str>> {
-    if m.flags.iso { m.get_atom(term).map(|name| m.name(name).into()) } else { text_of_type(m, term, "atom") }
+    if m.flags.iso { m.peek_atom(term).map(|name| m.name(name).into()) } else { text_of_type(m, term, "atom") }
 }
 
 /// A length or a position that may be left open.

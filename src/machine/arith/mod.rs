@@ -188,6 +188,7 @@ impl Machine {
             return Some(function);
         }
         let function = table::function(self.name(functor.name()), functor.arity())?;
+        self.atoms.pin(functor.name());
         self.functions.insert(functor, function);
         Some(function)
     }

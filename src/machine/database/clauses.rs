@@ -6,19 +6,20 @@ use crate::machine::exec::Code;
 use crate::term::{Atom, Tag, Term};
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 const NEVER: u64 = u64::MAX;
+/// The room that a sequence may keep when it has emptied.
+const SPARE_PLACES: usize = 1024;
 
+/// It is packed so that it fits, with its counts, in a block of 112 bytes.
 pub struct Clause {
     /// The roots are the head and the body.
     pub record: Record,
-    /// The generation in which it was added. No other clause has the same.
-    pub id: u64,
-    /// The file and the line that it was read from.
-    pub source: Option<(Atom, u32)>,
-    /// Its head has only atoms and small integers for arguments, and it has no body.
-    is_flat: bool,
+    /// The generation in which it was added, above a bit that says whether it is flat.
+    stamp: u64,
+    source: Option<(Atom, NonZeroU32)>,
     /// The generation in which it was removed.
     erased: Cell<u64>,
     pub(super) code: Cell<Option<Rc<Code>>>,
@@ -27,12 +28,24 @@ pub struct Clause {
 impl Clause {
     pub(super) fn new(record: Record, id: u64, source: Option<(Atom, u32)>) -> Clause {
         let is_flat = record.cells()[1] == Term::TRUE && record.cells()[2..].iter().all(|cell| !cell.is_pointer());
-        Clause { record, id, source, is_flat, erased: Cell::new(NEVER), code: Cell::new(None) }
+        let source = source.map(|(file, line)| (file, NonZeroU32::new(line).unwrap_or(NonZeroU32::MIN)));
+        Clause { record, stamp: id << 1 | u64::from(is_flat), source, erased: Cell::new(NEVER), code: Cell::new(None) }
     }
 
+    /// The generation in which it was added. No other clause has the same.
+    pub fn id(&self) -> u64 {
+        self.stamp >> 1
+    }
+
+    /// The file and the line that it was read from.
+    pub fn source(&self) -> Option<(Atom, u32)> {
+        self.source.map(|(file, line)| (file, line.get()))
+    }
+
+    /// Whether its head has only atoms and small integers for arguments, and it has no body.
     #[inline]
     pub(super) fn is_flat(&self) -> bool {
-        self.is_flat
+        self.stamp & 1 == 1
     }
 
     pub fn is_erased(&self) -> bool {
@@ -144,6 +157,9 @@ impl Sequence {
             while clauses.pop_back_if(|clause| clause.is_erased()).is_some() {}
             unshared.erased.update(|count| count - (before - clauses.len()));
             unshared.first_live.set(unshared.origin.get());
+            if clauses.capacity() > 4 * clauses.len() + SPARE_PLACES {
+                clauses.shrink_to(2 * clauses.len());
+            }
         }
         self.compact_if_wasteful();
     }

@@ -5,7 +5,7 @@
 
 use crate::machine::exec::Pc;
 use crate::machine::{Error, Machine, Result, Revisits};
-use crate::term::{Atom, Functor, Term, atom};
+use crate::term::{Atom, Functor, Term, atom, for_each_atom};
 use smallvec::SmallVec;
 
 /// About what compiling takes for each functor and argument of a goal.
@@ -50,8 +50,8 @@ impl Machine {
         if is_control(functor) || self.has_pending_goals() {
             return self.transfer_whole(module, goal, extra);
         }
+        let pred = self.called_pred(module, functor)?;
         self.load_frame(goal, extra);
-        let pred = self.pred_id(module, functor);
         let entry = &self.database.predicates[pred.0 as usize].entry;
         // `Module:Goal` is taken apart before it is looked up.
         if functor.name() != atom::COLON {
@@ -63,6 +63,7 @@ impl Machine {
     /// Makes the current frame hold the arguments of a term, and then some more.
     #[inline(always)]
     pub(super) fn load_frame(&mut self, term: Term, extra: &[Term]) {
+        debug_assert!(extra.iter().chain([&term]).all(|&term| self.heap.is_valid(term)));
         let arity = self.heap.args(term).len();
         self.renew_frame(arity + extra.len());
         self.heap.args(term).iter().enumerate().for_each(|(slot, &arg)| self.frame.set(slot, arg));
@@ -105,10 +106,7 @@ impl Machine {
             }
         }
         let start = self.code_for_shape(module, &shape, parameters.len())?;
-        self.renew_frame(parameters.len());
-        for (slot, &parameter) in parameters.iter().enumerate() {
-            self.frame.set(slot, parameter);
-        }
+        self.fill_frame(&parameters);
         self.next = start;
         Ok(true)
     }
@@ -137,6 +135,7 @@ impl Machine {
             self.database.goals.clear();
         }
         if shape.len() <= MAX_CACHED_SHAPE_SIZE {
+            for_each_atom(shape, |name| _ = self.atoms.pin(name));
             self.database.goals.insert(shape.into(), code);
         }
         Ok(start)

@@ -1,7 +1,8 @@
 //! Hash indexes on a predicate's clauses, each made when a call first needs it.
 
 use super::clauses::{Candidates, Clause, Filter, Sequence};
-use crate::term::{Functor, Tag, Term};
+use crate::machine::Flags;
+use crate::term::{Atoms, Charge, Functor, Tag, Term};
 use rustc_hash::{FxBuildHasher, FxHasher};
 use smallvec::SmallVec;
 use std::collections::hash_map::{Entry, HashMap};
@@ -13,6 +14,15 @@ const FEW: usize = 8;
 const MAX_INDEXES: usize = 12;
 /// A deep key covers this many nodes of an argument, breadth first.
 const DEEP_NODES: usize = 8;
+/// A place in an index's table, which is at most seven eighths full.
+const BUCKET_BYTES: usize = (size_of::<(u64, Bucket)>() + 1) * 8 / 7;
+/// A sequence of a few clauses, and each further clause in one.
+const SEQUENCE_BYTES: usize = 144;
+const MEMBER_BYTES: usize = 12;
+/// An index is measured again whenever the number of clauses is a multiple of this.
+const MEASURING_PERIOD: usize = 32;
+/// A predicate with up to so many clauses gets its indexes even in a full database.
+const ALWAYS_INDEXED: usize = 1024;
 
 /// The principal functor or constant of a term. Terms with different keys do not unify.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
@@ -43,6 +53,11 @@ impl Key {
     /// The key that a probe tells terms apart by.
     pub fn coarse(self) -> Key {
         if self.0 & 7 == Key::BOXED.0 { Key::BOXED } else { self }
+    }
+
+    /// The small integer that this is the key of.
+    pub fn as_int(self) -> Option<i64> {
+        Term::from_bits(self.0).as_int()
     }
 
     /// The functor, if this is the key of a compound term.
@@ -160,14 +175,24 @@ struct Index {
     open: Rc<Sequence>,
     /// If set, the index is empty: it had too many open clauses, and is not tried again below this size.
     useless_below: Option<usize>,
+    charge: Charge,
 }
 
 impl Index {
-    fn build(shape: Shape, all: &Sequence) -> Index {
-        let mut index = Index { shape, buckets: HashMap::default(), open: Rc::default(), useless_below: None };
+    fn build(shape: Shape, all: &Sequence, charge: Charge) -> Index {
+        let mut index = Index { shape, buckets: HashMap::default(), open: Rc::default(), useless_below: None, charge };
         let size = all.len();
         all.for_each(|clause| _ = index.insert(clause, false, size));
+        index.measure(size);
         index
+    }
+
+    /// Estimates the memory of an index on so many clauses, from above.
+    fn measure(&mut self, size: usize) {
+        let buckets = self.buckets.len();
+        let sharing = if buckets == 0 { 0 } else { (size + self.open.len() * buckets).saturating_sub(buckets) };
+        let sequences = SEQUENCE_BYTES * (1 + sharing.min(buckets)) + MEMBER_BYTES * sharing;
+        self.charge.set(size_of::<Index>() + BUCKET_BYTES * self.buckets.capacity() + sequences);
     }
 
     /// Adds a clause. False if the index is useless, because the buckets would hold too many copies of open clauses.
@@ -233,6 +258,15 @@ pub(super) struct Call<'a> {
     /// Dereferenced.
     pub args: &'a [Term],
     pub generation: u64,
+    pub atoms: &'a Atoms,
+    pub flags: &'a Flags,
+}
+
+impl Call<'_> {
+    /// A full database must still be searched, so that a program can choose what to retract. It is scanned.
+    fn has_room_for_index(&self) -> bool {
+        self.atoms.account().bytes() < self.flags.database_limit - self.flags.database_limit / 64
+    }
 }
 
 impl ClauseTable {
@@ -250,15 +284,30 @@ impl ClauseTable {
         self.not_flat += usize::from(!clause.is_flat());
         let size = self.len();
         self.indexes.retain_mut(|index| index.insert(clause, at_front, size) || index.useless_below > Some(size));
+        self.measure_indexes(size);
+    }
+
+    #[inline]
+    fn measure_indexes(&mut self, size: usize) {
+        if size.is_multiple_of(MEASURING_PERIOD) {
+            for index in &mut self.indexes {
+                if index.buckets.capacity() > 8 * index.buckets.len() + ALWAYS_INDEXED {
+                    index.buckets.shrink_to(2 * index.buckets.len());
+                }
+                index.measure(size);
+            }
+        }
     }
 
     pub fn note_erased(&mut self, clause: &Clause) {
         self.all.iter_mut().for_each(Sequence::note_erased);
         self.not_flat -= usize::from(!clause.is_flat());
-        if self.len() == 0 {
+        let size = self.len();
+        if size == 0 {
             self.indexes.clear();
         }
         self.indexes.iter_mut().for_each(|index| index.note_erased(clause));
+        self.measure_indexes(size);
     }
 
     /// For a predicate of one argument, whether it holds of a constant, if its index alone can tell. Such a predicate
@@ -332,8 +381,9 @@ impl ClauseTable {
         let position = match self.indexes.iter().position(|index| index.shape == shape) {
             Some(position) => position,
             None if self.indexes.len() == MAX_INDEXES => return None,
+            None if self.len() > ALWAYS_INDEXED && !call.has_room_for_index() => return None,
             None => {
-                self.indexes.push(Index::build(shape, self.all.as_ref()?));
+                self.indexes.push(Index::build(shape, self.all.as_ref()?, Charge::new(call.atoms.account(), 0)));
                 self.indexes.len() - 1
             }
         };

@@ -20,6 +20,10 @@ use std::rc::Rc;
 /// A static predicate with more clauses than this is indexed as a dynamic one is, and not compiled as a whole.
 const MAX_COMPILED_CLAUSES: usize = 256;
 
+/// A predicate in a list that doubles, with its entry, its name in a hash table and an empty sequence of clauses.
+const PREDICATE_BYTES: usize = 2 * size_of::<Predicate>() + 288;
+const MODULE_BYTES: usize = 2 * size_of::<(Atom, Module)>();
+
 /// A predicate as one module sees it. Predicates are never removed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct PredId(pub(super) u32);
@@ -145,7 +149,22 @@ impl Machine {
         self.find_pred(module, functor).unwrap_or_else(|| self.new_predicate(module, functor))
     }
 
+    /// As `pred_id`, for a goal made at run time. A full database takes no more names of unknown procedures.
+    #[inline]
+    fn called_pred(&mut self, module: Atom, functor: Functor) -> Result<PredId> {
+        if let Some(pred) = self.find_pred(module, functor) {
+            return Ok(pred);
+        }
+        if !self.is_defined(module, functor) {
+            self.check_room()?;
+        }
+        Ok(self.new_predicate(module, functor))
+    }
+
     fn new_predicate(&mut self, module: Atom, functor: Functor) -> PredId {
+        self.atoms.pin(module);
+        self.atoms.pin(functor.name());
+        self.atoms.account().add(PREDICATE_BYTES);
         let pred = PredId(self.database.predicates.len() as u32);
         self.database.predicates.push(Predicate {
             module,
@@ -187,7 +206,11 @@ impl Machine {
     }
 
     pub fn module_mut(&mut self, name: Atom) -> &mut Module {
-        self.database.modules.entry(name).or_default()
+        self.database.modules.entry(name).or_insert_with(|| {
+            self.atoms.pin(name);
+            self.atoms.account().add(MODULE_BYTES);
+            Module::default()
+        })
     }
 
     /// The modules that have been declared, in no order.

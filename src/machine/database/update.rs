@@ -79,7 +79,8 @@ impl Machine {
     fn select_clauses(&mut self, pred: PredId, terms: &[Term]) -> Candidates {
         let predicate = &mut self.database.predicates[pred.0 as usize];
         let (cells, args) = (&self.heap.cells, &terms[..predicate.functor.arity()]);
-        predicate.clauses.select(&Call { cells, args, generation: self.database.generation })
+        let (atoms, flags) = (&self.atoms, &self.flags);
+        predicate.clauses.select(&Call { cells, args, generation: self.database.generation, atoms, flags })
     }
 
     /// The clauses whose heads may unify with these dereferenced arguments.

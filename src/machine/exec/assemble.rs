@@ -5,10 +5,15 @@ use super::operands::{Family, encode, specialize, specialize_pair};
 use super::{Dispatch, Handler, arithmetic, calls, choices, fusion, shortcuts, switches, unification};
 use crate::machine::frames::slot_offset;
 use crate::machine::instr::{Branch, Instr, Label, Operand, Pattern, Program, Slot};
+use crate::machine::invariant::Region;
 use crate::machine::{Key, Machine, PredId, Record};
-use crate::term::{BoxKind, Functor, Term};
+use crate::term::{BoxKind, Charge, Functor, Term};
+use smallvec::SmallVec;
 use std::cell::Cell;
 use std::rc::Rc;
+
+/// A piece of code besides its words: its counts, its place in the machine's list and the allocator's share.
+const CODE_BYTES: usize = size_of::<Code>() + 64;
 
 /// An address that is known only once the code has its place in memory.
 enum Address {
@@ -26,6 +31,8 @@ struct Assembler<'a> {
     addresses: Vec<(usize, Address)>,
     labels: Vec<usize>,
     literals: Vec<Record>,
+    /// Each word that could be a temporary atom or a functor with one for its name.
+    atoms: SmallVec<[Term; 5]>,
     /// The number of each instruction that a frame can resume at or after, with the position where it resumes.
     resumptions: Vec<(usize, usize)>,
     /// Bounds on the cells that the code makes and on the slots of its own and its callees' frames.
@@ -44,6 +51,7 @@ impl Machine {
             addresses: Vec::new(),
             labels: Vec::new(),
             literals: Vec::new(),
+            atoms: SmallVec::new(),
             resumptions: Vec::new(),
             heap_cells: 0,
             widest_frame: 0,
@@ -62,23 +70,33 @@ impl Machine {
         for branch in 0..branches.len() {
             assembler.op(calls::expand).bits(branch as u64).address(Address::Code);
         }
-        let Assembler { mut words, addresses, labels, literals, resumptions, heap_cells, widest_frame, .. } = assembler;
+        let Assembler {
+            mut words, addresses, labels, literals, mut atoms, resumptions, heap_cells, widest_frame, ..
+        } = assembler;
 
-        let mut far_slots = Vec::new();
+        let (mut masks, mut far_slots) = (vec![0; resumptions.len()], Vec::new());
         for (Slot(slot), range) in live {
             let first = resumptions.partition_point(|(number, _)| number < range.start());
             let end = resumptions.partition_point(|(number, _)| number <= range.end());
             if slot < 64 {
-                for &(_, position) in resumptions.get(first..end).unwrap_or_default() {
-                    words[position - 2] = Word { bits: Pc(words.as_ptr()).bits(position - 2) | 1 << slot };
-                }
+                masks.get_mut(first..end).unwrap_or_default().iter_mut().for_each(|mask| *mask |= 1 << slot);
             } else if first < end {
                 far_slots.push((slot, resumptions[first].1..=resumptions[end - 1].1));
             }
         }
+        for (&(_, position), bits) in resumptions.iter().zip(masks) {
+            words[position - 2] = Word { bits };
+        }
 
-        let words = words.into_iter().map(Cell::new).collect();
-        let code = Rc::new(Code { words, pred, far_slots, literals, branches });
+        let account = self.atoms.account();
+        let selections =
+            branches.iter().map(|it| size_of_val(it) + size_of_val(&it.clauses[..]) + size_of_val(&it.columns[..]));
+        let _charge = Charge::new(account, CODE_BYTES + size_of_val(&words[..]) + selections.sum::<usize>());
+        atoms.shrink_to_fit();
+        let _atoms = (!atoms.is_empty()).then(|| Record::new(atoms, account));
+        let words: Box<[_]> = words.into_iter().map(Cell::new).collect();
+        let _region = Region::new(words.as_ptr_range());
+        let code = Rc::new(Code { words, pred, far_slots, literals, branches, _atoms, _charge, _region });
         for (position, address) in addresses {
             code.words[position].set(match address {
                 Address::Label(Label::FAIL) => Word::pointing_to(Pc::fail().0),
@@ -103,6 +121,10 @@ impl Assembler<'_> {
     }
 
     fn bits(&mut self, bits: u64) -> &mut Self {
+        let cell = Term::from_bits(bits);
+        if cell.named_atom().is_some_and(|atom| self.machine.atoms.is_temporary(atom)) {
+            self.atoms.push(cell);
+        }
         self.words.push(Word { bits });
         self
     }
@@ -117,8 +139,7 @@ impl Assembler<'_> {
 
     fn operands(&mut self, operands: &[Operand]) -> &mut Self {
         self.heap_cells += operands.len() + 1;
-        self.words.extend(operands.iter().map(|&operand| Word { bits: encode(operand) }));
-        self
+        operands.iter().fold(self, |assembler, &operand| assembler.operand(operand))
     }
 
     fn address(&mut self, address: Address) -> &mut Self {

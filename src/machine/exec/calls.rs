@@ -163,6 +163,9 @@ fn enter_builtin<const N: usize>(m: &mut Machine, at: At, heap: Cells) -> Pc {
     m.frame_end = at.frame.end(args.len());
     m.current = Some(pred_at(at.pc, 1));
     let outcome = m.poll().and_then(|()| (builtin.function)(m, args));
+    if m.is_review_due() {
+        m.heap_limit = 0;
+    }
     m.conclude(outcome)
 }
 

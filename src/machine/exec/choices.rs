@@ -9,6 +9,7 @@ use crate::term::Term;
 /// The choice point under a height.
 #[inline(always)]
 fn under(m: &Machine, height: usize) -> &Choice {
+    debug_assert!((1..=m.choices.len()).contains(&height));
     // SAFETY: heights count existing choice points, and the machine's first one is never dropped.
     unsafe { m.choices.get_unchecked(height - 1) }
 }
@@ -17,7 +18,7 @@ fn under(m: &Machine, height: usize) -> &Choice {
 #[inline(always)]
 fn truncate(m: &mut Machine, height: usize) {
     let Choice { protected, heap, .. } = *under(m, height);
-    // SAFETY: the height is no more than the length.
+    // SAFETY: as in `under`, the height is no more than the length.
     unsafe { m.choices.set_len(height) };
     m.protected = protected;
     m.barrier = heap.max(m.frozen);
@@ -136,6 +137,7 @@ pub fn count(m: &mut Machine, at: At, heap: Cells) -> Pc {
     if value != at.frame.get(2) {
         at.frame.set(1, Term::from_bits(value.bits().wrapping_add(8)));
         let (protected, trail, level) = (at.frame.end(3), m.trail.len(), m.choices.len());
+        debug_assert!(level < m.choices.capacity());
         // SAFETY: this takes the place of the choice point that has just been dropped.
         unsafe {
             let choice = Choice { alternative: at.pc, frame: at.frame, protected, heap: heap.top, trail };

@@ -5,8 +5,10 @@
 
 use super::{Handler, calls, choices};
 use crate::machine::instr::Selection;
+use crate::machine::invariant::{Region, check_owned};
 use crate::machine::roots::for_each_bit;
 use crate::machine::{Builtin, PredId, Record};
+use crate::term::Charge;
 use std::cell::Cell;
 use std::ops::RangeInclusive;
 
@@ -44,6 +46,12 @@ macro_rules! stubs {
                 Pc(WORDS.as_ptr().wrapping_add(2))
             })*
         }
+
+        /// The start and the end of the stub that has a word at this address.
+        pub(in crate::machine) fn stub_region(address: usize) -> Option<(usize, usize)> {
+            let regions = [$(Pc::$name()),*].map(|pc| (pc.0.wrapping_sub(2).addr(), pc.skip(1).0.addr()));
+            regions.into_iter().find(|&(start, end)| (start..end).contains(&address))
+        }
     };
 }
 
@@ -73,7 +81,8 @@ impl Pc {
 
     #[inline(always)]
     fn word(self, position: isize) -> Word {
-        // SAFETY: handlers read only the words that the assembler wrote for their instruction.
+        check_owned(self.0.wrapping_offset(position));
+        // SAFETY: by the invariant the code is alive, and handlers read only the words of their own instruction.
         unsafe { self.0.offset(position).read() }
     }
 
@@ -139,6 +148,10 @@ pub(in crate::machine) struct Code {
     pub(super) far_slots: Vec<(usize, RangeInclusive<usize>)>,
     pub(super) literals: Vec<Record>,
     pub(super) branches: Vec<Selection>,
+    /// The temporary atoms among the words, since code may outlive the clauses that it came from.
+    pub(super) _atoms: Option<Record>,
+    pub(super) _charge: Charge,
+    pub(super) _region: Region,
 }
 
 impl Code {
@@ -176,13 +189,16 @@ pub(in crate::machine) struct Entry {
     stub: [Cell<Word>; 3],
     /// The instruction that chooses the predicate's clauses at run time.
     table: [Word; 2],
+    regions: [Region; 2],
 }
 
 impl Entry {
     pub fn new(pred: PredId) -> Box<Entry> {
         let id = Word { bits: pred.0.into() };
         let table = [Word { handler: calls::clauses }, id];
-        let entry = Box::new(Entry { pc: Cell::new(Pc::STOP), pred, stub: [id; 3].map(Cell::new), table });
+        let (pc, stub) = (Cell::new(Pc::STOP), [id; 3].map(Cell::new));
+        let mut entry = Box::new(Entry { pc, pred, stub, table, regions: Default::default() });
+        entry.regions = [Region::new(entry.stub.as_ptr_range()), Region::new(entry.table.as_ptr_range())];
         entry.set_stub(Stub::Resolve);
         entry
     }

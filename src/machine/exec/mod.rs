@@ -4,8 +4,7 @@
 //! handler, which optimized builds compile to a jump. For anything else it saves the registers, calls safe code, and
 //! returns the next instruction to the loop in `run`. Unoptimized builds return there after every instruction.
 //!
-//! The unchecked accesses here rest on what the assembler and the service stop guarantee: operands name slots of the
-//! frame, slots hold valid terms before they are read, and the heap has room for all that one piece of code builds.
+//! The unchecked accesses here rest on the invariant of `machine/invariant.rs`.
 
 mod arithmetic;
 mod assemble;
@@ -19,12 +18,12 @@ mod switches;
 mod unification;
 
 pub(super) use calls::CallCache;
-pub(super) use code::{Code, Entry, Pc, Stub};
+pub(super) use code::{Code, Entry, Pc, Stub, stub_region};
 
 use super::Machine;
 use super::frames::Frame;
 use super::trail::Entry as TrailEntry;
-use crate::term::{Tag, Term};
+use crate::term::{Functor, Tag, Term};
 
 /// Gives the instruction that `run` should go on with.
 type Handler = fn(&mut Machine, At, Cells) -> Pc;
@@ -66,25 +65,42 @@ struct Cells {
     base: *mut Term,
     /// In bytes, so that adding a tag makes it a term.
     top: u64,
+    /// In bytes.
+    #[cfg(debug_assertions)]
+    capacity: u64,
 }
 
 impl Cells {
     #[inline(always)]
     fn load(self, offset: u64) -> Term {
-        // SAFETY: the offset comes from a valid term, so it is below the top.
+        debug_assert!(offset < self.top && offset.is_multiple_of(8), "a read outside the heap");
+        // SAFETY: the offset comes from a term, so by the invariant it is below the top.
         unsafe { self.base.byte_add(offset as usize).read() }
     }
 
     #[inline(always)]
     fn store(self, offset: u64, value: Term) {
-        // SAFETY: the offset comes from a valid term, or lies in the margin above the top.
+        #[cfg(debug_assertions)]
+        assert!(offset < self.capacity && offset.is_multiple_of(8), "a write outside the heap");
+        // SAFETY: by the invariant the offset is below the top, or lies in the margin above it.
         unsafe { self.base.byte_add(offset as usize).write(value) }
     }
 
     /// A cell of what a pointer with a known tag points to.
     #[inline(always)]
     fn field(self, pointer: Term, tag: Tag, position: usize) -> Term {
+        debug_assert!(pointer.tag() == tag && position < self.size_of(pointer), "a read outside its object");
         self.load(pointer.bits() - tag as u64 + 8 * position as u64)
+    }
+
+    /// The cells of the object that a term points to, or 0 if that is not of its kind.
+    fn size_of(self, pointer: Term) -> usize {
+        match (pointer.tag(), self.load(pointer.bits() & !7)) {
+            (Tag::List, _) => 2,
+            (Tag::Struct, first) if first.is_functor() => 1 + Functor::from_cell(first).arity(),
+            (Tag::Boxed, first) if first.is_box_header() => first.box_cells(),
+            _ => 0,
+        }
     }
 
     #[inline(always)]
@@ -151,6 +167,7 @@ impl Then for Dispatch {
 #[inline(always)]
 fn save(m: &mut Machine, at: At, heap: Cells) {
     m.frame = at.frame;
+    debug_assert!(heap.top as usize / 8 <= m.heap.cells.capacity());
     // SAFETY: handlers stay within the capacity, and write every cell that they put below the top.
     unsafe { m.heap.cells.set_len(heap.top as usize / 8) };
 }
@@ -169,7 +186,12 @@ pub(super) fn run(m: &mut Machine, mut pc: Pc) {
         if m.heap.cells.capacity() - m.heap.top() < m.memory.heap_margin {
             m.update_heap_limit();
         }
-        let heap = Cells { base: m.heap.cells.as_mut_ptr(), top: m.heap_offset() };
+        let heap = Cells {
+            base: m.heap.cells.as_mut_ptr(),
+            top: m.heap_offset(),
+            #[cfg(debug_assertions)]
+            capacity: 8 * m.heap.cells.capacity() as u64,
+        };
         pc = pc.handler()(m, At { pc, frame: m.frame }, heap);
     }
 }

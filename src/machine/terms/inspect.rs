@@ -5,6 +5,9 @@ use crate::machine::Machine;
 use crate::term::Term;
 use rustc_hash::FxHashMap;
 
+/// Most clauses have no more compound terms than this, and are seen to be acyclic without a work list.
+const SMALL_TREE: usize = 48;
+
 impl Machine {
     /// The distinct variables of a term, depth first and from left to right.
     pub fn term_variables(&mut self, term: Term) -> Vec<Term> {
@@ -61,7 +64,22 @@ impl Machine {
         self.find_variable(term, |_| true).is_none()
     }
 
+    #[inline]
     pub fn is_cyclic(&self, term: Term) -> bool {
+        self.budget_after(term, SMALL_TREE).is_none() && self.is_large_and_cyclic(term)
+    }
+
+    /// What is left of a budget that pays for each compound term inside a term, and so bounds the recursion.
+    fn budget_after(&self, term: Term, mut budget: usize) -> Option<usize> {
+        for &arg in self.heap.args(term) {
+            if !arg.is_atomic() && self.deref(arg).is_compound() {
+                budget = self.budget_after(arg, budget.checked_sub(1)?)?;
+            }
+        }
+        Some(budget)
+    }
+
+    fn is_large_and_cyclic(&self, term: Term) -> bool {
         let (mut waiting, mut revisits) = (smallvec::SmallVec::<[Term; 32]>::new(), Revisits::default());
         waiting.push(term);
         while let Some(part) = waiting.pop() {

@@ -1,4 +1,4 @@
-//! Walks over terms. None recurses on the native stack, and all end on cyclic terms.
+//! Walks over terms. None recurses far on the native stack, and all end on cyclic terms.
 
 mod compare;
 mod inspect;
@@ -6,7 +6,6 @@ mod record;
 mod unify;
 
 pub(super) use record::Bag;
-pub use record::Record;
 
 use crate::term::{Tag, Term};
 use rustc_hash::FxHashSet;

@@ -2,23 +2,15 @@
 
 use super::{Revisits, visited};
 use crate::machine::{Error, Machine, Result};
-use crate::term::{Functor, Tag, Term, atom};
+use crate::term::{Account, Functor, Record, Tag, Term, atom};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::rc::Rc;
 
 /// A work list of up to this size is kept for the next time.
 const KEPT_CELLS: usize = 1 << 12;
-
-/// A term laid out as a small heap of its own, whose first cells are its roots.
-#[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Record(SmallVec<[Term; 5]>);
-
-impl Record {
-    #[inline]
-    pub fn cells(&self) -> &[Term] {
-        &self.0
-    }
-}
+/// A larger bag grows by quarters, since doubling could take twice the stack limit.
+const HUGE_CELLS: usize = 1 << 24;
 
 /// The answers that a `findall/3` has collected, laid out as a list whose root is the first cell.
 pub(in crate::machine) struct Bag {
@@ -47,19 +39,19 @@ enum Obstacle {
 impl Machine {
     /// An off-heap copy of a term, with its attributes.
     pub fn record(&mut self, term: Term) -> Record {
-        self.with_copy(&[term], Attributes::Refuse, |_, cells| Record(SmallVec::from_slice(cells)))
+        self.record_in(|m| m.atoms.account(), &[term], Attributes::Refuse)
     }
 
     /// An off-heap copy of some terms, without attributes.
     pub fn record_plain(&mut self, roots: &[Term]) -> Record {
-        self.with_copy(roots, Attributes::Drop, |_, cells| Record(SmallVec::from_slice(cells)))
+        self.record_in(|m| m.atoms.account(), roots, Attributes::Drop)
     }
 
-    /// An off-heap copy without attributes, which is equal to that of any variant.
+    /// An off-heap copy without attributes, which is equal to that of any variant. It counts as part of the tables.
     pub fn record_variant(&mut self, term: Term) -> Result<Record> {
-        let record = self.record_plain(&[term]);
+        let record = self.record_in(|m| &m.table_account, &[term], Attributes::Drop);
         // A copy that has met too few nodes to notice shared ones has shared none.
-        if record.0.len() < Revisits::<Term>::UNWATCHED as usize {
+        if record.cells().len() < Revisits::<Term>::UNWATCHED as usize {
             return Ok(record);
         }
         if self.is_cyclic(term) {
@@ -71,30 +63,44 @@ impl Machine {
             size += 2;
             self.poll().and_then(|()| self.reserve(size))?;
         }
-        Ok(self.with_copy(&[term], Attributes::Unshare, |_, cells| Record(SmallVec::from_slice(cells))))
+        Ok(self.record_in(|m| &m.table_account, &[term], Attributes::Unshare))
+    }
+
+    #[inline]
+    fn record_in(&mut self, account: impl Fn(&Machine) -> &Rc<Account>, roots: &[Term], mode: Attributes) -> Record {
+        self.with_copy(roots, mode, |m, cells| {
+            // A large copy is not made twice.
+            let cells = if cells.len() > KEPT_CELLS {
+                cells.shrink_to_fit();
+                SmallVec::from_vec(std::mem::take(cells))
+            } else {
+                SmallVec::from_slice(cells)
+            };
+            Record::new(cells, account(m))
+        })
     }
 
     /// A fresh copy of a record's first root.
     pub fn instantiate(&mut self, record: &Record) -> Term {
-        self.instantiate_cells(&record.0)
+        self.instantiate_cells(record.cells())
     }
 
     /// A fresh copy of the roots of a record that has no attributes.
     #[inline]
     pub fn instantiate_roots<const N: usize>(&mut self, record: &Record) -> [Term; N] {
         let start = self.heap.top();
-        self.append_relocated(&record.0);
+        self.append_relocated(record.cells());
         std::array::from_fn(|root| self.heap.cells[start + root])
     }
 
     /// A copy with fresh variables, which have copies of the attributes.
     pub fn copy_term(&mut self, term: Term) -> Term {
-        self.with_copy(&[term], Attributes::Refuse, Machine::instantiate_cells)
+        self.with_copy(&[term], Attributes::Refuse, |m, cells| m.instantiate_cells(cells))
     }
 
     /// A copy with fresh, plain variables.
     pub fn copy_term_plain(&mut self, term: Term) -> Term {
-        self.with_copy(&[term], Attributes::Drop, Machine::instantiate_cells)
+        self.with_copy(&[term], Attributes::Drop, |m, cells| m.instantiate_cells(cells))
     }
 
     /// Starts collecting answers, and gives the bag's handle.
@@ -119,11 +125,15 @@ impl Machine {
         let term = self.deref(term);
         let Some(bag) = self.bags.get_mut(handle) else { return Ok(()) };
         let head = bag.cells.len();
+        if head > HUGE_CELLS && bag.cells.capacity() - head < head / 16 {
+            bag.cells.reserve_exact(head / 4);
+        }
         bag.cells[std::mem::replace(&mut bag.tail, head + 1)] = Term::pointer(Tag::List, head);
         bag.cells.extend([term, Term::NIL]);
         if term.is_pointer() {
             let mut cells = std::mem::take(&mut bag.cells);
             self.copy_out(&mut cells, head, Attributes::Refuse);
+            self.note_growth(size_of_val(&cells[head..]));
             self.bags[handle].cells = cells;
         }
         self.reserve(self.bags[handle].cells.len())
@@ -147,11 +157,17 @@ impl Machine {
         Ok(Some(list))
     }
 
-    fn with_copy<T>(&mut self, roots: &[Term], mode: Attributes, then: impl FnOnce(&mut Machine, &[Term]) -> T) -> T {
+    fn with_copy<T>(
+        &mut self,
+        roots: &[Term],
+        mode: Attributes,
+        then: impl FnOnce(&mut Machine, &mut Vec<Term>) -> T,
+    ) -> T {
         let mut cells = std::mem::take(&mut self.scratch.cells);
         cells.extend_from_slice(roots);
         self.copy_out(&mut cells, 0, mode);
-        let result = then(self, &cells);
+        self.note_growth(size_of_val(&cells[..]));
+        let result = then(self, &mut cells);
         if cells.capacity() <= KEPT_CELLS {
             cells.clear();
             self.scratch.cells = cells;
