@@ -9,6 +9,7 @@
 use super::Machine;
 use super::exec::Pc;
 use super::invariant::{Region, UNWRITTEN, check_owned};
+use super::memory::spare_room;
 use crate::term::{Tag, Term};
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error, realloc};
 
@@ -201,7 +202,7 @@ impl Machine {
         let old = self.frames.bottom;
         let needed = self.frames_in_use().bytes_above(old) / 8 + 2 * self.frames.margin;
         if needed > self.frames.words || needed * 8 < self.frames.words {
-            self.frames.resize((needed + needed / 2).max(INITIAL_WORDS));
+            self.frames.resize((needed + spare_room(needed)).max(INITIAL_WORDS));
         }
         self.frames.set_limit();
         let new = self.frames.bottom;

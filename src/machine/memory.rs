@@ -69,6 +69,12 @@ pub struct Statistics {
     pub total: usize,
 }
 
+/// The room to add to a stack of so many items that is full. A huge one gets little, since spare room is real memory.
+pub(super) fn spare_room(items: usize) -> usize {
+    const MODERATE: usize = 1 << 22;
+    (items / 2).min(MODERATE + items / 16)
+}
+
 pub(super) fn megabytes(bytes: usize) -> String {
     format!("{:.1} MB", bytes as f64 / f64::from(1 << 20))
 }
@@ -306,13 +312,13 @@ impl Machine {
 
         // Waiting in proportion to the work keeps the total cost of collection linear.
         let (top, limit) = (self.heap.top(), self.effective_limit());
-        self.memory.collect_at =
-            (top + (2 * work).max((8 * work).min(GENEROUS_CELLS))).min(limit / 8).max(top + NURSERY_CELLS);
+        let (total, wait) = (self.statistics().total, (2 * work).max((8 * work).min(GENEROUS_CELLS)));
+        self.memory.collect_at = top + wait.min(limit.saturating_sub(total) / 8).max(NURSERY_CELLS);
         self.memory.trail_limit = 2 * self.trail.len() + MIN_TRAIL_ENTRIES + work;
         self.release_spare_memory();
 
         // So near the limit, a program would do little but collect.
-        if self.statistics().total <= limit - limit / 8 {
+        if total <= limit - limit / 8 {
             return Ok(());
         }
         self.memory.is_recovering = true;

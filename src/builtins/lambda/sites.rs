@@ -246,7 +246,7 @@ fn shape_of(m: &Machine, lambda: Lambda) -> (Vec<Node>, indexmap::IndexSet<Term>
     let mut pending = vec![lambda.goal(m), lambda.head];
     while let Some(term) = pending.pop().map(|term| m.deref(term)) {
         pending.extend(m.heap.args(term).iter().rev());
-        shape.push(match m.heap.functor(term) {
+        shape.push(match m.heap.functor(term).inspect(|functor| _ = m.atoms.pin(functor.name())) {
             _ if term.is_var() => Node::Variable(variables.insert_full(term).0),
             _ if !term.is_pointer() => Node::Constant(term),
             Some(functor) => Node::Compound(functor),

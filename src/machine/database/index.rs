@@ -16,6 +16,7 @@ const MAX_INDEXES: usize = 12;
 const DEEP_NODES: usize = 8;
 /// A place in an index's table, which is at most seven eighths full.
 const BUCKET_BYTES: usize = (size_of::<(u64, Bucket)>() + 1) * 8 / 7;
+const SPARE_BUCKETS: usize = 1024;
 /// A sequence of a few clauses, and each further clause in one.
 const SEQUENCE_BYTES: usize = 144;
 const MEMBER_BYTES: usize = 12;
@@ -187,9 +188,13 @@ impl Index {
         index
     }
 
-    /// Estimates the memory of an index on so many clauses, from above.
+    /// Estimates the memory of an index on so many clauses, from above, after giving up most of an emptied table.
+    #[cold]
     fn measure(&mut self, size: usize) {
         let buckets = self.buckets.len();
+        if self.buckets.capacity() > 8 * buckets + SPARE_BUCKETS {
+            self.buckets.shrink_to(2 * buckets);
+        }
         let sharing = if buckets == 0 { 0 } else { (size + self.open.len() * buckets).saturating_sub(buckets) };
         let sequences = SEQUENCE_BYTES * (1 + sharing.min(buckets)) + MEMBER_BYTES * sharing;
         self.charge.set(size_of::<Index>() + BUCKET_BYTES * self.buckets.capacity() + sequences);
@@ -287,15 +292,10 @@ impl ClauseTable {
         self.measure_indexes(size);
     }
 
-    #[inline]
+    #[inline(always)]
     fn measure_indexes(&mut self, size: usize) {
         if size.is_multiple_of(MEASURING_PERIOD) {
-            for index in &mut self.indexes {
-                if index.buckets.capacity() > 8 * index.buckets.len() + ALWAYS_INDEXED {
-                    index.buckets.shrink_to(2 * index.buckets.len());
-                }
-                index.measure(size);
-            }
+            self.indexes.iter_mut().for_each(|index| index.measure(size));
         }
     }
 

@@ -20,7 +20,7 @@ impl Machine {
         source: Option<(Atom, u32)>,
     ) -> Rc<Clause> {
         self.database.generation += 1;
-        let clause = Rc::new(Clause::new(self.record_plain(&[head, body]), self.database.generation, source));
+        let clause = Rc::new(Clause::new(self.record_clause([head, body]), self.database.generation, source));
         let predicate = self.predicate_mut(pred);
         predicate.clauses.insert(&clause, at_front);
         predicate.uses = 0;

@@ -4,6 +4,7 @@ use super::code::Pc;
 use super::{At, Cells, calls, next, save, slowly};
 use crate::machine::Machine;
 use crate::machine::control::Choice;
+use crate::machine::memory::spare_room;
 use crate::term::Term;
 
 /// The choice point under a height.
@@ -42,7 +43,7 @@ pub fn try_else<const MARK: bool>(m: &mut Machine, at: At, heap: Cells) -> Pc {
 
 #[inline(never)]
 fn grow_choices(m: &mut Machine, pc: Pc) -> Pc {
-    m.choices.reserve_exact(m.choices.len() / 2 + 64);
+    m.choices.reserve_exact(spare_room(m.choices.len()) + 64);
     pc
 }
 

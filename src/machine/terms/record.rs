@@ -47,6 +47,28 @@ impl Machine {
         self.record_in(|m| m.atoms.account(), roots, Attributes::Drop)
     }
 
+    /// The record of a clause. A fact with only constants for arguments, the commonest kind, needs no walk.
+    #[inline]
+    pub(in crate::machine) fn record_clause(&mut self, [head, body]: [Term; 2]) -> Record {
+        let head = self.deref(head);
+        if body != Term::TRUE || head.tag() != Tag::Struct {
+            return self.record_plain(&[head, body]);
+        }
+        let (functor, args) = (self.heap.cells[head.index()], self.heap.args(head));
+        let mut cells = SmallVec::from_buf_and_len([Term::pointer(Tag::Struct, 2), body, functor, body, body], 3);
+        for &arg in args {
+            let arg = self.deref(arg);
+            if arg.is_pointer() {
+                return self.record_plain(&[head, body]);
+            }
+            if cells.len() == cells.inline_size() {
+                cells.grow(3 + args.len());
+            }
+            cells.push(arg);
+        }
+        Record::new(cells, self.atoms.account())
+    }
+
     /// An off-heap copy without attributes, which is equal to that of any variant. It counts as part of the tables.
     pub fn record_variant(&mut self, term: Term) -> Result<Record> {
         let record = self.record_in(|m| &m.table_account, &[term], Attributes::Drop);
