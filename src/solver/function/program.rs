@@ -117,6 +117,7 @@ pub fn denominator(expr: &Expr, variables: &[Unknown], known: &[Option<u32>]) ->
             Node::Unary(Unary::Neg | Unary::Abs, x) => of(x),
             Node::Unary(Unary::Sign | Unary::Integer, _) => Some(1),
             Node::Binary(Binary::Quotient | Binary::FloorDiv | Binary::Mod | Binary::Rem, ..) => Some(1),
+            Node::Binary(Binary::Mul, x, _) if nodes[x.index()].exact().is_some_and(RBig::is_zero) => Some(1),
             Node::Binary(Binary::Mul, x, y) => of(x)?.checked_mul(of(y)?),
             Node::Binary(Binary::Div, x, y) => {
                 of(x)?.checked_mul(nodes[y.index()].exact()?.numerator().unsigned_abs().try_into().ok()?)

@@ -3,6 +3,7 @@
 mod edges;
 mod harness;
 mod layers;
+mod meaning;
 mod models;
 mod propagators;
 mod relational;
