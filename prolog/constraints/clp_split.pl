@@ -84,7 +84,8 @@ free_point([Low-High|Ranges], [Low-Middle,Middle-High|Tail], Tries, X, Digits, P
     least_box(Boxes, 1, Problem, Deadline, box(Least, Ranges, Kind)),
     ( Keep == one -> enter(Xs, Ranges) ; true ),
     (   Kind == point
-    ->  {Cost == Least}, Status = optimal
+    ->  {Cost == Least},
+        ( '$doubts'(0) -> Status = optimal ; Status = unknown )
     ;   High is inf, '$narrow'(Cost, Least, High, choice), Status = unknown
     ).
 
