@@ -1,6 +1,6 @@
 //! The examples of optimization and paving print their known figures.
 
-use crate::support::{Folder, root, run};
+use crate::support::{Folder, command, finish, root, run};
 
 /// Every decimal that the example prints, after a check that it has this text.
 fn decimals(example: &str, text: &str) -> Vec<f64> {
@@ -60,4 +60,19 @@ fn a_plot_goes_to_its_file() {
     for text in [">rate A, per hour<", ">rate B, per hour<", ">solutions (", ">undecided (", ">0.4<"] {
         assert!(picture.contains(text), "{text}");
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn searches_go_on_without_the_threads_that_are_refused() {
+    let model = "Xs = [A,B,C,D], Xs::real(-3, 3), \
+                 F = sin(3*A*B) + sin(3*B*C) + sin(3*C*D) + sin(3*D*A) + (A**2 + B**2 + C**2 + D**2)/8";
+    let goal = format!(
+        "{model}, global_minimum(F, Z, [threads(3), time_limit(100)]), range(Z, Range), write(Range), \
+         X::real(0, 99), {{sin(X) == 0.5}}, aggregate_all(count, solve(X, [threads(3)]), 32)"
+    );
+    let mut refusing = command(&["-g", &goal]);
+    // No system has room for such a stack.
+    refusing.env("RUST_MIN_STACK", (1_u64 << 60).to_string());
+    assert_eq!(finish(refusing, "").clean(), run(&["-g", &goal]).clean());
 }

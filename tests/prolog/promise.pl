@@ -24,6 +24,8 @@ test(an_irrational_exponent_has_no_negative_base, [forall(member(E, [pi, sqrt(2)
     X::real(-9, -0.5), {_ == X**E}.
 test(late_values_cancel_exactly, fail) :- {sqrt(X - 10**30) > 3}, X is 10**30 + 2.
 test(merging_keeps_a_huge_limit, fail) :- X::real(0, 2**70), {integer(Y)}, X = Y, Y is 2**70 + 1.
+test(becoming_whole_keeps_a_deduced_limit, fail) :-
+    {B == (X < -(2**63))}, B = 0, X::integer(-(2**64), 0), X is -(2**63) - 1.
 test(a_copy_keeps_a_long_limit, [forall(member(How, [plain,goals])), fail]) :-
     X::real(1 + 1/2**52, 2), {X*X =< 9},
     ( How == plain -> copy_term(X, Y) ; copy_term(X, Y, Goals), maplist(call, Goals) ),
@@ -115,6 +117,9 @@ test(a_fit_in_small_units, forall(member(Unit, [1.0e-9, 1]))) :-
 test(tiny_parameters_without_bounds) :-
     [A,B]::real, global_minimize((A + B - 4.0e-12)**2 + (2*A + B - 7.1e-12)**2 + (3*A + B - 1.0e-11)**2, _),
     near(A, 3.0e-12, 1.0e-15), near(B, 1.0333e-12, 1.0e-15).
+test(a_stalled_search_in_small_units, fail) :-
+    [Y,Z]::real(-9, 9), {(Y+1)*(Y+2) == 0, (Z+0.125)*(Z-2) == 0},
+    global_minimize(1.0e-12*Z**(2/Y), Least, [status(optimal)]), \+ holds(Least, -8.0e-12).
 test(zero_in_large_units) :- X::real(-2, 2), global_minimize(1.0e12*(X*X - 2*X + 1), _), near(X, 1, 1.0e-6).
 test(zero_is_still_optimal) :- [X,Y]::real(-3, 3), global_minimize(X*X - 2*X*Y + 2*Y*Y - 2*Y + 1, Z), near(Z, 0, 1.0e-6).
 test(a_goal_on_the_value, S == unknown) :- X::real(1, 2), freeze(Z, fail), global_minimum(X + sin(X), Z, [status(S)]).

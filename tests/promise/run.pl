@@ -74,13 +74,15 @@ operation(Step, Operation) :-
     ;   functor(Statement, Operation, _)
     ).
 
-% Calls a goal. Two errors are the caller's fault, as documented: a search over a variable that has no bound, and a
-% number of the wrong type, which only a model without solutions can give.
+% Calls a goal. Three errors are the caller's fault, as documented: a search over a variable that has no bound, a cost
+% that has none on a continuum, and a number of the wrong type, which only a model without solutions can give.
 guarded(Goal, Vs, Oracle) :- catch(Goal, error(Formal, Context), excuse(Formal, Context, Vs, Oracle)).
 
 excuse(Formal, Context, Vs, Oracle) :-
     (   Formal == instantiation_error, box(Vs, Box), member(Low-High, Box), ( float(Low) ; float(High) )
     ->  throw(skipped(unbounded_variable))
+    ;   Context = context(_, 'the goal leaves the cost without a bound'), \+ complete(Oracle)
+    ->  throw(skipped(unbounded_cost))
     ;   Formal = type_error(_, Culprit), number(Culprit), solutions(Oracle, [])
     ->  throw(skipped(number_of_wrong_type))
     ;   throw(error(Formal, Context))

@@ -131,8 +131,8 @@ pub fn confine(solver: &mut Solver, value: VarId, minimum: &Minimum, is_negated:
     }
     let domain = |best, worst| Domain::closed(if is_negated { [worst, best] } else { [best, worst] });
     solver.narrow_by_choice(value, &domain(None, worst))?;
-    // The variable may be an integer, or yet become one, and then a limit beyond machine words lasts only as a constraint.
-    match !minimum.value.has_exact_integers() {
+    // An integer's limit beyond machine words lasts only as a constraint.
+    match solver.store().is_integer(value) {
         true => solver.narrow_by_choice(value, &domain(best, None)),
         false => solver.deduce(value, &domain(best, None)),
     }

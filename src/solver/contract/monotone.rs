@@ -1,5 +1,6 @@
 //! The monotonicity test: a variable that can move one way without raising the objective or straining a constraint
 //! is moved to that end. Unlike the other contractors it keeps a best solution, and not every solution.
+//! See Hansen, "Global Optimization Using Interval Analysis", 1992.
 
 use super::{Contractor, Workspace};
 use crate::interval::Interval;

@@ -2,6 +2,7 @@
 //!
 //! A linear constraint with equal coefficients on two variables gives an edge `later >= earlier + gap` between
 //! signed variables, with its other terms at their bounds. A cycle whose gaps add up to more than zero has no solution.
+//! The Bellman-Ford algorithm finds one (Bellman, "On a routing problem", 1958).
 
 use std::collections::VecDeque;
 

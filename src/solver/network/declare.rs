@@ -163,9 +163,10 @@ impl Solver {
 
     pub fn make_integer(&mut self, var: VarId) -> Solved {
         if !self.store.is_integer(var) {
-            let stated = Domain::reals(self.store.stated(var));
+            // Propagators may have retired on the strength of a deduced bound, so even that must not be dropped.
+            let bounds = Domain::reals(self.store.bounds(var));
             self.store.make_integer(var)?;
-            self.state_limits(var, &stated)?;
+            self.state_limits(var, &bounds)?;
         }
         Ok(())
     }

@@ -1,5 +1,5 @@
 //! Edge finding for tasks that may not overlap: a task that cannot fit before the deadline of a set of others must
-//! follow them all (Carlier and Pinson, "An algorithm for solving the job-shop problem", 1989).
+//! follow them all (Carlier and Pinson, "Adjustment of heads and tails for the job-shop problem", 1994).
 //!
 //! Constraints on each pair of tasks, posted beside it, do the exact checks.
 

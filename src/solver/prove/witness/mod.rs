@@ -2,6 +2,7 @@
 //!
 //! A regular point is moved just inside the inequalities, and interval Newton proves a root of the equations beside
 //! it. Where constraints are redundant or leave no interior, rounding would defeat that, so rationals take over.
+//! See Kearfott, "Rigorous Global Search: Continuous Problems", 1996, on verifying feasibility.
 
 mod rational;
 

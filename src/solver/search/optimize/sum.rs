@@ -98,7 +98,9 @@ impl<'a> PartSearches<'a> {
     }
 
     fn absolute_gap(&self) -> f64 {
-        self.precision * self.variation().min(1.0)
+        // The variation may be much overestimated, so an objective that was scaled up is also held to its own unit.
+        let unit: f64 = self.addends.iter().map(|addend| addend.factor.lo().recip()).sum();
+        self.precision * self.variation().min(unit).min(1.0)
     }
 
     /// Searches each part for one round.
@@ -134,7 +136,6 @@ impl<'a> PartSearches<'a> {
 
     /// Gives `None` if there is no solution. The whole system has `count` variables.
     pub fn conclude(mut self, count: usize, effort: &Effort) -> Option<Minimum> {
-        let was_finished = self.is_finished();
         if self.enclosure().contains(0.0) && !effort.is_interrupted() {
             self.addends
                 .iter_mut()
@@ -165,7 +166,7 @@ impl<'a> PartSearches<'a> {
                 let blur = Some(BLUR * self.variation()).filter(|blur| blur.is_finite());
                 value.width() <= self.absolute_gap().max(blur.unwrap_or_default())
             }
-            None => was_finished && value.width() <= self.absolute_gap(),
+            None => self.is_settling && value.width() <= self.absolute_gap(),
         };
         let status = match witness {
             _ if value.is_empty() => return None,
