@@ -81,6 +81,8 @@ search_for(Seconds, Deadline, Search, Ending) :-
 % Records ever better answers, and fails. The bound lives on a variable made here, so it goes when the search does.
 improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
     '$doubts'(Doubts),
+    include(interval, Variables, Intervals),
+    '$scope'(Intervals, Scope),
     '$cost_variable'(Cost, Value, Handle),
     b_setval('$optimizing', Incumbent),
     '$posted'(Before),
@@ -90,7 +92,8 @@ improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
     rival(Incumbent, Rival),
     ( Rival == none -> true ; \+ \+ {Value < Rival} ),
     '$posted'(Compared),
-    least_cost(Value, Variables, clp_best_answer:rival(Incumbent), Deadline, Proof),
+    '$left_open'(Scope, Open),
+    least_cost(Value, Variables-Open, clp_best_answer:rival(Incumbent), Deadline, Proof),
     '$posted'(Settled),
     ( Before-Compared == After-Settled -> HasConstraints = false ; HasConstraints = true ),
     rank(Value, Proof, Incumbent, Bound),

@@ -89,6 +89,14 @@ test(a_goal_accepts_the_least_value, X == 0) :- X::real(0, 5), dif(X, 3), minimi
 test(a_goal_refuses_the_least_real, S == unproved) :- X::real(0, 5), dif(X, 0), minimize(true, X, [status(S)]), X = 1.
 test(rounding_does_not_displace_a_proved_answer, X == 0) :- X::boolean, maximize(enumerate(X), sin(X*pi)).
 test(costs_beyond_words, X =:= 2**80 + 2) :- X::integer(2**80, 2**80 + 2), maximize(enumerate(X), X).
+test(variables_of_the_goals_own_clauses, N == 3) :- minimize(three_within(N), N).
+test(goals_on_the_goals_own_variables, N == 2) :- minimize(avoids_one(N), N).
+test(variables_of_the_solver, S == unproved) :-
+    X::integer(2, 3), {integer(tan(X*pi/4))}, minimize(enumerate(X), X, [status(S)]).
+
+three_within(N) :- between(2, 4, N), Xs = [_,_,_], Xs::integer(1, N), all_different(Xs).
+
+avoids_one(N) :- between(1, 3, N), X::integer(0, N), dif(X, 0), dif(X, 1).
 
 at_most(N, X) :- {X =< N}.
 
@@ -102,6 +110,7 @@ test(a_real_that_integers_define, Z == 2000000001) :-
     X::integer(0, 9), C::real, {C == 2*10**9 + (X*X - 17)**2, C*C >= 5}, global_minimum(C, Z).
 test(integers_that_floats_cannot_tell_apart, [forall(member(Base, [2**54, 2**62, 10**25])), X =:= Base + 7]) :-
     X::integer(Base, Base + 20), global_minimize((X - Base - 7)**2, 0).
+test(huge_powers, X =:= 2**64) :- X::integer(2**64, 2**64 + 2), global_minimize(X**3 - X**2, _).
 test(a_huge_square, Z =:= (2**64 + 1)**2) :- X::integer(2**64, 2**64 + 1), {Z == X*X}, global_maximize(Z, Z).
 test(a_huge_bound_survives_inference, true(High =< 2*10**30)) :- X::integer(0, 10**30), Y::real(0, 1), global_maximum(X + (Y-Y), Z), range(Z, [_,High]).
 test(a_doubt_is_no_exact_solution, true(S \== optimal)) :- X::integer(0, 1), {atan(X) <> sin(pi)}, global_minimize(X, _, [status(S)]).
@@ -159,6 +168,8 @@ test(an_aliased_integer, Inner == [[[0,0],[0,0]],[[1,1],[1,1]]]) :- [X,Y]::boole
 test(huge_integers_in_a_paving, [forall(member(Base, [3*2**53, 3*10**30])), Offsets == [0,3,6]]) :-
     X::integer(Base, Base + 7), {X mod 3 == 0}, pave([X], 1, Inner, []),
     findall(Offset, ( member([[Low,Low]], Inner), Offset is Low - Base ), Offsets).
+test(a_huge_range_that_is_empty, Inner-Edge == []-[]) :-
+    Z::integer(2, 3), Y::integer(2**64 - 1, 2**64 + 1), {Z + Y > 2**64 + 5}, pave([Z,Y], 1, Inner, Edge).
 test(a_huge_inner_box, Inner == [[[1,High]]]) :- High is 10**30 + 1, X::integer(1, High), pave([X], 1, Inner, []).
 test(the_size_of_a_huge_domain, Size == 5) :- X::integer(10**30, 10**30 + 4), domain_size(X, Size).
 

@@ -109,8 +109,10 @@ less_gap(Cost, Known, Lowest) :-
     ).
 
 % No relative gap closes around zero, so an absolute one will do unless the optimum is known to lie elsewhere.
-nearly_zero(Cost, known(_, Floor, Best, _)) :-
-    gap(Gap), abs(Cost) =< Gap,
+% In large units, rounding leaves more than that.
+nearly_zero(Cost, known(_*Expression, Floor, Best, _)) :-
+    ( Expression = Unit*_, number(Unit) -> true ; Unit = 1 ),
+    gap(Gap), abs(Cost) =< max(Gap, abs(Unit)*1.0e-11),
     \+ ( Floor \== none, Floor > 0 ),
     \+ ( Best \== none, Best < 0 ).
 

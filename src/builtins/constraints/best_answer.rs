@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 
 use super::optimize::{choose_solution, confine, read_options, search};
 use crate::clp::post::variable_for;
-use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, variable_of};
+use crate::clp::{Outcome, change, expose, intervals, numbers, snapshot, term_of, variable_of};
 use crate::machine::{Builtin, Error, Machine, Result};
 use crate::solver::model::{Expr, Node, VarId};
 use crate::solver::network::{Domain, Limit, Solved, Solver, Stop};
@@ -20,6 +20,8 @@ const TIE_RESOLUTION: u64 = 1_000_000_000_000;
 
 pub const TABLE: &[Builtin] = &[
     Builtin::new("$cost_variable", 3, cost_variable, "A new interval that equals a cost, and a handle on it."),
+    Builtin::new("$scope", 2, scope, "Intervals, Scope: notes all that they reach, and all that is made from now on."),
+    Builtin::new("$left_open", 2, left_open, "Scope, Intervals: some that reach every open variable of the scope."),
     Builtin::new("$keep_below", 2, keep_below, "Keeps a cost below a number, whatever is undone."),
     Builtin::new(
         "$least_cost",
@@ -57,6 +59,32 @@ fn cost_variable(m: &mut Machine, a: &[Term]) -> Result {
         Ok(())
     })?;
     Ok(posted && m.unify_list(results, &a[1..])?)
+}
+
+fn scope(m: &mut Machine, a: &[Term]) -> Result {
+    let roots = intervals(m, a[0])?;
+    let numbers = m.solver.reach(&roots).0.into_iter().map(|var| var.0 as usize);
+    let numbers: Vec<Term> =
+        [m.solver.variable_count()].into_iter().chain(numbers).map(|it| Term::int(it as i64)).collect();
+    m.unify_list(a[1], &numbers)
+}
+
+/// A goal may leave variables that its terms no longer lead to: those of its own clauses, and those of the solver.
+fn left_open(m: &mut Machine, a: &[Term]) -> Result {
+    let (numbers, count) = (
+        m.get_list(a[0])?.into_iter().map(|it| m.get_natural(it)).collect::<Result<Vec<_>>>()?,
+        m.solver.variable_count(),
+    );
+    let Some((&first_new, older)) = numbers.split_first() else { return Err(Error::domain("scope", a[0])) };
+    let vars =
+        older.iter().copied().filter(|&index| index < count).chain(first_new..count).map(|index| VarId(index as u32));
+    let open = vars.map(|var| m.solver.resolve(var)).filter(|&var| !m.solver.store().is_fixed(var));
+    let (visible, hidden): (Vec<VarId>, Vec<VarId>) = open.partition(|&var| term_of(m, var).is_some());
+    let reached = m.solver.reach(&visible).0;
+    m.solver_mut();
+    let vars = visible.into_iter().chain(hidden.into_iter().filter(|var| !reached.contains(var)));
+    let terms: Vec<Term> = vars.map(|var| expose(m, var)).collect();
+    m.unify_list(a[1], &terms)
 }
 
 fn keep_below(m: &mut Machine, a: &[Term]) -> Result {

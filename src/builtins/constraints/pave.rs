@@ -100,6 +100,10 @@ fn exact_side(solver: &Solver, var: VarId, x: Interval) -> [Option<RBig>; 2] {
     domain.ends()
 }
 
+fn is_empty(ends: &[Option<RBig>; 2]) -> bool {
+    matches!(ends, [Some(lo), Some(hi)] if lo > hi)
+}
+
 /// Two ranges that share out the integers of one.
 fn halves([lo, hi]: [Option<RBig>; 2]) -> [[Option<RBig>; 2]; 2] {
     let middle: RBig = match (&lo, &hi) {
@@ -138,7 +142,11 @@ impl Paver {
                 let side = |solver: &Solver, var: VarId| {
                     origin.0.get_index_of(&var).map_or(solver.store().interval(var), |place| sides[place])
                 };
-                if kind == 0 || !self.postpones(&m.solver, side) {
+                let is_void = |&var: &VarId| {
+                    let x = side(&m.solver, var);
+                    !x.has_exact_integers() && is_empty(&exact_side(&m.solver, var, x))
+                };
+                if !self.listed.iter().any(is_void) && (kind == 0 || !self.postpones(&m.solver, side)) {
                     let term = self.box_term(m, side);
                     self.boxes[kind].push(term);
                 }
@@ -158,7 +166,7 @@ impl Paver {
         let mut region: Region = self.listed.iter().map(|&var| exact_side(solver, var, side(solver, var))).collect();
         for half in halves(region[position].clone()).into_iter().rev() {
             region[position] = half;
-            if !matches!(&region[position], [Some(lo), Some(hi)] if lo > hi) {
+            if !is_empty(&region[position]) {
                 self.pending.push(region.clone());
             }
         }

@@ -47,7 +47,7 @@ struct Choice {
     is_exhaustive: bool,
 }
 
-/// `vars` must have every open variable that they reach. The solver is left as it was.
+/// Every constraint that `vars` reach must be decided once they are fixed. The solver is left as it was.
 pub fn probe(solver: &mut Solver, vars: &[VarId], aim: Aim) -> Solved<Probed> {
     // Integers go first, the fewest values first. What an equation defines goes last: a value chosen for it would
     // seldom leave its operands rational.

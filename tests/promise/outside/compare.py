@@ -64,7 +64,7 @@ def check_optimum(model: Model, oracle: Oracle, answers: list[dict[str, Json]]) 
         return ["false"]
     status, result = answers[0]["S"], range_of(answers[0]["Cost"])
     cost, claim = result.times(model.sign), f"Cost is in {result} and {status}"
-    if status != "unproved" and isinstance(cost.low, Fraction) and oracle.costs_less(cost.low):
+    if status != "unproved" and isinstance(cost.low, Fraction) and oracle.costs_less(floor_of(model, cost.low)):
         raise Breach("better_solution_lost", f"{claim}, but a solution is better")
     proved = status in ("optimal", "feasible", "unbounded")
     if proved and isinstance(cost.high, Fraction) and not oracle.costs_at_most(cost.high, box_of(model, answers[0])):
@@ -74,6 +74,13 @@ def check_optimum(model: Model, oracle: Oracle, answers: list[dict[str, Json]]) 
     if status == "optimal" and not is_narrow(cost, oracle, domains):
         raise Breach("optimal_but_wide", claim)
     return [status]
+
+
+def floor_of(model: Model, low: Fraction) -> Fraction:
+    """minimize/3 narrows its cost around one solution, which need only be within the gap of the optimum."""
+    if model.operation.startswith("global_") or model.whole_objective:
+        return low
+    return low - GAP * (1 if abs(low) <= GAP else abs(low))
 
 
 def is_narrow(cost: Range, oracle: Oracle, domains: list[Range]) -> bool:

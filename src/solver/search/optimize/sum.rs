@@ -83,13 +83,14 @@ impl<'a> PartSearches<'a> {
                 (x + Interval::new(-1.0, 1.0) * Interval::point(radius(x, unknown.domain)))
                     .intersect(unknown.domain.hull(x))
             });
-            let (tape, noise) = (&search.program.objective_tape, Interval::new(-NOISES * incumbent.noise, 0.0));
+            let (tape, noise) =
+                (&search.program.objective_tape, Interval::new(-NOISES * incumbent.noise - f64::MIN_POSITIVE, 0.0));
             Evaluator::default().evaluate(tape, &near.collect::<Vec<_>>(), &mut Effort::default()).0 + noise
         })
     }
 
     fn is_as_good_as_zero(&self) -> bool {
-        self.around_incumbent(|x, _| NEGLIGIBLE_MOVE * x.mag()).contains(0.0)
+        self.around_incumbent(|x, _| NEGLIGIBLE_MOVE * x.mag() + f64::MIN_POSITIVE).contains(0.0)
     }
 
     /// The size that the objective reaches near the best solution.

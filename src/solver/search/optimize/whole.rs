@@ -21,7 +21,9 @@ pub fn close_gap(solver: &mut Solver, objective: &Expr, multiple: &RBig, minimum
     solver.declare(cost, &Domain { integer: true, ..Domain::closed([lower.clone(), upper.clone()]) })?;
     let shifted = objective.clone().compared(Relation::Equal, Node::Exact(origin.clone()), false).expr;
     solver.post(Constraint::Nonlinear(shifted.times(multiple).compared(Relation::Equal, Node::Var(cost), false)))?;
-    let (vars, count) = (Vec::from_iter((0..solver.variable_count() as u32).map(VarId)), minimum.region.len());
+    // The network's own variables follow from these, and beyond machine words they need not get a value.
+    let count = minimum.region.len();
+    let vars: Vec<VarId> = (0..count as u32).map(VarId).chain([cost]).collect();
     let bounds = [solver.domain(cost).ends()[0].clone(), solver.linear_bound(cost)?.map(|bound| bound.ceil().into())];
     lower = bounds.into_iter().fold(lower, Option::max);
     // The lower bound is often attained, so it goes first.
@@ -34,7 +36,7 @@ pub fn close_gap(solver: &mut Solver, objective: &Expr, multiple: &RBig, minimum
             })?;
         match (found, target) {
             (Probed::Solution { point, .. }, _) => {
-                (upper, minimum.point) = (Some(point[cost.index()].clone()), Some(point[..count].to_vec()));
+                (upper, minimum.point) = (Some(point[count].clone()), Some(point[..count].to_vec()));
             }
             (Probed::Refuted, Some(target)) => lower = Some(target + RBig::ONE),
             (Probed::Refuted, None) => return Err(Stop::Failed),
