@@ -6,7 +6,7 @@ use super::{Contractor, Hc4, Workspace};
 use crate::interval::Interval;
 use crate::solver::function::Problem;
 use crate::solver::lp::Side;
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 use crate::solver::relax::{AffineRelaxation, Fit};
 
 /// A feasible point this far from the centre toward a bound leaves too little there to be worth a program.
@@ -29,7 +29,7 @@ impl AffineTightening {
 }
 
 impl Contractor for AffineTightening {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         self.relaxation.build(&problem.dag, values, self.fit, &mut work.effort);
         let program = &mut self.relaxation.program;
         if program.is_infeasible() {

@@ -64,12 +64,8 @@ pub fn bc4_revise(tape: &Tape, domains: &mut [Interval], target: Interval, slack
 /// A slice at the bound is cut by evaluation or, failing that, by a Newton step from the bound. The next slice
 /// is longer after a cut, and otherwise ends where the least slope would reach the target, which makes
 /// convergence quadratic.
-fn raise(
-    function: &mut Projection,
-    domain: Interval,
-    Goal { target, slack, deadline }: Goal,
-    mirrored: bool,
-) -> Interval {
+fn raise(function: &mut Projection, domain: Interval, goal: Goal, mirrored: bool) -> Interval {
+    let Goal { target, slack, deadline } = goal;
     let oriented = |x: Interval| if mirrored { -x } else { x };
     let (mut lo, hi) = (domain.lo(), domain.hi());
     if lo == f64::NEG_INFINITY {

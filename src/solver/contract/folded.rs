@@ -8,30 +8,30 @@ use dashu_ratio::RBig;
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
 use crate::solver::function::{COST, Problem, Program, Tape, target};
-use crate::solver::model::{Empty, Expr, Node};
+use crate::solver::model::{Empty, Expr, Narrowed, Node};
 
 pub struct FoldedRevise<'a>(pub &'a Program);
 
 impl Contractor for FoldedRevise<'_> {
-    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        let (program, Workspace { evaluator, effort, .. }) = (self.0, work);
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
+        let program = self.0;
         let folded = |expr: &Expr, values: &[Interval]| {
             let value = |x: Interval| RBig::try_from(x.lo()).ok().filter(|_| x.is_point());
             Tape::new(&expr.substituted(|var| value(values[var.index()]).map_or(Node::Var(var), Node::Exact)))
         };
         for (constraint, comparison) in program.constraints().iter().zip(&program.comparisons) {
             let Some(holds) = constraint.demand(values) else { continue };
-            effort.spend(COST * comparison.expr.nodes().len());
+            work.effort.spend(COST * comparison.expr.nodes().len());
             let tape = folded(&comparison.expr, values);
-            let (value, is_defined) = evaluator.evaluate(&tape, values, effort);
+            let (value, is_defined) = work.evaluate(&tape, values);
             if constraint.outcome((value, is_defined)) == Some(!holds) {
                 return Err(Empty);
             }
             if let Some(target) = target(comparison.relation, holds, is_defined) {
-                evaluator.narrow(Tape::hc4_revise, &tape, values, target, effort)?;
+                work.narrow(Tape::hc4_revise, &tape, values, target)?;
             }
         }
-        let value = evaluator.evaluate(&folded(&program.objective, values), values, effort).0;
+        let value = work.evaluate(&folded(&program.objective, values), values).0;
         restrict(&mut values[program.count], value)
     }
 }

@@ -3,9 +3,9 @@
 
 use super::{Contractor, Workspace};
 use crate::interval::{Interval, RoughSum, with_wide_vectors};
-use crate::solver::function::dag::{Agenda, Dag, Node, Weighted};
+use crate::solver::function::dag::{Agenda, Dag, DagNode, Weighted};
 use crate::solver::function::{Effort, Operator, Problem, cost};
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 
 // Tuning: soundness rests on none of these.
 
@@ -18,7 +18,7 @@ const NEGLIGIBLE_DISTANCE: f64 = 1e-9;
 const LARGE_SUM: f64 = 1e13;
 
 /// The nodes that HC4 has yet to visit.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Propagation {
     /// The nodes to evaluate from their operands, and those to narrow their operands.
     upward: Agenda,
@@ -45,7 +45,7 @@ impl Hc4 {
 }
 
 impl Contractor for Hc4 {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let (dag, propagation) = (&problem.dag, &mut work.propagation);
         match *self {
             Self::Everywhere => (dag.variables()..values.len()).for_each(|node| propagation.upward.insert(node)),
@@ -100,7 +100,7 @@ impl Propagation {
 
     /// Narrows a node from outside, and wakes it if that matters.
     #[inline]
-    pub fn narrow(&mut self, dag: &Dag, values: &mut [Interval], node: usize, to: Interval) -> Result<(), Empty> {
+    pub fn narrow(&mut self, dag: &Dag, values: &mut [Interval], node: usize, to: Interval) -> Narrowed {
         let old = values[node];
         if !old.overlaps(to) {
             return Err(self.abandon());
@@ -119,7 +119,7 @@ impl Propagation {
     }
 
     /// Propagates from the woken nodes.
-    pub fn resume(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+    pub fn resume(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Narrowed {
         let result = with_wide_vectors(
             #[inline(always)]
             || self.sweep(dag, values, effort),
@@ -129,7 +129,7 @@ impl Propagation {
     }
 
     #[inline(always)]
-    fn sweep(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Result<(), Empty> {
+    fn sweep(&mut self, dag: &Dag, values: &mut [Interval], effort: &mut Effort) -> Narrowed {
         // Convergence toward zero is geometric for a thousand sweeps, and not worth following so far.
         let deadline = effort.spent + 2000 + 300 * values.len() as u64;
         loop {
@@ -152,19 +152,19 @@ impl Propagation {
     fn evaluate(&mut self, dag: &Dag, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
         let users = dag.users(node);
         let (image, defined, spent) = match dag.nodes()[node] {
-            Node::Leaf => return Ok(0),
-            Node::Sum { .. } if users.is_empty() => {
+            DagNode::Leaf => return Ok(0),
+            DagNode::Sum { .. } if users.is_empty() => {
                 self.downward.insert(node);
                 return Ok(1);
             }
-            Node::Sum { start, end, constant } => {
+            DagNode::Sum { start, end, constant } => {
                 let terms = dag.terms(start, end);
                 let sum = rough_sum(constant, terms, values).enclosure(terms.len());
                 (sum.unwrap_or_else(|| unbounded_sum(constant, terms, values)), true, 2 + terms.len() / 2)
             }
-            Node::Apply(Operator::Mul, x, y) => (values[x.index()] * values[y.index()], true, 3),
-            Node::Apply(Operator::Sqr, x, _) => (values[x.index()].sqr(), true, 2),
-            Node::Apply(operator, x, y) => {
+            DagNode::Apply(Operator::Mul, x, y) => (values[x.index()] * values[y.index()], true, 3),
+            DagNode::Apply(Operator::Sqr, x, _) => (values[x.index()].sqr(), true, 2),
+            DagNode::Apply(operator, x, y) => {
                 let (x, y) = (values[x.index()], values[y.index()]);
                 let image = operator.apply(x, y);
                 (image, operator.is_defined(x, y, image), cost(operator))
@@ -190,12 +190,12 @@ impl Propagation {
     fn project(&mut self, dag: &Dag, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
         let target = values[node];
         match dag.nodes()[node] {
-            Node::Leaf => Ok(0),
-            Node::Sum { start, end, constant } => {
+            DagNode::Leaf => Ok(0),
+            DagNode::Sum { start, end, constant } => {
                 let terms = dag.terms(start, end);
                 let sum = rough_sum(constant, terms, values);
                 let Some(enclosure) = sum.enclosure(terms.len()).filter(|sum| sum.mag() < LARGE_SUM) else {
-                    return self.project_large_sum(dag, values, node, constant, terms);
+                    return self.project_large_sum(dag, values, node);
                 };
                 if !enclosure.overlaps(target) {
                     return Err(Empty);
@@ -206,20 +206,20 @@ impl Propagation {
                 }
                 for term in terms {
                     if let Some(narrowed) = slack.narrow(term.weight, term.inverse, values[term.node.index()]) {
-                        self.narrow_operand(dag, values, node, term.node.index(), narrowed)?;
+                        self.pass_down(dag, values, node, term.node.index(), narrowed)?;
                     }
                 }
                 Ok(5 + terms.len())
             }
-            Node::Apply(operator, x, y) => {
+            DagNode::Apply(operator, x, y) => {
                 let (left, right) = (values[x.index()], values[y.index()]);
                 let (left, right) = match operator {
                     Operator::Mul => (left.mul_rev(target, right), right.mul_rev(target, left)),
                     _ => operator.reverse(left, right, target),
                 };
-                self.narrow_operand(dag, values, node, x.index(), left)?;
+                self.pass_down(dag, values, node, x.index(), left)?;
                 if operator.is_binary() {
-                    self.narrow_operand(dag, values, node, y.index(), right)?;
+                    self.pass_down(dag, values, node, y.index(), right)?;
                 }
                 Ok(2 * cost(operator))
             }
@@ -227,16 +227,10 @@ impl Propagation {
     }
 
     /// Narrows each term by a sum of the others that is made afresh.
-    fn project_large_sum(
-        &mut self,
-        dag: &Dag,
-        values: &mut [Interval],
-        node: usize,
-        constant: Interval,
-        terms: &[Weighted],
-    ) -> Result<usize, Empty> {
+    fn project_large_sum(&mut self, dag: &Dag, values: &mut [Interval], node: usize) -> Result<usize, Empty> {
+        let DagNode::Sum { start, end, constant } = dag.nodes()[node] else { unreachable!("the node is a sum") };
+        let (terms, mut sum) = (dag.terms(start, end), constant);
         self.suffixes.clear();
-        let mut sum = constant;
         for term in terms.iter().rev() {
             self.suffixes.push(sum);
             sum += weight(term) * values[term.node.index()];
@@ -244,21 +238,15 @@ impl Propagation {
         let mut rest = values[node];
         for (position, term) in terms.iter().enumerate() {
             let (after, operand) = (self.suffixes[terms.len() - 1 - position], term.node.index());
-            self.narrow_operand(dag, values, node, operand, (rest - after) / weight(term))?;
+            self.pass_down(dag, values, node, operand, (rest - after) / weight(term))?;
             rest -= weight(term) * values[operand];
         }
         Ok(5 * terms.len())
     }
 
+    /// Narrows an operand by what one of its users allows, and wakes the others.
     #[inline(always)]
-    fn narrow_operand(
-        &mut self,
-        dag: &Dag,
-        values: &mut [Interval],
-        user: usize,
-        operand: usize,
-        to: Interval,
-    ) -> Result<(), Empty> {
+    fn pass_down(&mut self, dag: &Dag, values: &mut [Interval], user: usize, operand: usize, to: Interval) -> Narrowed {
         let old = values[operand];
         if !old.overlaps(to) {
             return Err(Empty);

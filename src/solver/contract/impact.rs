@@ -2,7 +2,7 @@
 //! sum form of Kearfott and Novoa's ("INTBIS, a portable interval Newton/bisection package", 1990).
 
 use crate::interval::Interval;
-use crate::solver::function::dag::{Agenda, Dag, Node};
+use crate::solver::function::dag::{Agenda, Dag, DagNode};
 use crate::solver::function::{Effort, Operator};
 
 /// Widths and slopes are capped at this, so that their products stay finite.
@@ -26,11 +26,11 @@ fn finite(size: f64) -> f64 {
 #[inline(always)]
 fn each_operand(dag: &Dag, slopes: &[(f64, f64)], node: usize, mut visit: impl FnMut(usize, f64)) {
     match dag.nodes()[node] {
-        Node::Leaf => {}
-        Node::Sum { start, end, .. } => {
+        DagNode::Leaf => {}
+        DagNode::Sum { start, end, .. } => {
             dag.terms(start, end).iter().for_each(|term| visit(term.node.index(), term.weight.abs()))
         }
-        Node::Apply(_, x, y) => {
+        DagNode::Apply(_, x, y) => {
             visit(x.index(), slopes[node].0);
             visit(y.index(), slopes[node].1);
         }
@@ -46,7 +46,7 @@ impl Impact {
 
     fn measure_slopes(&mut self, dag: &Dag, values: &[Interval]) {
         for (node, slopes) in self.slopes.iter_mut().enumerate().skip(dag.variables()) {
-            if let Node::Apply(operator, x, y) = dag.nodes()[node] {
+            if let DagNode::Apply(operator, x, y) = dag.nodes()[node] {
                 let (along_x, along_y) = match operator {
                     Operator::Sin | Operator::Cos => {
                         (Interval::point((1.0 - values[node].mig().powi(2)).max(0.0).sqrt()), Interval::ZERO)

@@ -2,10 +2,10 @@
 
 use super::{Contractor, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::dag::Node;
-use crate::solver::function::operator::Operator::{Exp, Pow, VariablePow};
-use crate::solver::function::{Problem, inner_point};
-use crate::solver::model::Empty;
+use crate::solver::function::Operator::{Exp, Pow, VariablePow};
+use crate::solver::function::dag::DagNode;
+use crate::solver::function::{Problem, centre};
+use crate::solver::model::{Empty, Narrowed};
 
 // Tuning: soundness rests on none of these.
 
@@ -22,24 +22,22 @@ pub struct MagnitudeTest {
 }
 
 impl Contractor for MagnitudeTest {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         // Only functions count at the small end, since the sum in every equation is held at zero.
-        if !problem.dag.nodes().iter().zip(&*values).any(|(node, x)| {
-            x.mig() > OVERFLOWING
-                || (x.mag() < 1.0 / OVERFLOWING && matches!(node, Node::Apply(Exp | Pow | VariablePow, ..)))
-        }) {
+        let is_power = |node: &DagNode| matches!(node, DagNode::Apply(Exp | Pow | VariablePow, ..));
+        let is_at_edge = |node, x: &Interval| x.mig() > OVERFLOWING || (x.mag() < 1.0 / OVERFLOWING && is_power(node));
+        if !problem.dag.nodes().iter().zip(&*values).any(|(node, x)| is_at_edge(node, x)) {
             return Ok(());
         }
-        let centre: Vec<Interval> =
-            values[..problem.variables.len()].iter().map(|&x| Interval::point(inner_point(x))).collect();
+        let centre = centre(&values[..problem.variables.len()]);
         for constraint in problem.constraints.iter().filter(|constraint| constraint.demand(values) == Some(true)) {
-            let (value, _) = work.evaluator.evaluate(&constraint.tape, &centre, &mut work.effort);
+            let (value, _) = work.evaluate(&constraint.tape, &centre);
             if !value.contains(0.0) || value.is_point() || (FAINT..f64::INFINITY).contains(&value.mag()) {
                 continue;
             }
             self.is_extreme = true;
             work.effort.spend(100 * constraint.tape.steps().len());
-            if !constraint.tape.magnitudes(values).signs().any(|sign| constraint.relation.holds(sign)) {
+            if constraint.relation.verdict(constraint.tape.magnitudes(values).signs()) == Some(false) {
                 return Err(Empty);
             }
         }

@@ -4,9 +4,9 @@ use dashu_ratio::RBig;
 
 use super::{Contractor, TapePropagation, Workspace};
 use crate::interval::Interval;
-use crate::solver::function::{Problem, Program, exact_outcome};
-use crate::solver::model::{Empty, Relation};
-use crate::solver::relax::{Function, Term, entropy_image};
+use crate::solver::function::{Condition, Problem, Program, exact_outcome};
+use crate::solver::model::{Empty, Narrowed, Relation};
+use crate::solver::relax::{Function, Nonlinearity, entropy_image};
 
 // Tuning: soundness rests on none of these.
 
@@ -20,67 +20,53 @@ pub struct MixedPropagation<'a, C> {
     /// Applies the constraints that the program lacks.
     pub outer: Option<C>,
     tapes: TapePropagation,
-    entropies: Vec<Term>,
+    entropies: Vec<Nonlinearity>,
     /// Whether the DAG's propagation misses something: integers, truth values, disequalities or strictness.
     has_extras: bool,
     domains: Vec<Interval>,
 }
 
+/// Whether the DAG lacks the comparison, or its strictness.
+fn is_extra(constraint: &Condition) -> bool {
+    !constraint.in_dag || constraint.relation == Relation::Less
+}
+
 impl<'a, C> MixedPropagation<'a, C> {
     pub fn new(program: &'a Program, outer: Option<C>) -> Self {
-        let mut entropies = Term::all(program.dag());
+        let mut entropies = Nonlinearity::all(program.dag());
         entropies.retain(|term| term.function == Function::Entropy);
-        let problem = &program.problem;
-        let has_extras = !problem.integers.is_empty()
-            || problem.constraints.iter().any(|constraint| !constraint.in_dag || constraint.relation == Relation::Less);
-        Self {
-            program,
-            outer,
-            tapes: TapePropagation::bc4(|constraint| !constraint.in_dag || constraint.relation == Relation::Less),
-            entropies,
-            has_extras,
-            domains: Vec::new(),
-        }
+        let has_extras = !program.problem.integers.is_empty() || program.problem.constraints.iter().any(is_extra);
+        Self { program, outer, tapes: TapePropagation::bc4(is_extra), entropies, has_extras, domains: Vec::new() }
     }
 
     /// Intervals cannot tell on which side a point is that lies exactly on a boundary, such as `0.1*X < 0.3` at 3.
-    fn decide_exactly(&self, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        let program = self.program;
+    fn decide_exactly(&self, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
+        let (program, dag) = (self.program, self.program.dag());
         for (constraint, comparison) in program.constraints().iter().zip(&program.comparisons) {
-            let is_closed = constraint.in_dag && constraint.relation != Relation::Less;
-            if is_closed || !constraint.tape.variables().iter().all(|variable| values[variable.index()].is_point()) {
+            if !is_extra(constraint) || !constraint.tape.places().all(|variable| values[variable].is_point()) {
                 continue;
             }
-            let (value, defined) = work.evaluator.evaluate(&constraint.tape, values, &mut work.effort);
-            let exact = || {
-                exact_outcome(
-                    comparison,
-                    defined,
-                    &|variable| RBig::try_from(values[variable].lo()).ok(),
-                    &mut work.effort,
-                )
-            };
+            let (value, defined) = work.evaluate(&constraint.tape, values);
+            let known = |variable: usize| RBig::try_from(values[variable].lo()).ok();
+            let exact = || exact_outcome(comparison, defined, &known, &mut work.effort);
             match (constraint.outcome((value, defined)).or_else(exact), constraint.truth) {
                 (Some(false), None) => return Err(Empty),
-                (Some(holds), Some(truth)) => work.propagation.narrow(
-                    program.dag(),
-                    values,
-                    truth,
-                    Interval::point(f64::from(u8::from(holds))),
-                )?,
+                (Some(holds), Some(truth)) => {
+                    work.propagation.narrow(dag, values, truth, Interval::point(holds.into()))?
+                }
                 _ => {}
             }
         }
-        work.propagation.resume(program.dag(), values, &mut work.effort)
+        work.propagation.resume(dag, values, &mut work.effort)
     }
 }
 
 impl<C: Contractor> Contractor for MixedPropagation<'_, C> {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let dag = &problem.dag;
         work.propagation.resume(dag, values, &mut work.effort)?;
         if !self.entropies.is_empty() {
-            for &Term { nodes: [node, x, _], .. } in &self.entropies {
+            for &Nonlinearity { nodes: [node, x, _], .. } in &self.entropies {
                 work.effort.spend(20);
                 work.propagation.narrow(dag, values, node, entropy_image(values[x]))?;
             }

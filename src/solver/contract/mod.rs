@@ -5,7 +5,7 @@
 //! constraints' tapes reads and writes the variables alone.
 
 mod affine_tightening;
-pub mod box_consistency;
+mod box_consistency;
 mod folded;
 mod hc4;
 mod impact;
@@ -20,11 +20,11 @@ mod shave;
 mod tapes;
 #[cfg(test)]
 mod tests;
+mod workspace;
 
 pub use box_consistency::bc4_revise;
-
 pub use folded::FoldedRevise;
-pub use hc4::{Hc4, Propagation};
+pub use hc4::Hc4;
 pub use magnitude::MagnitudeTest;
 pub use mixed::MixedPropagation;
 pub use monotone::MonotonicityTest;
@@ -33,34 +33,21 @@ pub use policy::Policy;
 pub use portfolio::Portfolio;
 pub use shave::{Relational, shave};
 pub use tapes::TapePropagation;
+pub use workspace::Workspace;
 
 use crate::interval::Interval;
-use crate::solver::function::{Effort, Evaluator, Problem};
-use crate::solver::model::Empty;
+use crate::solver::function::Problem;
+use crate::solver::model::{Empty, Narrowed};
 
 pub trait Contractor {
     /// Shrinks the box so that it keeps every solution, or proves that it has none. What is narrowed through
     /// `work.propagation` reaches the other nodes at the next `Hc4`. An interrupt makes it return early, with a box
     /// that is still sound.
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty>;
-}
-
-/// What all the contractors of one thread share.
-#[derive(Clone)]
-pub struct Workspace {
-    pub propagation: Propagation,
-    pub evaluator: Evaluator,
-    pub effort: Effort,
-}
-
-impl Workspace {
-    pub fn new(problem: &Problem, effort: Effort) -> Self {
-        Self { propagation: Propagation::new(&problem.dag), evaluator: Evaluator::default(), effort }
-    }
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed;
 }
 
 /// Intersects a domain with `to`, and fails if nothing is left.
-pub fn restrict(domain: &mut Interval, to: Interval) -> Result<(), Empty> {
+pub fn restrict(domain: &mut Interval, to: Interval) -> Narrowed {
     *domain = domain.intersect(to);
     if domain.is_empty() { Err(Empty) } else { Ok(()) }
 }

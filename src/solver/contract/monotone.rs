@@ -5,7 +5,7 @@
 use super::{Contractor, Workspace};
 use crate::interval::Interval;
 use crate::solver::function::{Problem, Program};
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 
 /// For one variable, whether it may fall and whether it may rise.
 type Freedom = [bool; 2];
@@ -27,35 +27,25 @@ pub struct MonotonicityTest<'a> {
 impl<'a> MonotonicityTest<'a> {
     pub fn new(program: &'a Program) -> Self {
         let constraints = program.constraints();
-        let own = |variable: usize| {
-            program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
-        };
+        let own = |variable: usize| program.occurrences(variable);
         let is_plain = |index: usize| constraints[index].truth.is_none() && constraints[index].relation.is_order();
         let candidates: Vec<usize> = (0..program.count).filter(|&variable| own(variable).all(is_plain)).collect();
         let mut inequalities: Vec<usize> = candidates.iter().flat_map(|&variable| own(variable)).collect();
         inequalities.sort_unstable();
         inequalities.dedup();
-        Self {
-            program,
-            has_moved: false,
-            candidates,
-            inequalities,
-            widened: Vec::new(),
-            freedoms: vec![[false; 2]; program.count],
-            strict: vec![false; program.count],
-        }
+        let (freedoms, strict) = (vec![[false; 2]; program.count], vec![false; program.count]);
+        Self { program, has_moved: false, candidates, inequalities, widened: Vec::new(), freedoms, strict }
     }
 }
 
 impl Contractor for MonotonicityTest<'_> {
     /// If the objective could go on falling beyond an end, a better solution lies in another box, and this one is dropped.
-    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let program = self.program;
         self.has_moved = false;
         if self.candidates.is_empty() {
             return Ok(());
         }
-        let Workspace { propagation, evaluator, effort } = work;
         values[..program.count].clone_into(&mut self.widened);
         for &variable in &self.candidates {
             let (x, unknown) = (values[variable], program.variables()[variable]);
@@ -65,23 +55,21 @@ impl Contractor for MonotonicityTest<'_> {
             }
             self.freedoms[variable] = [true; 2];
         }
-        let Some(slopes) = evaluator.gradient(&program.objective_tape, &self.widened, effort) else { return Ok(()) };
+        let Some(slopes) = work.gradient(&program.objective_tape, &self.widened) else { return Ok(()) };
         for (variable, slope) in program.objective_tape.variables().iter().zip(slopes) {
             self.freedoms[variable.index()] = [slope.lo() >= 0.0, slope.hi() <= 0.0];
             self.strict[variable.index()] = !slope.contains(0.0);
         }
         for &index in &self.inequalities {
             let constraint = &program.constraints()[index];
-            let variables = constraint.tape.variables();
-            if variables.iter().all(|variable| self.freedoms[variable.index()] == [false; 2])
-                || constraint.outcome(evaluator.evaluate(&constraint.tape, &self.widened, effort)) == Some(true)
-            {
+            let is_stuck = constraint.tape.places().all(|variable| self.freedoms[variable] == [false; 2]);
+            if is_stuck || work.is_met(constraint, &self.widened) == Some(true) {
                 continue;
             }
-            let slopes = evaluator.gradient(&constraint.tape, &self.widened, effort);
-            for (position, variable) in variables.iter().enumerate() {
-                let (slope, [falls, rises]) =
-                    (slopes.map_or(Interval::ENTIRE, |slopes| slopes[position]), &mut self.freedoms[variable.index()]);
+            let slopes = work.gradient(&constraint.tape, &self.widened);
+            for (position, variable) in constraint.tape.places().enumerate() {
+                let slope = slopes.map_or(Interval::ENTIRE, |slopes| slopes[position]);
+                let [falls, rises] = &mut self.freedoms[variable];
                 (*falls, *rises) = (*falls && slope.lo() >= 0.0, *rises && slope.hi() <= 0.0);
             }
         }
@@ -97,7 +85,7 @@ impl Contractor for MonotonicityTest<'_> {
             }
             let face = Interval::point(end);
             if !face.is_empty() && !x.is_point() {
-                propagation.narrow(program.dag(), values, variable, face)?;
+                work.propagation.narrow(program.dag(), values, variable, face)?;
                 self.has_moved = true;
             }
         }

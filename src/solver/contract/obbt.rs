@@ -7,7 +7,7 @@ use super::{Contractor, Workspace};
 use crate::interval::Interval;
 use crate::solver::function::Problem;
 use crate::solver::lp::Side;
-use crate::solver::model::Empty;
+use crate::solver::model::Narrowed;
 use crate::solver::relax::Polytope;
 
 // Tuning: soundness rests on none of these.
@@ -27,7 +27,7 @@ pub struct Obbt<'a> {
 }
 
 impl Contractor for Obbt<'_> {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let mut wanted = vec![[true; 2]; self.variables.len()];
         for (position, &variable) in self.variables.iter().enumerate() {
             for (end, side) in [Side::Lower, Side::Upper].into_iter().enumerate() {

@@ -8,7 +8,7 @@ use super::{Contractor, Workspace, is_settled};
 use crate::interval::Interval;
 use crate::solver::function::dag::Dag;
 use crate::solver::function::{Effort, Problem};
-use crate::solver::model::Empty;
+use crate::solver::model::Narrowed;
 use crate::solver::relax::{AffineRelaxation, Fit};
 
 // Tuning: soundness rests on none of these.
@@ -46,24 +46,21 @@ fn is_solved(x: Interval) -> bool {
 }
 
 impl Contractor for Portfolio {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         // A tool that has stalled is used again only after another has gained.
         let missing = [false, self.tightening.is_none(), self.tightening.is_none()];
         let mut stalled = missing;
         self.blames = false;
-        let generous = self.is_first_box || problem.dag.variables() > MANY_VARIABLES;
+        let generous = self.is_generous(problem);
         let relaxation_cost = self.tightening.as_ref().map_or(0.0, |it| it.relaxation.expected_cost);
         for _ in 0..ROUND_LIMIT {
-            let Some(tool) = self.policy.choose(stalled, generous, relaxation_cost) else {
-                break;
-            };
+            let Some(tool) = self.policy.choose(stalled, generous, relaxation_cost) else { break };
             self.refocus(values);
             if self.focus.is_empty() || work.effort.is_interrupted() {
                 break;
             }
             let start = work.effort.spent;
-            let result =
-                self.aim(tool, generous, &problem.dag, values, &mut work.effort).contract(problem, values, work);
+            let result = self.apply(tool, problem, values, work);
             let size = self.focus.len() as f64;
             // A tool is credited with the logarithm of the volume that it removes, and a refutation counts as much.
             let worth = result.map_or(size, |()| self.kept(values).map(|kept| (-kept.ln()).min(MOST_GAIN)).sum());
@@ -97,25 +94,23 @@ impl Portfolio {
         self.tightening.is_some()
     }
 
-    /// The contractor for a tool, aimed at the variables in focus.
-    fn aim(
-        &mut self,
-        tool: Tool,
-        generous: bool,
-        dag: &Dag,
-        values: &[Interval],
-        effort: &mut Effort,
-    ) -> &mut dyn Contractor {
+    fn is_generous(&self, problem: &Problem) -> bool {
+        self.is_first_box || problem.dag.variables() > MANY_VARIABLES
+    }
+
+    /// Applies a tool to the variables in focus.
+    fn apply(&mut self, tool: Tool, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         if let Some(tightening) = self.tightening.as_mut().filter(|_| tool != Tool::Shaving) {
             self.focus.clone_into(&mut tightening.variables);
             tightening.fit = if tool == Tool::FlatRelaxation { Fit::Flattest } else { Fit::Thinnest };
-            return tightening;
+            return tightening.contract(problem, values, work);
         }
-        self.shaving.deadline = effort.spent.saturating_add(self.policy.allowance(tool, generous));
-        self.impact.smear(dag, values, effort);
+        self.shaving.deadline =
+            work.effort.spent.saturating_add(self.policy.allowance(tool, self.is_generous(problem)));
+        self.impact.smear(&problem.dag, values, &mut work.effort);
         self.focus.clone_into(&mut self.shaving.variables);
         self.shaving.variables.sort_by(|&a, &b| self.impact.scores[b].total_cmp(&self.impact.scores[a]));
-        &mut self.shaving
+        self.shaving.contract(problem, values, work)
     }
 
     fn refocus(&mut self, values: &[Interval]) {

@@ -8,7 +8,7 @@
 use super::{Contractor, Hc4, TapePropagation, Workspace, is_settled, restrict};
 use crate::interval::Interval;
 use crate::solver::function::{Problem, halves};
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 
 // Tuning: soundness rests on none of these.
 
@@ -75,7 +75,7 @@ pub fn shave(domain: Interval, thinness: f64, mut propagate: impl FnMut(Interval
 pub struct Relational<'a>(pub &'a mut TapePropagation);
 
 impl Contractor for Relational<'_> {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let domains = &mut values[..problem.variables.len()];
         let mut trial = domains.to_vec();
         for (variable, occurrences) in problem.occurrences.iter().enumerate() {
@@ -103,7 +103,7 @@ pub struct ThreeBcid {
 }
 
 impl Contractor for ThreeBcid {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let Self { variables, deadline, trial, kept } = self;
         for &variable in variables.iter() {
             let domain = values[variable];
@@ -141,22 +141,27 @@ impl Contractor for ThreeBcid {
     }
 }
 
-#[test]
-fn bounds_reach_the_solutions_from_any_distance() {
-    let solutions = Interval::new(0.3, 7.0);
-    for domain in [Interval::new(0.0, 9.0), Interval::new(-1e16, 1e16), Interval::ENTIRE] {
-        let cut = shave(domain, 1e-12, |x| Some(if x.overlaps(solutions) { x } else { Interval::EMPTY }));
-        assert!(solutions.is_subset(cut) && cut.width() < 6.7 + 1e-10, "{cut:?}");
-        assert!(shave(domain, 1e-12, |_| Some(Interval::EMPTY)).is_empty());
-        assert_eq!(shave(domain, 1e-12, |_| None), domain);
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-#[test]
-fn given_slices_stop_at_the_first_survivor() {
-    let survives = |x: Interval| Some(if x.contains(2.5) { x } else { Interval::EMPTY });
-    assert_eq!(
-        raise(Interval::new(0.0, 4.0), Slicing::At([3.0, 2.0, 1.0]), survives),
-        [2.0, 3.0].map(|lo| Interval::new(lo, 4.0))
-    );
+    #[test]
+    fn bounds_reach_the_solutions_from_any_distance() {
+        let solutions = Interval::new(0.3, 7.0);
+        for domain in [Interval::new(0.0, 9.0), Interval::new(-1e16, 1e16), Interval::ENTIRE] {
+            let cut = shave(domain, 1e-12, |x| Some(if x.overlaps(solutions) { x } else { Interval::EMPTY }));
+            assert!(solutions.is_subset(cut) && cut.width() < 6.7 + 1e-10, "{cut:?}");
+            assert!(shave(domain, 1e-12, |_| Some(Interval::EMPTY)).is_empty());
+            assert_eq!(shave(domain, 1e-12, |_| None), domain);
+        }
+    }
+
+    #[test]
+    fn given_slices_stop_at_the_first_survivor() {
+        let survives = |x: Interval| Some(if x.contains(2.5) { x } else { Interval::EMPTY });
+        assert_eq!(
+            raise(Interval::new(0.0, 4.0), Slicing::At([3.0, 2.0, 1.0]), survives),
+            [2.0, 3.0].map(|lo| Interval::new(lo, 4.0))
+        );
+    }
 }

@@ -5,10 +5,11 @@
 
 use super::box_consistency::bc4_revise;
 use super::hc4::matters;
+use super::workspace::Revise;
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
-use crate::solver::function::{Constraint, Problem, Revise, Tape, target};
-use crate::solver::model::{Empty, Relation};
+use crate::solver::function::{Condition, Problem, Tape, target};
+use crate::solver::model::{Empty, Narrowed, Relation};
 use std::collections::VecDeque;
 
 /// Revisions in one propagation, for each constraint. Stopping early is sound.
@@ -17,7 +18,7 @@ const REVISION_LIMIT: usize = 100;
 /// Revises some of the constraints until they make little progress, and keeps the integers' bounds whole.
 #[derive(Clone)]
 pub struct TapePropagation {
-    wanted: fn(&Constraint) -> bool,
+    wanted: fn(&Condition) -> bool,
     revise: Revise,
     queue: VecDeque<usize>,
     queued: Vec<bool>,
@@ -25,7 +26,7 @@ pub struct TapePropagation {
 }
 
 impl Contractor for TapePropagation {
-    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn contract(&mut self, problem: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
         problem.integers.iter().try_for_each(|&integer| keep_whole(problem, values, integer))?;
         self.propagate(problem, values, 0..problem.constraints.len(), work)
     }
@@ -33,16 +34,14 @@ impl Contractor for TapePropagation {
 
 impl TapePropagation {
     /// HC4 on the constraints that `wanted` accepts.
-    pub fn hc4(wanted: fn(&Constraint) -> bool) -> Self {
+    pub fn hc4(wanted: fn(&Condition) -> bool) -> Self {
         Self { wanted, revise: Tape::hc4_revise, queue: VecDeque::new(), queued: Vec::new(), before: Vec::new() }
     }
 
     /// BC4, which reaches box consistency, on the constraints that `wanted` accepts.
-    pub fn bc4(wanted: fn(&Constraint) -> bool) -> Self {
-        Self {
-            revise: |tape, domains, target, scratch| bc4_revise(tape, domains, target, 0.0, scratch),
-            ..Self::hc4(wanted)
-        }
+    pub fn bc4(wanted: fn(&Condition) -> bool) -> Self {
+        let revise: Revise = |tape, domains, target, scratch| bc4_revise(tape, domains, target, 0.0, scratch);
+        Self { revise, ..Self::hc4(wanted) }
     }
 
     fn enqueue(&mut self, problem: &Problem, constraints: impl Iterator<Item = usize>) {
@@ -56,7 +55,7 @@ impl TapePropagation {
         domains: &mut [Interval],
         start: impl Iterator<Item = usize>,
         work: &mut Workspace,
-    ) -> Result<(), Empty> {
+    ) -> Narrowed {
         self.queued.resize(problem.constraints.len(), false);
         self.queue.drain(..).for_each(|index| self.queued[index] = false);
         self.enqueue(problem, start);
@@ -64,8 +63,7 @@ impl TapePropagation {
             let Some(index) = self.queue.pop_front() else { break };
             self.queued[index] = false;
             let constraint = &problem.constraints[index];
-            let variables =
-                || constraint.tape.variables().iter().map(|variable| variable.index()).chain(constraint.truth);
+            let variables = || constraint.tape.places().chain(constraint.truth);
             self.before.clear();
             self.before.extend(variables().map(|variable| domains[variable]));
             self.revise(constraint, domains, work)?;
@@ -82,28 +80,24 @@ impl TapePropagation {
         Ok(())
     }
 
-    fn revise(&self, constraint: &Constraint, domains: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
+    fn revise(&self, constraint: &Condition, domains: &mut [Interval], work: &mut Workspace) -> Narrowed {
         let mut is_defined = false;
         if constraint.truth.is_some() || matches!(constraint.relation, Relation::NotEqual | Relation::Less) {
             let value;
-            (value, is_defined) = work.evaluator.evaluate(&constraint.tape, domains, &mut work.effort);
+            (value, is_defined) = work.evaluate(&constraint.tape, domains);
             match (constraint.outcome((value, is_defined)), constraint.truth) {
-                (Some(holds), Some(truth)) => {
-                    return restrict(&mut domains[truth], Interval::point(u8::from(holds).into()));
-                }
+                (Some(holds), Some(truth)) => return restrict(&mut domains[truth], Interval::point(holds.into())),
                 (Some(holds), None) => return if holds { Ok(()) } else { Err(Empty) },
                 (None, _) => {}
             }
         }
-        match constraint.demand(domains).and_then(|holds| target(constraint.relation, holds, is_defined)) {
-            Some(target) => work.evaluator.narrow(self.revise, &constraint.tape, domains, target, &mut work.effort),
-            None => Ok(()),
-        }
+        let target = constraint.demand(domains).and_then(|holds| target(constraint.relation, holds, is_defined));
+        target.map_or(Ok(()), |target| work.narrow(self.revise, &constraint.tape, domains, target))
     }
 }
 
 /// Rounds a variable's bounds inward if it is an integer.
-fn keep_whole(problem: &Problem, domains: &mut [Interval], variable: usize) -> Result<(), Empty> {
+fn keep_whole(problem: &Problem, domains: &mut [Interval], variable: usize) -> Narrowed {
     let domain = &mut domains[variable];
     if problem.variables[variable].integer { restrict(domain, domain.whole()) } else { Ok(()) }
 }

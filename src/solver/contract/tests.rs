@@ -1,8 +1,8 @@
 use super::box_consistency::bc4_revise;
 use crate::interval::Interval;
-use crate::solver::function::tape::{Scratch, Tape};
-use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::function::{Scratch, Tape};
 use crate::solver::model::notation::{Formula, ratio, var};
+use crate::solver::model::{Binary, Unary};
 use fastrand::Rng;
 
 fn boxed(formula: Formula, domain: Interval, target: Interval) -> Interval {

@@ -1,24 +1,22 @@
 //! Expressions compiled for intervals: operators, tapes, and the graph that a whole system shares.
 
 pub mod dag;
-pub mod effort;
+mod effort;
 mod estimate;
-pub mod evaluator;
-pub mod operator;
-pub mod problem;
-pub mod program;
-pub mod rational;
-pub mod split;
-pub mod tape;
-pub mod translate;
+mod operator;
+mod problem;
+mod program;
+mod rational;
+mod split;
+mod tape;
+mod translate;
 
 pub use effort::{Effort, Interrupted, cost};
-pub use evaluator::{Evaluator, Revise, SparseRow};
 pub use operator::Operator;
-pub use problem::{Constraint, Problem, target};
+pub use problem::{Condition, Problem, target};
 pub use program::{Program, denominator};
 pub use rational::{COST, affine, exact_outcome, exact_value};
-pub use split::{Split, halves, inner_point, moderate};
+pub use split::{Split, centre, cut_at, halves, inner_point, moderate};
 pub use tape::{Projection, Scratch, Tape};
 
 /// A margin that soundness rests on, for sums of products that are rounded to nearest.

@@ -6,7 +6,8 @@ use super::tape::Tape;
 use crate::interval::Interval;
 use crate::solver::model::{Comparison, Consistency, Relation, System, Unknown, VarId};
 
-pub struct Constraint {
+/// A comparison, compiled.
+pub struct Condition {
     pub tape: Tape,
     pub relation: Relation,
     pub truth: Option<usize>,
@@ -29,7 +30,7 @@ pub fn target(relation: Relation, holds: bool, is_defined: bool) -> Option<Inter
     }
 }
 
-impl Constraint {
+impl Condition {
     /// Whether the comparison must be true or must be false, unless its truth is still open.
     pub fn demand(&self, domains: &[Interval]) -> Option<bool> {
         self.truth.map_or(Some(true), |truth| domains[truth].is_point().then(|| domains[truth] != Interval::ZERO))
@@ -37,29 +38,19 @@ impl Constraint {
 
     /// Whether the comparison is true on a whole box or false on all of it, given its evaluation there.
     pub fn outcome(&self, (value, defined): (Interval, bool)) -> Option<bool> {
-        let (always, never) = match self.relation {
-            _ if value.is_empty() => (false, true),
-            Relation::Equal => (value == Interval::ZERO, !value.contains(0.0)),
-            Relation::NotEqual => (!value.contains(0.0), value == Interval::ZERO),
-            Relation::Less => (value.hi() < 0.0, value.lo() >= 0.0),
-            Relation::LessOrEqual => (value.hi() <= 0.0, value.lo() > 0.0),
-        };
-        if never { Some(false) } else { ((always || self.implied) && defined).then_some(true) }
+        self.relation.verdict_on((value, defined)).or((self.implied && defined).then_some(true))
     }
 
     /// Whether it now demands that the tape be zero, or else undefined.
     pub fn is_equation(&self, domains: &[Interval]) -> bool {
-        !self.implied
-            && matches!(
-                (self.relation, self.demand(domains)),
-                (Relation::Equal, Some(true)) | (Relation::NotEqual, Some(false))
-            )
+        let asked = (self.relation, self.demand(domains));
+        !self.implied && matches!(asked, (Relation::Equal, Some(true)) | (Relation::NotEqual, Some(false)))
     }
 }
 
 pub struct Problem {
     pub variables: Vec<Unknown>,
-    pub constraints: Vec<Constraint>,
+    pub constraints: Vec<Condition>,
     /// For each variable, the constraints that have it, as an operand or as their truth.
     pub occurrences: Vec<Vec<usize>>,
     pub integers: Vec<usize>,
@@ -81,32 +72,15 @@ impl Problem {
         let dag = Dag::new(&domains, &comparisons, effort);
         let mut occurrences = vec![Vec::new(); variables.len()];
         let compile = |(index, comparison): (usize, &Comparison)| {
-            let tape = Tape::new(&comparison.expr);
-            tape.variables()
-                .iter()
-                .chain(&comparison.truth)
-                .for_each(|variable| occurrences[variable.index()].push(index));
+            let (tape, truth) = (Tape::new(&comparison.expr), comparison.truth.map(VarId::index));
+            tape.places().chain(truth).for_each(|variable| occurrences[variable].push(index));
             let in_dag = consistency == Consistency::Auto && Dag::covers(comparison);
-            Constraint {
-                tape,
-                relation: comparison.relation,
-                truth: comparison.truth.map(VarId::index),
-                in_dag,
-                implied: dag.is_implied(index),
-            }
+            Condition { tape, relation: comparison.relation, truth, in_dag, implied: dag.is_implied(index) }
         };
         let constraints = comparisons.iter().enumerate().map(compile).collect();
         let integers = (0..variables.len()).filter(|&variable| variables[variable].integer).collect();
-        Self {
-            variables,
-            constraints,
-            occurrences,
-            integers,
-            dag,
-            consistency,
-            precision: 1e-8,
-            divides_continua: true,
-        }
+        let (precision, divides_continua) = (1e-8, true);
+        Self { variables, constraints, occurrences, integers, dag, consistency, precision, divides_continua }
     }
 
     pub fn domains(&self) -> Vec<Interval> {

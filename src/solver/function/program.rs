@@ -2,8 +2,7 @@
 
 use super::dag::Dag;
 use super::effort::Effort;
-use super::evaluator::Evaluator;
-use super::problem::{Constraint, Problem};
+use super::problem::{Condition, Problem};
 use super::tape::Tape;
 use crate::interval::Interval;
 use crate::solver::model::{
@@ -34,11 +33,10 @@ impl Program {
         let domains: Vec<Interval> = system.variables.iter().map(|variable| variable.domain).collect();
         let objective_tape = Tape::new(&objective);
         name(&mut system, &objective, is_whole);
-        system.variables[count].domain =
-            Evaluator::default().evaluate(&objective_tape, &domains, &mut Effort::default()).0;
+        system.variables[count].domain = objective_tape.enclose(&domains).0;
         for comparison in comparisons.iter().filter(|comparison| comparison.truth.is_some()) {
             // Naming an expression demands that it be defined, which a false comparison does not.
-            if Evaluator::default().evaluate(&Tape::new(&comparison.expr), &domains, &mut Effort::default()).1 {
+            if Tape::new(&comparison.expr).enclose(&domains).1 {
                 let is_whole = denominator(&comparison.expr, &system.variables, &[]) == Some(1);
                 let expr = Expr::leaf(Node::Var(name(&mut system, &comparison.expr, is_whole)));
                 system.comparisons.push(Comparison { expr, ..*comparison });
@@ -56,13 +54,13 @@ impl Program {
         &self.problem.variables[..self.count]
     }
 
-    pub fn constraints(&self) -> &[Constraint] {
+    pub fn constraints(&self) -> &[Condition] {
         &self.problem.constraints[..self.comparisons.len()]
     }
 
-    /// An interval for every node of the DAG, unless there is plainly no solution.
-    pub fn root(&self) -> Option<Vec<Interval>> {
-        self.dag().values(&self.problem.variables.iter().map(|variable| variable.domain).collect::<Vec<_>>())
+    /// The system's own constraints that have the variable.
+    pub fn occurrences(&self, variable: usize) -> impl Iterator<Item = usize> {
+        self.problem.occurrences[variable].iter().copied().filter(|&index| index < self.comparisons.len())
     }
 
     /// Where the variable may be put in the hope of a proof.
@@ -92,14 +90,8 @@ impl Program {
 
 /// Adds a variable that equals the expression.
 fn name(system: &mut System, expr: &Expr, integer: bool) -> VarId {
-    let variable = VarId(system.variables.len() as u32);
-    system.variables.push(Unknown {
-        domain: Interval::ENTIRE,
-        declared: Interval::ENTIRE,
-        integer,
-        listed: false,
-        hidden: true,
-    });
+    let (variable, domain) = (VarId(system.variables.len() as u32), Interval::ENTIRE);
+    system.variables.push(Unknown { domain, declared: domain, integer, listed: false, hidden: true });
     system.comparisons.push(expr.clone().compared(Relation::Equal, Node::Var(variable), false));
     variable
 }

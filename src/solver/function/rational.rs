@@ -28,11 +28,9 @@ pub fn exact_value(expr: &Expr, values: Values, effort: &mut Effort) -> Option<R
 
 /// Whether a comparison is true, where the known values settle it. `defined` says that it is surely defined.
 pub fn exact_outcome(comparison: &Comparison, defined: bool, values: Values, effort: &mut Effort) -> Option<bool> {
-    match affine(&comparison.expr, values, effort) {
-        Ok(form) if form.terms.is_empty() => {
-            Some(comparison.relation.holds(form.constant.sign())).filter(|&holds| defined || !holds)
-        }
-        Err(NoValue::Undefined) => Some(false),
-        _ => None,
-    }
+    let outcome = match affine(&comparison.expr, values, effort) {
+        Ok(form) => form.terms.is_empty().then(|| comparison.relation.holds(form.constant.sign())),
+        Err(error) => (error == NoValue::Undefined).then_some(false),
+    };
+    outcome.filter(|&holds| defined || !holds)
 }

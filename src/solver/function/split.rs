@@ -23,6 +23,11 @@ pub fn halves(x: Interval, integer: bool) -> Option<[Interval; 2]> {
         return (below < x.hi() && below.abs() < EXACT_INTEGERS)
             .then(|| [Interval::new(x.lo(), below), Interval::new(below + 1.0, x.hi())]);
     }
+    cut_at(x, cut)
+}
+
+/// The parts below and above a point, if that is inside the interval.
+pub fn cut_at(x: Interval, cut: f64) -> Option<[Interval; 2]> {
     (x.lo() < cut && cut < x.hi()).then(|| [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())])
 }
 
@@ -46,6 +51,11 @@ pub fn inner_point(x: Interval) -> f64 {
         (false, true) => (x.hi() - x.hi().abs().max(1.0)).max(f64::MIN),
         _ => x.mid(),
     }
+}
+
+/// The `inner_point` of each side of a box.
+pub fn centre(domains: &[Interval]) -> Vec<Interval> {
+    domains.iter().map(|&x| Interval::point(inner_point(x))).collect()
 }
 
 /// A member of moderate size, or the middle if that is moderate. `share` says how far along the interval it lies.

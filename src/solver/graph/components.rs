@@ -34,7 +34,15 @@ pub fn strong_components(edges: &[Vec<usize>]) -> Vec<usize> {
     numbers
 }
 
-#[test]
-fn a_block_comes_after_those_that_it_needs() {
-    assert_eq!(strong_components(&[vec![1], vec![2, 3], vec![0], vec![4], vec![3], vec![0, 4]]), [1, 1, 1, 0, 0, 2]);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_comes_after_those_that_it_needs() {
+        assert_eq!(
+            strong_components(&[vec![1], vec![2, 3], vec![0], vec![4], vec![3], vec![0, 4]]),
+            [1, 1, 1, 0, 0, 2]
+        );
+    }
 }

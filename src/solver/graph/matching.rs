@@ -45,10 +45,15 @@ impl Matching {
     }
 }
 
-#[test]
-fn earlier_vertices_make_way_and_stay_matched() {
-    let (edges, mut matching) = ([vec![0, 1], vec![1, 2], vec![0], vec![0, 2]], Matching::new(4, 3));
-    assert_eq!([0, 1, 2, 3].map(|left| matching.augment(&edges, left)), [true, true, true, false]);
-    assert_eq!(matching.right_of, [Some(1), Some(2), Some(0), None]);
-    assert_eq!(matching.left_of, [Some(2), Some(0), Some(1)]);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn earlier_vertices_make_way_and_stay_matched() {
+        let (edges, mut matching) = ([vec![0, 1], vec![1, 2], vec![0], vec![0, 2]], Matching::new(4, 3));
+        assert_eq!([0, 1, 2, 3].map(|left| matching.augment(&edges, left)), [true, true, true, false]);
+        assert_eq!(matching.right_of, [Some(1), Some(2), Some(0), None]);
+        assert_eq!(matching.left_of, [Some(2), Some(0), Some(1)]);
+    }
 }

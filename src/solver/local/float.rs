@@ -1,7 +1,7 @@
 //! Tapes in plain floating point. Nothing here is rigorous: it only guides the search for good points.
 
 use crate::interval::Interval;
-use crate::solver::function::{Constraint, Effort, Operator, Tape};
+use crate::solver::function::{Condition, Effort, Operator, Tape};
 
 /// Stands in for an infinite slope, as of a square root at zero.
 const STEEPEST: f64 = 1e12;
@@ -56,10 +56,9 @@ impl FloatSweep {
     }
 
     /// Whether the comparison seems true at a point.
-    pub fn holds(&mut self, constraint: &Constraint, point: &[f64], effort: &mut Effort) -> bool {
-        self.value(&constraint.tape, point, effort)
-            .partial_cmp(&0.0)
-            .is_some_and(|sign| constraint.relation.holds(sign))
+    pub fn holds(&mut self, constraint: &Condition, point: &[f64], effort: &mut Effort) -> bool {
+        let sign = self.value(&constraint.tape, point, effort).partial_cmp(&0.0);
+        sign.is_some_and(|sign| constraint.relation.holds(sign))
     }
 
     /// The value, and the slopes along the tape's variables.

@@ -6,11 +6,14 @@
 pub mod float;
 mod quadratic;
 
+use std::iter::zip;
+
 use crate::interval::Interval;
-use crate::solver::function::{Constraint, Effort, Program};
+use crate::solver::contract::newton::matrix::add_multiple;
+use crate::solver::function::{Condition, Effort, Program};
 use crate::solver::model::Relation;
 use float::FloatSweep;
-use quadratic::{LinearizedRow, QuadraticProgram, add_multiple, dot};
+use quadratic::{LinearizedRow, QuadraticProgram, dot};
 
 /// With more free variables, the dense matrices cost too much.
 const ORDER_LIMIT: usize = 1000;
@@ -22,13 +25,12 @@ const NEARLY_MET: f64 = 1e-8;
 /// What a constraint asks of its expression, once its truth value is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Demand {
+    /// The expression must be zero.
     Zero,
+    /// It may have either sign.
     NonZero,
     /// The expression times `sign` must be negative, or may be zero too unless `strict`.
-    Side {
-        sign: f64,
-        strict: bool,
-    },
+    Side { sign: f64, strict: bool },
 }
 
 impl Demand {
@@ -40,7 +42,7 @@ impl Demand {
         }
     }
 
-    pub fn at(constraint: &Constraint, point: &[f64]) -> Self {
+    pub fn at(constraint: &Condition, point: &[f64]) -> Self {
         Self::new(constraint.relation, constraint.truth.is_none_or(|truth| point[truth] != 0.0))
     }
 }
@@ -82,28 +84,24 @@ impl LocalSearch {
         for (variable, x) in point.iter_mut().enumerate() {
             let allowed = program.allowed(variable);
             *x = x.clamp(allowed.lo(), allowed.hi());
-            let moves =
-                !program.variables()[variable].integer && !fixed(variable) && allowed.width() > 1e-13 * allowed.mig();
+            let has_room = allowed.width() > 1e-13 * allowed.mig();
+            let moves = !program.variables()[variable].integer && !fixed(variable) && has_room;
             self.columns.push(moves.then_some(self.free.len()));
             if moves {
                 // Near zero, only the region tells what is small.
-                let unit = Some(1e3 * region[variable].mag())
-                    .filter(|unit| unit.is_normal())
-                    .map_or(1.0, |unit| unit.min(1.0));
-                let size = allowed.width().min(x.abs().max(unit));
+                let unit = Some(1e3 * region[variable].mag()).filter(|unit| unit.is_normal());
+                let size = allowed.width().min(x.abs().max(unit.map_or(1.0, |unit| unit.min(1.0))));
                 self.free.push(variable);
                 self.bounds.push(allowed);
                 self.scales.push(region[variable].width().clamp(1e-3 * size, size));
             }
         }
         self.demands.clear();
-        for (index, constraint) in
-            program.constraints().iter().enumerate().filter(|(_, constraint)| !constraint.implied)
-        {
+        for (index, constraint) in program.constraints().iter().enumerate() {
             let is_false = constraint.truth.is_some_and(|truth| point[truth] == 0.0);
             let mut value = || self.sweep.value(&constraint.tape, point, effort);
             match Demand::at(constraint, point) {
-                _ if is_false && !value().is_finite() => {}
+                _ if constraint.implied || (is_false && !value().is_finite()) => {}
                 Demand::Zero => self.demands.push((index, 1.0)),
                 Demand::NonZero if value() == 0.0 => self.demands.push((index, 1.0)),
                 Demand::NonZero => {}
@@ -125,10 +123,9 @@ impl LocalSearch {
             let (value, slopes) = self.sweep.gradient(tape, point, effort);
             let mut size = 0.0;
             row.slopes.clear();
-            for (variable, &slope) in tape.variables().iter().zip(slopes) {
-                let column = self.columns[variable.index()];
-                size += slope.abs()
-                    * (point[variable.index()].abs() + column.map_or(0.0, |column| 1e-2 * self.scales[column]));
+            for (variable, &slope) in tape.places().zip(slopes) {
+                let column = self.columns[variable];
+                size += slope.abs() * (point[variable].abs() + column.map_or(0.0, |column| 1e-2 * self.scales[column]));
                 row.slopes.extend(column.map(|column| (column, sign * slope)));
             }
             (row.value, row.tolerance) = (sign * value, NOISE * size + 1e-30);
@@ -147,11 +144,9 @@ impl LocalSearch {
         let (value, slopes) = self.sweep.gradient(&program.objective_tape, point, effort);
         self.gradient.clear();
         self.gradient.resize(self.free.len(), 0.0);
-        for (variable, &slope) in program.objective_tape.variables().iter().zip(slopes) {
-            if let Some(column) = self.columns[variable.index()] {
-                self.gradient[column] = slope;
-            }
-        }
+        let free =
+            program.objective_tape.places().zip(slopes).filter_map(|(at, slope)| Some((self.columns[at]?, slope)));
+        free.for_each(|(column, &slope)| self.gradient[column] = slope);
         (value + self.gradient.iter().sum::<f64>()).is_finite().then_some(value)
     }
 
@@ -192,15 +187,12 @@ impl LocalSearch {
 
     /// Solves for the next step. If the rows contradict each other, it aims to remove only a share of the violation.
     fn find_step(&mut self, effort: &mut Effort) -> Option<f64> {
-        let mut previous = 1.0;
+        let (mut previous, is_violated) = (1.0, |row: &&mut LinearizedRow| row.violation(row.value) > 0.0);
         for share in [1.0, 0.3, 0.02] {
-            self.rows
-                .iter_mut()
-                .filter(|row| row.violation(row.value) > 0.0)
-                .for_each(|row| row.value *= share / previous);
+            self.rows.iter_mut().filter(is_violated).for_each(|row| row.value *= share / previous);
             previous = share;
             if self.quadratic.solve(&self.factor, &self.gradient, &self.rows, effort) {
-                self.rows.iter_mut().filter(|row| row.violation(row.value) > 0.0).for_each(|row| row.value /= share);
+                self.rows.iter_mut().filter(is_violated).for_each(|row| row.value /= share);
                 return Some(share);
             }
         }
@@ -210,9 +202,8 @@ impl LocalSearch {
     /// The gradient of the Lagrangian over the first `count` rows.
     fn lagrangian(&self, count: usize) -> Vec<f64> {
         let mut gradient = self.gradient.clone();
-        for (row, &multiplier) in
-            self.rows[..count].iter().zip(&self.quadratic.multipliers).filter(|pair| *pair.1 != 0.0)
-        {
+        let weighted = self.rows[..count].iter().zip(&self.quadratic.multipliers);
+        for (row, &multiplier) in weighted.filter(|pair| *pair.1 != 0.0) {
             row.slopes.iter().for_each(|&(column, slope)| gradient[column] += multiplier * slope);
         }
         gradient
@@ -310,17 +301,11 @@ impl LocalSearch {
         }
         if observed < 0.2 * expected {
             let share = 0.8 * expected / (expected - observed);
-            change
-                .iter_mut()
-                .zip(&predicted)
-                .for_each(|(change, predicted)| *change = share * *change + (1.0 - share) * predicted);
+            zip(&mut change, &predicted).for_each(|(x, predicted)| *x = share * *x + (1.0 - share) * predicted);
             observed = 0.2 * expected;
         }
         let mean = observed.sqrt() * expected.sqrt();
-        change
-            .iter_mut()
-            .zip(&predicted)
-            .for_each(|(change, predicted)| *change = *change / observed - predicted / mean);
+        zip(&mut change, &predicted).for_each(|(x, predicted)| *x = *x / observed - predicted / mean);
         for column in self.factor.chunks_exact_mut(step.len()) {
             add_multiple(column, -dot(column, &change), &step);
         }
@@ -328,22 +313,14 @@ impl LocalSearch {
 
     /// Moves the point as little as it can to meet the equations, and the inequalities with a margin of so many
     /// times their rounding noise. The bounds get a margin of their own.
-    pub fn retreat(
-        &mut self,
-        program: &Program,
-        point: &mut [f64],
-        margin: f64,
-        bound_margin: f64,
-        effort: &mut Effort,
-    ) -> bool {
-        let mut origin = point.to_vec();
+    pub fn retreat(&mut self, program: &Program, point: &mut [f64], margins: (f64, f64), effort: &mut Effort) -> bool {
+        let ((margin, bound_margin), mut origin) = (margins, point.to_vec());
         for round in 0..5 {
             if self.linearize(program, point, effort).is_none() {
                 return false;
             }
-            for (index, row) in
-                self.rows.iter_mut().enumerate().filter(|(_, row)| !row.is_equation && !row.slopes.is_empty())
-            {
+            let rows = self.rows.iter_mut().enumerate();
+            for (index, row) in rows.filter(|(_, row)| !row.is_equation && !row.slopes.is_empty()) {
                 row.value += row.tolerance * if index < self.demands.len() { margin } else { bound_margin };
             }
             if self.is_met(1.0 + f64::from(round) * 0.2 * margin) {

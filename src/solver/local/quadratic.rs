@@ -1,6 +1,7 @@
 //! Strictly convex quadratic programs, by the dual active-set method (Goldfarb and Idnani, "A numerically stable dual
 //! method for solving strictly convex quadratic programs", 1983).
 
+use crate::solver::contract::newton::matrix::add_multiple;
 use crate::solver::function::Effort;
 
 /// `value + slopes · step` must be zero, or at most zero.
@@ -50,15 +51,9 @@ pub struct QuadraticProgram {
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a_blocks
-        .iter()
-        .zip(b_blocks)
-        .fold([0.0; 4], |sum, (a, b)| std::array::from_fn(|lane| sum[lane] + a[lane] * b[lane]));
+    let blocks = a_blocks.iter().zip(b_blocks);
+    let sums = blocks.fold([0.0; 4], |sum, (a, b)| std::array::from_fn(|lane| sum[lane] + a[lane] * b[lane]));
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
 }
 
 impl QuadraticProgram {
@@ -100,9 +95,7 @@ impl QuadraticProgram {
     /// Equations come first, since they never leave the active set.
     fn most_violated(&self, rows: &[LinearizedRow]) -> Option<usize> {
         let (mut worst, mut worst_rank) = (None, (false, 0.0));
-        for (index, (row, &weight)) in
-            rows.iter().zip(&self.weights).enumerate().filter(|(_, (_, weight))| **weight > 0.0)
-        {
+        for (index, (row, &weight)) in rows.iter().zip(&self.weights).enumerate().filter(|(_, it)| *it.1 > 0.0) {
             let violation = row.violation(row.value + row.along(&self.step));
             if violation > row.tolerance && (row.is_equation, violation * weight) > worst_rank {
                 (worst, worst_rank) = (Some(index), (row.is_equation, violation * weight));
@@ -136,12 +129,8 @@ impl QuadraticProgram {
                 .map(|(position, (active, shift))| (position, active.multiplier / shift))
                 .min_by(|a, b| a.1.total_cmp(&b.1))
                 .filter(|blocking| blocking.1 < full);
-            if !independent
-                && excess
-                    <= 1e3 * row.tolerance
-                        + 1e-11
-                            * row.slopes.iter().map(|&(column, slope)| (slope * self.step[column]).abs()).sum::<f64>()
-            {
+            let size = || row.slopes.iter().map(|&(column, slope)| (slope * self.step[column]).abs()).sum::<f64>();
+            if !independent && excess <= 1e3 * row.tolerance + 1e-11 * size() {
                 // The active rows imply this one, but for rounding.
                 self.weights[index] = 0.0;
                 return true;
@@ -151,9 +140,8 @@ impl QuadraticProgram {
                 return false;
             }
             self.direction.fill(0.0);
-            for (column, &entry) in
-                self.basis.chunks_exact(order).zip(&self.image).skip(count).filter(|pair| *pair.1 != 0.0)
-            {
+            let free = self.basis.chunks_exact(order).zip(&self.image).skip(count);
+            for (column, &entry) in free.filter(|pair| *pair.1 != 0.0) {
                 add_multiple(&mut self.direction, entry, column);
             }
             if independent {
@@ -161,13 +149,11 @@ impl QuadraticProgram {
             }
             multiplier += length;
             self.active.iter_mut().zip(&self.shifts).for_each(|(active, shift)| active.multiplier -= length * shift);
-            match blocking {
-                Some((position, _)) => self.release(position),
-                None => {
-                    self.admit(Active { row: index, sign, multiplier }, room.sqrt());
-                    return true;
-                }
-            }
+            let Some((position, _)) = blocking else {
+                self.admit(Active { row: index, sign, multiplier }, room.sqrt());
+                return true;
+            };
+            self.release(position);
         }
     }
 
@@ -178,9 +164,8 @@ impl QuadraticProgram {
         add_multiple(&mut self.direction, -diagonal, &self.basis[count * order..]);
         self.image[count] -= diagonal;
         let scale = 1.0 / (diagonal * self.image[count]);
-        for (column, &entry) in
-            self.basis.chunks_exact_mut(order).zip(&self.image).skip(count).filter(|pair| *pair.1 != 0.0)
-        {
+        let free = self.basis.chunks_exact_mut(order).zip(&self.image).skip(count);
+        for (column, &entry) in free.filter(|pair| *pair.1 != 0.0) {
             add_multiple(column, scale * entry, &self.direction);
         }
         self.image[count] = diagonal;

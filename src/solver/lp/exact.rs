@@ -89,9 +89,8 @@ impl Tableau<'_> {
         loop {
             let strays = (0..self.rows.len()).filter_map(|row| Some((row, excess(self, self.basic[row])?)));
             let Some((row, change)) = strays.min_by_key(|stray| self.basic[stray.0]) else { return Ok(true) };
-            let Some(column) = self.levers(row, change > RBig::ZERO).min_by_key(|&column| self.others[column]) else {
-                return Ok(false);
-            };
+            let lever = self.levers(row, change > RBig::ZERO).min_by_key(|&column| self.others[column]);
+            let Some(column) = lever else { return Ok(false) };
             self.shift(column, &(change / &self.rows[row][column]));
             self.pivot(row, column)?;
         }
@@ -111,10 +110,8 @@ impl Tableau<'_> {
                 Some((((end - &self.values[quantity]) / rate).abs(), quantity, row))
             };
             let blocks = (0..self.rows.len()).map(|row| room(self.basic[row], &self.rows[row][column], Some(row)));
-            let Some((length, _, row)) = blocks.chain([room(self.others[column], &RBig::ONE, None)]).flatten().min()
-            else {
-                return Ok(false);
-            };
+            let nearest = blocks.chain([room(self.others[column], &RBig::ONE, None)]).flatten().min();
+            let Some((length, _, row)) = nearest else { return Ok(false) };
             is_stalled = length.is_zero();
             self.shift(column, &if upward { length } else { -length });
             row.map_or(Ok(()), |row| self.pivot(row, column))?;

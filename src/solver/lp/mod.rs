@@ -217,6 +217,6 @@ impl LinearProgram {
     /// Where each column and then each row lay at the end of the last `bound`, from -1 at the lower end of its first
     /// range to 1 at the upper. It is only an estimate, and `None` unless that point seemed feasible.
     pub fn positions(&self) -> Option<impl Iterator<Item = (usize, f64)>> {
-        (self.started && self.tableau.is_feasible()).then(|| self.tableau.positions())
+        (self.started && self.tableau.feasible).then(|| self.tableau.positions())
     }
 }

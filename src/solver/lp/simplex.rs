@@ -47,7 +47,8 @@ pub struct Tableau {
     ratios: Vec<Block>,
     /// The rows that may block a primal step, each with its rate of change and its room.
     blocking: Vec<(usize, f64, f64)>,
-    feasible: bool,
+    /// Whether the last `minimize` ended at a point that seemed feasible.
+    pub feasible: bool,
 }
 
 #[inline(always)]
@@ -59,10 +60,8 @@ pub fn add_multiple(sum: &mut [Block], factor: f64, row: &[Block]) {
 
 #[inline(always)]
 fn dot(row: &[Block], values: &[Block]) -> f64 {
-    let sums = row
-        .iter()
-        .zip(values)
-        .fold([0.0; LANES], |sum, (a, b)| std::array::from_fn(|lane| sum[lane] + a[lane] * b[lane]));
+    let blocks = row.iter().zip(values);
+    let sums = blocks.fold([0.0; LANES], |sum, (a, b)| std::array::from_fn(|lane| sum[lane] + a[lane] * b[lane]));
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
@@ -104,9 +103,7 @@ impl Tableau {
             for (entry, &index) in row.as_flattened_mut().iter_mut().zip(&self.nonbasic) {
                 *entry = new.get(index).copied().filter(|_| index < columns).unwrap_or(0.0);
             }
-            for (&factor, &other) in
-                new.iter().zip(&self.rows_of).filter(|&(&factor, &other)| factor != 0.0 && other != usize::MAX)
-            {
+            for (&factor, &other) in new.iter().zip(&self.rows_of).filter(|it| *it.0 != 0.0 && *it.1 != usize::MAX) {
                 add_multiple(row, factor, &old[other * stride..]);
             }
             self.basic.push(columns + self.basic.len());
@@ -123,10 +120,6 @@ impl Tableau {
     #[inline(always)]
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         self.nonbasic.iter().copied().zip(self.row(row).as_flattened().iter().copied())
-    }
-
-    pub fn is_feasible(&self) -> bool {
-        self.feasible
     }
 
     pub fn positions(&self) -> impl Iterator<Item = (usize, f64)> {
@@ -217,12 +210,10 @@ impl Tableau {
             }
             effort.spend(8 + self.basic.len() / 2);
             let blocking = self.blocking.iter().filter(|(_, rate, room)| *room <= reach * rate.abs());
-            let Some(&(row, rate, _)) = blocking.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).filter(|_| reach < 1.0)
-            else {
-                self.flip(column);
-                continue;
-            };
-            self.exchange(row, column, rate > 0.0, ranges, effort);
+            match blocking.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).filter(|_| reach < 1.0) {
+                Some(&(row, rate, _)) => self.exchange(row, column, rate > 0.0, ranges, effort),
+                None => self.flip(column),
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 use super::exact::{Range, minimize};
 use super::{LinearProgram, Side};
 use crate::interval::Interval;
-use crate::solver::function::effort::{Effort, Interrupted};
+use crate::solver::function::{Effort, Interrupted};
 use dashu_ratio::RBig;
 use fastrand::Rng;
 use std::sync::Arc;

@@ -133,18 +133,15 @@ pub fn fold(nodes: &[Node], mut leaf: impl FnMut(VarId) -> Node, zero: Zero) -> 
 /// Whether a node is a constant that is surely no fraction. Looks can deceive: `log(2)/log(8)` is one third.
 pub fn is_irrational(nodes: &[Node], mut id: NodeId) -> bool {
     let short = |id: NodeId, most: usize| nodes[id.index()].exact().filter(|value| bits(value) <= most);
+    let base = |id: NodeId| short(id, SHORT_BASE);
     let is_factor = |id: NodeId| nodes[id.index()].exact().is_some_and(|value| !value.is_zero());
     loop {
         id = match nodes[id.index()] {
             Node::Pi | Node::E => return true,
             // By the Lindemann-Weierstrass theorem, these functions have no rational values but the obvious ones.
-            Node::Unary(operator, x) if let Some(x) = short(x, SHORT_BASE) => {
-                return unary(operator, x) == Err(Inexact);
-            }
+            Node::Unary(operator, x) if let Some(x) = base(x) => return unary(operator, x) == Err(Inexact),
             Node::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, x) => x,
-            Node::Binary(Binary::Pow, x, y)
-                if let Some((x, y)) = short(x, SHORT_BASE).zip(short(y, SHORT_EXPONENT)) =>
-            {
+            Node::Binary(Binary::Pow, x, y) if let Some((x, y)) = base(x).zip(short(y, SHORT_EXPONENT)) => {
                 return power(x, y) == Err(Inexact);
             }
             Node::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, x, y) if is_factor(x) => y,

@@ -1,10 +1,12 @@
 //! Arithmetic expressions as flat graphs, the form in which constraints enter and leave the solver.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use dashu_ratio::RBig;
 
 use super::exact::{Zero, fold};
+use crate::interval::Interval;
 use serde::{Deserialize, Serialize};
 
 /// A solver variable.
@@ -99,6 +101,78 @@ impl Expr {
     pub fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
     }
+
+    /// The part of `nodes` that `root` reaches.
+    pub fn under(nodes: &[Node], root: NodeId) -> Self {
+        let mut part = Self::default();
+        part.append(nodes, root);
+        part
+    }
+
+    /// Copies the nodes that `root` reaches to the end.
+    pub fn append(&mut self, nodes: &[Node], root: NodeId) -> NodeId {
+        let (mut waiting, mut reached) = (BTreeSet::from([root]), Vec::new());
+        while let Some(node) = waiting.pop_last() {
+            reached.push(node);
+            waiting.extend(nodes[node.index()].operands());
+        }
+        reached.reverse();
+        let start = self.nodes.len();
+        let place = |node: NodeId| NodeId((start + reached.partition_point(|&other| other < node)) as u32);
+        self.nodes.extend(reached.iter().map(|node| nodes[node.index()].moved(place)));
+        self.root()
+    }
+
+    /// Adds a term to a sum that may have none yet.
+    pub fn add_term(&mut self, sum: Option<NodeId>, term: NodeId) -> Option<NodeId> {
+        Some(sum.map_or(term, |sum| self.push(Node::Binary(Binary::Add, sum, term))))
+    }
+
+    pub fn leaf(node: Node) -> Self {
+        vec![node].into()
+    }
+
+    pub fn times(mut self, factor: &RBig) -> Self {
+        if !factor.is_one() {
+            let (own, factor) = (self.root(), self.push(Node::Exact(factor.clone())));
+            self.push(Node::Binary(Binary::Mul, factor, own));
+        }
+        self
+    }
+
+    pub fn negated(mut self) -> Self {
+        self.push(Node::Unary(Unary::Neg, self.root()));
+        self
+    }
+
+    /// The comparison `self relation leaf`, or with `is_reversed`, `leaf relation self`.
+    pub fn compared(mut self, relation: Relation, leaf: Node, is_reversed: bool) -> Comparison {
+        let (own, leaf) = (self.root(), self.push(leaf));
+        let (left, right) = if is_reversed { (leaf, own) } else { (own, leaf) };
+        self.push(Node::Binary(Binary::Sub, left, right));
+        Comparison { expr: self, relation, truth: None }
+    }
+
+    /// Every occurrence of a variable.
+    pub fn variables(&self) -> impl Iterator<Item = VarId> {
+        self.nodes.iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
+    }
+
+    pub fn rename(&mut self, mut new_name: impl FnMut(VarId) -> VarId) {
+        for node in &mut self.nodes {
+            if let Node::Var(var) = node {
+                *var = new_name(*var);
+            }
+        }
+    }
+
+    /// Puts a leaf for each variable. This is the only way in which a value enters an expression late, and it gives
+    /// what the value would have given from the start: every rational part is one constant.
+    pub fn substituted(&self, leaf: impl FnMut(VarId) -> Node) -> Self {
+        let nodes = fold(&self.nodes, leaf, Zero::Plain).0;
+        let is_changed = |(new, old): (&Node, &Node)| new.exact().is_some() && old.operands().next().is_some();
+        if nodes.iter().zip(&self.nodes).any(is_changed) { Self::under(&nodes, self.root()) } else { nodes.into() }
+    }
 }
 
 /// How an expression compares with zero.
@@ -121,13 +195,26 @@ pub struct Comparison {
 
 impl Relation {
     /// Whether the relation holds of a value that has this sign.
-    pub fn holds(self, sign: std::cmp::Ordering) -> bool {
+    pub fn holds(self, sign: Ordering) -> bool {
         match self {
             Self::Equal => sign.is_eq(),
             Self::NotEqual => sign.is_ne(),
             Self::Less => sign.is_lt(),
             Self::LessOrEqual => sign.is_le(),
         }
+    }
+
+    /// Whether it holds for all the signs that a value may have, or for none. They are negative, zero and positive.
+    #[inline]
+    pub fn verdict(self, [negative, zero, positive]: [bool; 3]) -> Option<bool> {
+        let possible = [(negative, Ordering::Less), (zero, Ordering::Equal), (positive, Ordering::Greater)];
+        let may_be = |wanted: bool| possible.iter().any(|&(may, sign)| may && self.holds(sign) == wanted);
+        if may_be(true) { (!may_be(false)).then_some(true) } else { Some(false) }
+    }
+
+    /// The `verdict` on an expression's values, given whether it is surely defined.
+    pub fn verdict_on(self, (value, is_defined): (Interval, bool)) -> Option<bool> {
+        self.verdict([value.lo() < 0.0, value.contains(0.0), value.hi() > 0.0]).filter(|&holds| is_defined || !holds)
     }
 
     pub fn is_order(self) -> bool {
@@ -174,77 +261,5 @@ impl Node {
     #[inline]
     pub fn exact(&self) -> Option<&RBig> {
         if let Self::Exact(value) = self { Some(value) } else { None }
-    }
-}
-
-impl Expr {
-    /// The part of `nodes` that `root` reaches.
-    pub fn under(nodes: &[Node], root: NodeId) -> Self {
-        let mut part = Self::default();
-        part.append(nodes, root);
-        part
-    }
-
-    /// Copies the nodes that `root` reaches to the end.
-    pub fn append(&mut self, nodes: &[Node], root: NodeId) -> NodeId {
-        let (mut waiting, mut reached) = (BTreeSet::from([root]), Vec::new());
-        while let Some(node) = waiting.pop_last() {
-            reached.push(node);
-            waiting.extend(nodes[node.index()].operands());
-        }
-        reached.reverse();
-        let start = self.nodes.len();
-        let place = |node: NodeId| NodeId((start + reached.partition_point(|&other| other < node)) as u32);
-        self.nodes.extend(reached.iter().map(|node| nodes[node.index()].moved(place)));
-        self.root()
-    }
-
-    pub fn leaf(node: Node) -> Self {
-        vec![node].into()
-    }
-
-    pub fn times(mut self, factor: &RBig) -> Self {
-        if !factor.is_one() {
-            let (own, factor) = (self.root(), self.push(Node::Exact(factor.clone())));
-            self.push(Node::Binary(Binary::Mul, factor, own));
-        }
-        self
-    }
-
-    pub fn negated(mut self) -> Self {
-        self.push(Node::Unary(Unary::Neg, self.root()));
-        self
-    }
-
-    /// The comparison `self relation leaf`, or with `is_reversed`, `leaf relation self`.
-    pub fn compared(mut self, relation: Relation, leaf: Node, is_reversed: bool) -> Comparison {
-        let (own, leaf) = (self.root(), self.push(leaf));
-        self.push(if is_reversed {
-            Node::Binary(Binary::Sub, leaf, own)
-        } else {
-            Node::Binary(Binary::Sub, own, leaf)
-        });
-        Comparison { expr: self, relation, truth: None }
-    }
-
-    /// Every occurrence of a variable.
-    pub fn variables(&self) -> impl Iterator<Item = VarId> {
-        self.nodes.iter().filter_map(|node| if let Node::Var(var) = node { Some(*var) } else { None })
-    }
-
-    pub fn rename(&mut self, mut new_name: impl FnMut(VarId) -> VarId) {
-        for node in &mut self.nodes {
-            if let Node::Var(var) = node {
-                *var = new_name(*var);
-            }
-        }
-    }
-
-    /// Puts a leaf for each variable. This is the only way in which a value enters an expression late, and it gives
-    /// what the value would have given from the start: every rational part is one constant.
-    pub fn substituted(&self, leaf: impl FnMut(VarId) -> Node) -> Self {
-        let nodes = fold(&self.nodes, leaf, Zero::Plain).0;
-        let is_changed = |(new, old): (&Node, &Node)| new.exact().is_some() && old.operands().next().is_some();
-        if nodes.iter().zip(&self.nodes).any(is_changed) { Self::under(&nodes, self.root()) } else { nodes.into() }
     }
 }

@@ -142,10 +142,8 @@ impl Formula {
         // Every real lies between the infinities, so all that is left to ask is whether the other side is defined.
         let order = infinities[0].cmp(&infinities[1]);
         let start = self.starts[self.starts.len() - 2] as usize;
-        self.nodes[start..]
-            .iter_mut()
-            .filter(|node| **node == Node::Infinity)
-            .for_each(|node| *node = Node::Exact(RBig::ONE));
+        let infinite = self.nodes[start..].iter_mut().filter(|node| **node == Node::Infinity);
+        infinite.for_each(|node| *node = Node::Exact(RBig::ONE));
         self.binary(Binary::Sub);
         self.times_zero();
         if relation.holds(if swapped { order.reverse() } else { order }) { Relation::Equal } else { Relation::Less }

@@ -3,7 +3,7 @@
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::coefficient::Coefficient;
 use super::exact::{NoValue, Zero, fold};
@@ -16,17 +16,23 @@ pub struct LinearForm {
     pub constant: Coefficient,
 }
 
+/// The operands of a sum or a multiple, and their weights.
+pub fn linear_parts(nodes: &[Node], node: &Node) -> Option<SmallVec<[(NodeId, RBig); 2]>> {
+    let exact = |id: NodeId| nodes[id.index()].exact();
+    Some(match *node {
+        Node::Unary(Unary::Neg, x) => smallvec![(x, RBig::NEG_ONE)],
+        Node::Binary(Binary::Add, x, y) => smallvec![(x, RBig::ONE), (y, RBig::ONE)],
+        Node::Binary(Binary::Sub, x, y) => smallvec![(x, RBig::ONE), (y, RBig::NEG_ONE)],
+        Node::Binary(Binary::Mul, x, y) if let Some(factor) = exact(x) => smallvec![(y, factor.clone())],
+        Node::Binary(Binary::Mul, x, y) => smallvec![(x, exact(y)?.clone())],
+        Node::Binary(Binary::Div, x, y) => smallvec![(x, RBig::ONE / exact(y).filter(|divisor| !divisor.is_zero())?)],
+        _ => return None,
+    })
+}
+
 /// Whether a node is a sum, a multiple or a leaf that a linear form can hold.
 pub fn is_linear_node(nodes: &[Node], node: &Node) -> bool {
-    let constant = |id: &NodeId| nodes[id.index()].exact();
-    match node {
-        Node::Var(_) | Node::Exact(_) | Node::Unary(Unary::Neg, _) | Node::Binary(Binary::Add | Binary::Sub, ..) => {
-            true
-        }
-        Node::Binary(Binary::Mul, left, right) => constant(left).or(constant(right)).is_some(),
-        Node::Binary(Binary::Div, _, right) => constant(right).is_some_and(|divisor| !divisor.is_zero()),
-        _ => false,
-    }
+    matches!(node, Node::Var(_) | Node::Exact(_)) || linear_parts(nodes, node).is_some()
 }
 
 impl LinearForm {
@@ -37,28 +43,23 @@ impl LinearForm {
 
     /// The tree under `root`, in which `stand_in` names a variable for each nonlinear node.
     pub fn of_tree(nodes: &[Node], root: NodeId, stand_in: impl Fn(NodeId) -> Option<VarId>) -> Option<Self> {
-        let mut form = Self::default();
-        let mut pending: SmallVec<[(NodeId, Coefficient); 8]> = SmallVec::new();
-        pending.push((root, Coefficient::ONE));
+        let (mut form, exact) = (Self::default(), |id: &NodeId| nodes[id.index()].exact());
+        let mut pending: SmallVec<[(NodeId, Coefficient); 8]> = smallvec![(root, Coefficient::ONE)];
         while let Some((id, factor)) = pending.pop() {
+            let times = |value: &RBig| &factor * &value.into();
             match &nodes[id.index()] {
                 Node::Var(var) => form.terms.push((*var, factor)),
-                Node::Exact(value) => form.constant = &form.constant + &(&factor * &value.into()),
+                Node::Exact(value) => form.constant = &form.constant + &times(value),
                 Node::Unary(Unary::Neg, operand) => pending.push((*operand, -&factor)),
                 Node::Binary(operator @ (Binary::Add | Binary::Sub), left, right) => {
                     let right_factor = if *operator == Binary::Add { factor.clone() } else { -&factor };
                     pending.push((*left, factor));
                     pending.push((*right, right_factor));
                 }
-                Node::Binary(operator @ (Binary::Mul | Binary::Div), left, right) => {
-                    match (operator, &nodes[left.index()], &nodes[right.index()]) {
-                        (Binary::Mul, Node::Exact(value), _) => pending.push((*right, &factor * &value.into())),
-                        (Binary::Mul, _, Node::Exact(value)) => pending.push((*left, &factor * &value.into())),
-                        (_, _, Node::Exact(value)) if !value.is_zero() => {
-                            pending.push((*left, (&(factor.exact() / value)).into()));
-                        }
-                        _ => form.terms.push((stand_in(id)?, factor)),
-                    }
+                Node::Binary(Binary::Mul, x, y) if let Some(value) = exact(x) => pending.push((*y, times(value))),
+                Node::Binary(Binary::Mul, x, y) if let Some(value) = exact(y) => pending.push((*x, times(value))),
+                Node::Binary(Binary::Div, x, y) if let Some(value) = exact(y).filter(|value| !value.is_zero()) => {
+                    pending.push((*x, (&(factor.exact() / value)).into()));
                 }
                 _ => form.terms.push((stand_in(id)?, factor)),
             }
@@ -135,29 +136,29 @@ impl LinearForm {
         self.scale(&(&RBig::from_parts(multiple.into(), divisor)).into());
     }
 
-    /// The form compared with zero, with the negative terms on the right of a subtraction.
     pub fn comparison(&self, relation: Relation, truth: Option<VarId>) -> Comparison {
+        Comparison { expr: self.expression(|expr, var| expr.push(Node::Var(var))), relation, truth }
+    }
+
+    /// The form with its negative terms on the right of a subtraction. `operand` writes what a variable stands for.
+    pub fn expression(&self, operand: impl Fn(&mut Expr, VarId) -> NodeId) -> Expr {
         let mut expr = Expr::default();
-        let mut side = |sign: i64| {
-            let terms = self.terms.iter().map(|(var, coefficient)| (Some(*var), coefficient));
+        let [left, right] = [1, -1].map(|sign: i64| {
             let mut sum = None;
-            for (var, coefficient) in terms.chain([(None, &self.constant)]).filter(|term| term.1.sign() as i64 == sign)
-            {
+            for (var, coefficient) in self.terms.iter().filter(|term| term.1.sign() as i64 == sign) {
                 let factor = coefficient.exact() * RBig::from(sign);
-                let term = match var {
-                    None => expr.push(Node::Exact(factor)),
-                    Some(var) if factor.is_one() => expr.push(Node::Var(var)),
-                    Some(var) => {
-                        let (factor, var) = (expr.push(Node::Exact(factor)), expr.push(Node::Var(var)));
-                        expr.push(Node::Binary(Binary::Mul, factor, var))
-                    }
-                };
-                sum = Some(sum.map_or(term, |sum| expr.push(Node::Binary(Binary::Add, sum, term))));
+                let factor = (!factor.is_one()).then(|| expr.push(Node::Exact(factor)));
+                let term = operand(&mut expr, *var);
+                let term = factor.map_or(term, |factor| expr.push(Node::Binary(Binary::Mul, factor, term)));
+                sum = expr.add_term(sum, term);
+            }
+            if self.constant.sign() as i64 == sign {
+                let constant = expr.push(Node::Exact(self.constant.exact() * RBig::from(sign)));
+                sum = expr.add_term(sum, constant);
             }
             sum.unwrap_or_else(|| expr.push(Node::Exact(RBig::ZERO)))
-        };
-        let (left, right) = (side(1), side(-1));
+        });
         expr.push(Node::Binary(Binary::Sub, left, right));
-        Comparison { expr, relation, truth }
+        expr
     }
 }

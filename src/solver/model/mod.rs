@@ -1,15 +1,15 @@
 //! Constraints as data, and their exact value at a point.
 
-pub mod coefficient;
-pub mod consistency;
-pub mod constraint;
-pub mod exact;
-pub mod expr;
-pub mod formula;
-pub mod linear_form;
+mod coefficient;
+mod consistency;
+mod constraint;
+mod exact;
+mod expr;
+mod formula;
+mod linear_form;
 #[cfg(test)]
 pub mod notation;
-pub mod system;
+mod system;
 
 pub use coefficient::Coefficient;
 pub use consistency::Consistency;
@@ -17,9 +17,11 @@ pub use constraint::{Constraint, Global, GlobalKind};
 pub use exact::{NoValue, Zero, fold, is_irrational, sign};
 pub use expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 pub use formula::{Comparator, Connective, Formula, rebased};
-pub use linear_form::{LinearForm, is_linear_node};
+pub use linear_form::{LinearForm, is_linear_node, linear_parts};
 pub use system::{Limits, Status, System, Unknown};
 
 /// The proof that a domain, or a box, holds no solution. What was being narrowed is then in no particular state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Empty;
+
+pub type Narrowed = Result<(), Empty>;

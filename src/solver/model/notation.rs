@@ -1,7 +1,7 @@
 //! Expressions for tests, written with Rust's operators or drawn at random.
 
 use super::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
-use crate::solver::function::tape::{Scratch, Tape};
+use crate::solver::function::{Scratch, Tape};
 use dashu_ratio::RBig;
 use fastrand::Rng;
 

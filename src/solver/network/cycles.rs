@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::{Solved, Solver, Stop};
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::integer::divisibility::may_be_zero_over_integers;
-use crate::solver::propagators::{reduce, required};
+use crate::solver::propagators::{required, unconditional};
 use crate::solver::store::View;
 
 // Tuning: soundness rests on none of these.
@@ -35,23 +35,20 @@ struct Visit {
 }
 
 impl Solver {
-    /// Adds a linear constraint by `add`. Bounds may not move round a cycle that it closes, so this looks for one.
-    pub(super) fn add_checking_cycles(
-        &mut self,
-        form: LinearForm,
-        truth: Option<VarId>,
-        add: impl FnOnce(&mut Self, LinearForm),
-    ) -> Solved {
+    /// Where to look for a cycle that a linear constraint may close, since bounds may not move round it. Ask before the
+    /// constraint is added, and `check_cycles` afterwards.
+    pub(super) fn cycle_heads(&mut self, form: &LinearForm, truth: Option<VarId>) -> Vec<View> {
         self.cycle_credit += CREDIT_PER_CONSTRAINT;
-        let is_linked = |term: &&(VarId, Coefficient)| self.watches.count(term.0) > 0;
-        let may_close =
-            truth.is_none() && form.terms.len() <= MOST_TERMS && form.terms.iter().filter(is_linked).count() >= 2;
+        let linked = form.terms.iter().filter(|term| self.watches.count(term.0) > 0);
+        let may_close = truth.is_none() && form.terms.len() <= MOST_TERMS && linked.count() >= 2;
         let head = |(var, coefficient): &(VarId, Coefficient)| View::signed(*var, coefficient.sign().is_gt());
-        let heads: Vec<View> = if may_close { form.terms[1..].iter().map(head).collect() } else { Vec::new() };
-        add(self, form);
-        if may_close {
+        if may_close { form.terms[1..].iter().map(head).collect() } else { Vec::new() }
+    }
+
+    pub(super) fn check_cycles(&mut self, heads: &[View]) -> Solved {
+        if !heads.is_empty() {
             let mut effort = self.cycle_credit.max(LEAST_EFFORT);
-            self.search_cycles(&heads, &mut effort)?;
+            self.search_cycles(heads, &mut effort)?;
             self.cycle_credit = self.cycle_credit.min(effort);
         }
         Ok(())
@@ -84,8 +81,7 @@ impl Solver {
                 for mut second in equations_on(*shared) {
                     let Some((_, own)) = second.terms.iter().find(|term| term.0 == *shared) else { continue };
                     second.scale(&(&-(coefficient.exact() / own.exact())).into());
-                    second.terms.extend(first.terms.iter().cloned());
-                    second.constant = &second.constant + &first.constant;
+                    second.add_multiple(&Coefficient::ONE, &first);
                     if !may_be_zero_over_integers(&second, &self.store) {
                         return Err(Stop::Failed);
                     }
@@ -129,13 +125,12 @@ impl Solver {
     fn edges_from(&self, earlier: View) -> Vec<(View, Gap)> {
         let mut edges = Vec::new();
         for constraint in self.constraints_on(earlier.var()) {
-            let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { continue };
-            reduce(&self.store, &mut form, &mut relation, &mut truth);
+            let Some((mut form, relation)) = unconditional(&self.store, constraint) else { continue };
             let Some((_, own)) = form.terms.iter().find(|term| term.0 == earlier.var()) else { continue };
             // Scaled so, the form is `earlier + rest`; an inequality must not have been turned round by that.
             let scale = RBig::from(earlier.sign()) / own.exact();
             let applies = relation == Relation::Equal || relation.is_order() && scale > RBig::ZERO;
-            if applies && truth.is_none() && form.terms.len() <= MOST_TERMS {
+            if applies && form.terms.len() <= MOST_TERMS {
                 form.scale(&(&scale).into());
                 edges.extend(self.edges_of(&form, earlier.var(), relation == Relation::Less));
             }

@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 
 use super::{Solved, Solver};
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
-use crate::solver::propagators::{least_integer, narrow_side, reduce, side_bounds};
+use crate::solver::propagators::{least_integer, narrow_side, side_bounds, unconditional};
 use crate::solver::store::{Bounds, Flag, Narrowed, UNBOUNDED};
 
 /// One end of a domain.
@@ -26,10 +26,6 @@ impl Limit {
         (if is_lower { form.negated() } else { form }, if self.strict { Relation::Less } else { Relation::LessOrEqual })
     }
 
-    fn of_float(bound: f64, strict: bool) -> Option<Self> {
-        RBig::try_from(bound).ok().map(|value| Self { value, strict })
-    }
-
     fn word(&self) -> Option<i64> {
         Coefficient::from(&self.value).word().filter(|word| !self.strict && word.abs() < UNBOUNDED)
     }
@@ -44,11 +40,6 @@ pub struct Domain {
 }
 
 impl Domain {
-    #[cfg(test)]
-    pub fn integers(lo: i64, hi: i64) -> Self {
-        Self { integer: true, ..Self::closed([lo, hi].map(|end| Some(end.into()))) }
-    }
-
     pub fn closed(ends: [Option<RBig>; 2]) -> Self {
         let [lower, upper] = ends.map(|end| end.map(Limit::closed));
         Self { integer: false, lower, upper }
@@ -65,8 +56,8 @@ impl Domain {
     }
 
     pub fn reals(bounds: Bounds) -> Self {
-        let lower = Limit::of_float(bounds.lo, bounds.lo_open);
-        Self { integer: false, lower, upper: Limit::of_float(bounds.hi, bounds.hi_open) }
+        let limit = |bound: f64, strict: bool| RBig::try_from(bound).ok().map(|value| Limit { value, strict });
+        Self { integer: false, lower: limit(bounds.lo, bounds.lo_open), upper: limit(bounds.hi, bounds.hi_open) }
     }
 
     /// Each finite limit, and whether it is the lower one.
@@ -221,19 +212,16 @@ impl Solver {
             (Domain::reals(bounds), bounds.lo_open || bounds.hi_open)
         };
         if may_be_rounded {
-            self.constraints_on(var)
-                .into_iter()
-                .filter_map(|one| self.as_limit(one, integer))
-                .for_each(|limit| domain.intersect_limits(limit));
+            let limits = self.constraints_on(var).into_iter().filter_map(|one| self.as_limit(one, integer));
+            limits.for_each(|limit| domain.intersect_limits(limit));
         }
         domain
     }
 
     /// The limit that a constraint sets, if it is an inequality in one variable.
     pub fn as_limit(&self, constraint: Constraint, integer: bool) -> Option<Domain> {
-        let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { return None };
-        reduce(&self.store, &mut form, &mut relation, &mut truth);
-        let ([(_, coefficient)], true, None) = (&form.terms[..], relation.is_order(), truth) else { return None };
+        let (form, relation) = unconditional(&self.store, constraint)?;
+        let ([(_, coefficient)], true) = (&form.terms[..], relation.is_order()) else { return None };
         // A lower limit on the variable, or on its negation.
         let (least, strict) = (form.constant.exact() / coefficient.exact().abs(), relation == Relation::Less);
         let limit = if integer { Limit::closed(least_integer(&least, strict)) } else { Limit { value: least, strict } };

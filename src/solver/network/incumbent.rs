@@ -5,7 +5,7 @@ use crate::solver::model::VarId;
 use crate::solver::store::Narrowed;
 
 pub struct IncumbentBound {
-    var: VarId,
+    pub var: VarId,
     domain: Domain,
     is_objective: bool,
 }
@@ -29,10 +29,6 @@ impl Solver {
         self.lasting.iter().filter(|bounds| bounds.is_objective).map(|bounds| bounds.var)
     }
 
-    pub(super) fn has_lasting_bounds(&self) -> bool {
-        !self.lasting.is_empty()
-    }
-
     /// The limits that outlive backtracking. No constraint stands for them.
     pub fn lasting_limits(&self, var: VarId) -> impl Iterator<Item = &Domain> {
         self.lasting.iter().filter(move |bounds| self.resolve(bounds.var) == var).map(|bounds| &bounds.domain)
@@ -43,10 +39,5 @@ impl Solver {
         let outcome = lasting.iter().try_for_each(|bounds| self.store_limits(self.resolve(bounds.var), &bounds.domain));
         self.lasting = lasting;
         outcome
-    }
-
-    pub(super) fn drop_stale_lasting_bounds(&mut self) {
-        let count = self.store.variable_count();
-        self.lasting.retain(|bounds| bounds.var.index() < count);
     }
 }

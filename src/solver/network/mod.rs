@@ -92,6 +92,7 @@ enum Undo {
     Resume(VarId, bool),
 }
 
+#[derive(Default)]
 pub struct Solver {
     pub(super) store: Store,
     watches: Watches,
@@ -127,31 +128,7 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(interrupt: Arc<AtomicBool>) -> Self {
-        Self {
-            store: Store::new(interrupt),
-            watches: Watches::default(),
-            rows: Rows::default(),
-            propagators: Vec::new(),
-            propagator_bytes: 0,
-            groups: Groups::default(),
-            queues: Default::default(),
-            ran_relational: Vec::new(),
-            levels: Vec::new(),
-            trail: Vec::new(),
-            grown_at: 0,
-            fixed: Stack::default(),
-            reported: 0,
-            notices: Vec::new(),
-            merged: Default::default(),
-            doubts: Vec::new(),
-            lasting: Vec::new(),
-            postponed: Default::default(),
-            convergence: Default::default(),
-            cycle_credit: cycles::FIRST_CREDIT,
-            consistency: Default::default(),
-            counters: Counters::default(),
-            posted: 0,
-        }
+        Self { store: Store::new(interrupt), cycle_credit: cycles::FIRST_CREDIT, ..Self::default() }
     }
 
     #[inline]
@@ -225,7 +202,7 @@ impl Solver {
         self.reported = level.reported as usize;
         self.notices.clear();
         if !self.lasting.is_empty() {
-            self.drop_stale_lasting_bounds();
+            self.lasting.retain(|bounds| bounds.var.index() < self.store.variable_count());
         }
     }
 

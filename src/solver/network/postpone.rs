@@ -51,8 +51,8 @@ impl Solver {
     /// Propagates a constraint that has just been added.
     #[inline]
     pub(super) fn propagate_posted(&mut self) -> Solved {
-        let (credit, before) =
-            (MOST_CREDIT.min(self.postponed.credit + CREDIT_PER_CONSTRAINT), self.counters.narrowings);
+        let credit = MOST_CREDIT.min(self.postponed.credit + CREDIT_PER_CONSTRAINT);
+        let before = self.counters.narrowings;
         self.postponed.allowance = credit;
         let outcome = self.propagate();
         self.postponed.allowance = u64::MAX;
@@ -82,7 +82,7 @@ impl Solver {
     /// Whether `catch_up` may narrow a domain.
     #[inline]
     pub fn is_behind(&self) -> bool {
-        self.has_lasting_bounds() || !self.postponed.vars.is_empty()
+        !self.lasting.is_empty() || !self.postponed.vars.is_empty()
     }
 
     /// Finishes the postponed waves, and applies the lasting bounds.

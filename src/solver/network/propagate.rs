@@ -45,11 +45,11 @@ impl Solver {
         }
         let quick = QUICK_NARROWINGS.min(self.postponed.allowance);
         loop {
-            if let Some((var, lower, upper)) = self.store.next_change() {
+            if let Some((var, seen)) = self.store.next_change() {
                 if *narrowings < quick {
-                    self.notify::<true>(var, [lower, upper])?;
+                    self.notify::<true>(var, seen)?;
                 } else {
-                    self.notify_if_worthwhile(var, lower, upper, *narrowings)?;
+                    self.notify_if_worthwhile(var, seen, *narrowings)?;
                 }
             } else if let Some(row) = self.rows.next_queued() {
                 self.rows.narrow(&mut self.store, row)?;
@@ -101,13 +101,11 @@ impl Solver {
     }
 
     #[inline(never)]
-    fn notify_if_worthwhile(&mut self, var: VarId, lower: i64, upper: i64, narrowings: u64) -> Solved {
+    fn notify_if_worthwhile(&mut self, var: VarId, seen: [i64; 2], narrowings: u64) -> Solved {
         self.check_interrupt()?;
         self.store.compact_changes();
-        if narrowings >= self.postponed.allowance
-            && self.postpones(var, [lower, upper], narrowings - self.postponed.allowance)
-        {
-            return Ok(self.notify::<false>(var, [lower, upper])?);
+        if narrowings >= self.postponed.allowance && self.postpones(var, seen, narrowings - self.postponed.allowance) {
+            return Ok(self.notify::<false>(var, seen)?);
         }
         let verdict = self.convergence.judge(&self.store, var);
         if verdict == Verdict::Creeping {
@@ -115,10 +113,9 @@ impl Solver {
         }
         if verdict == Verdict::Stalled {
             self.store.set(var, Flag::MUTED, true);
-            Ok(self.notify::<false>(var, [lower, upper])?)
-        } else {
-            Ok(self.notify::<true>(var, [lower, upper])?)
+            return Ok(self.notify::<false>(var, seen)?);
         }
+        Ok(self.notify::<true>(var, seen)?)
     }
 
     /// Makes up for changes that were withheld from the watchers of a variable.
@@ -218,23 +215,20 @@ impl Solver {
     fn notify_fixed(&mut self, var: VarId) -> Narrowed {
         let store = &mut self.store;
         let value = store.range(var).0;
+        let shift = |offset: i32| value + i64::from(offset);
         // Which disequalities have a value to remove is unpredictable, so they are found first, without a branch.
         for chunk in self.watches.on(Event::Fixed(var)).chunks(64) {
             let mut active = 0u64;
             for watch in chunk.iter().rev() {
-                active = active << 1
-                    | u64::from(match *watch {
-                        Watch::Differs { other, offset, set } => {
-                            store.may_remove(other, value + i64::from(offset), set.into())
-                        }
-                        _ => true,
-                    });
+                let may_act = match *watch {
+                    Watch::Differs { other, offset, set } => store.may_remove(other, shift(offset), set.into()),
+                    _ => true,
+                };
+                active = active << 1 | u64::from(may_act);
             }
             while active != 0 {
                 match chunk[active.trailing_zeros() as usize] {
-                    Watch::Differs { other, offset, set } => {
-                        store.remove_set(other, value + i64::from(offset), set.into())?
-                    }
+                    Watch::Differs { other, offset, set } => store.remove_set(other, shift(offset), set.into())?,
                     Watch::Distinct(group) => self.groups.spread(store, group, var, value)?,
                     Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
                     _ => unreachable!("not a watch on fixing"),
@@ -267,11 +261,10 @@ impl Solver {
         for &watch in self.watches.on(Event::Changed(var)) {
             match watch {
                 Watch::Equals { truth, value } => decide_equals(store, var, value, truth)?,
-                Watch::Twin { other, offset } => store.keep_shifted(other, var, offset)?,
-                Watch::Mirror { other, offset } if store.may_have_holes(var) => {
-                    store.keep_shifted(other, var, offset)?;
+                Watch::Mirror { .. } if !store.may_have_holes(var) => {}
+                Watch::Twin { other, offset } | Watch::Mirror { other, offset } => {
+                    store.keep_shifted(other, var, offset)?
                 }
-                Watch::Mirror { .. } => {}
                 Watch::Wake(id) => self.propagators[id.index()].wake(id, &mut self.queues),
                 _ => unreachable!("not a watch on any change"),
             }

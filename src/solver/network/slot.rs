@@ -78,10 +78,8 @@ impl Solver {
 
     /// Adds a propagator that wakes when a bound of one of these integers moves.
     pub(super) fn add_on_bounds(&mut self, propagator: impl Propagator + 'static, vars: &[VarId]) {
-        self.add_propagator(
-            propagator,
-            vars.iter().flat_map(|&var| [View::of(var), -View::of(var)]).map(Event::Raised),
-        );
+        let views = vars.iter().flat_map(|&var| [View::of(var), -View::of(var)]);
+        self.add_propagator(propagator, views.map(Event::Raised));
     }
 
     pub(super) fn replace_propagator(&mut self, id: PropagatorId) {

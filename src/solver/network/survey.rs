@@ -76,11 +76,8 @@ impl Survey {
                     }
                     Watch::Term { row, .. } | Watch::Guard(row) if self.sources.insert(Source::Row(row)) => {
                         let (terms, limit, guard) = solver.rows.parts(row);
-                        words.extend(Words::at_most(
-                            terms.iter().map(|term| (term.view, term.coefficient)),
-                            limit,
-                            guard,
-                        ));
+                        let terms = terms.iter().map(|term| (term.view, term.coefficient));
+                        words.extend(Words::at_most(terms, limit, guard));
                     }
                     _ => words.extend(inline_constraints(this, watch)),
                 }
@@ -105,22 +102,19 @@ impl Survey {
 fn inline_constraints(this: View, watch: Watch) -> SmallVec<[Words; 1]> {
     let precedes =
         |earlier: View, later: View, gap: i64, guard| Words::at_most([(earlier, 1), (-later, 1)], -gap, guard);
+    let difference = |other: VarId| [(View::of(other), 1), (-this, 1)];
+    let units = |views: [View; 3]| views.map(|view| (view, 1));
     let single = match watch {
         Watch::Precedes { later, gap } => precedes(this, later, gap, None),
         Watch::PrecedesIf { later, guard, gap } => precedes(this, later, gap.into(), Some(guard)),
         Watch::Orders { earlier, later, gap } => precedes(earlier, later, gap.into(), Some(this)),
-        Watch::Triple { second, third, limit } => {
-            Words::at_most([this, second, third].map(|x| (x, 1)), limit.into(), None)
-        }
-        Watch::Twin { other, offset } => {
-            Some(Words::new([(View::of(other), 1), (-this, 1)], Relation::Equal, offset, None))
-        }
+        Watch::Triple { second, third, limit } => Words::at_most(units([this, second, third]), limit.into(), None),
+        Watch::Twin { other, offset } => Some(Words::new(difference(other), Relation::Equal, offset, None)),
         Watch::EqualIf { var, value } => Some(Words::equals(var, value, this)),
         Watch::Equals { truth, value } => Some(Words::equals(this.var(), value, truth)),
         Watch::Differs { other, offset, set } => {
             let offsets = (0..32).filter(|bit| set >> bit & 1 != 0).map(|bit| i64::from(offset) + bit);
-            let terms = [(View::of(other), 1), (-this, 1)];
-            return offsets.map(|offset| Words::new(terms, Relation::NotEqual, offset, None)).collect();
+            return offsets.map(|offset| Words::new(difference(other), Relation::NotEqual, offset, None)).collect();
         }
         _ => None,
     };

@@ -40,83 +40,42 @@ impl Event {
     }
 
     pub fn all_of(var: VarId) -> [Self; 5] {
-        [
-            Self::Raised(View::of(var)),
-            Self::Raised(-View::of(var)),
-            Self::Fixed(var),
-            Self::Changed(var),
-            Self::Lost(var),
-        ]
+        let view = View::of(var);
+        [Self::Raised(view), Self::Raised(-view), Self::Fixed(var), Self::Changed(var), Self::Lost(var)]
     }
 }
 
 /// In the comments `this` is the view or variable being watched.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Watch {
+    /// Any event: the propagator is queued.
     Wake(PropagatorId),
     /// Raised: `coefficient * this` is a term of the row.
-    Term {
-        row: RowId,
-        coefficient: i64,
-    },
+    Term { row: RowId, coefficient: i64 },
     /// Raised: `this` is the literal that guards the row.
     Guard(RowId),
     /// Raised: `this + gap <= later`.
-    Precedes {
-        later: View,
-        gap: i64,
-    },
+    Precedes { later: View, gap: i64 },
     /// Raised: `this + gap <= later` if `guard`.
-    PrecedesIf {
-        later: View,
-        guard: View,
-        gap: i32,
-    },
+    PrecedesIf { later: View, guard: View, gap: i32 },
     /// Raised: `earlier + gap <= later` if `this`.
-    Orders {
-        earlier: View,
-        later: View,
-        gap: i32,
-    },
+    Orders { earlier: View, later: View, gap: i32 },
     /// Raised: `this + second + third <= limit`.
-    Triple {
-        second: View,
-        third: View,
-        limit: i32,
-    },
+    Triple { second: View, third: View, limit: i32 },
     /// Raised, a half-reified equation: `var == value` if `this`.
-    EqualIf {
-        var: VarId,
-        value: i64,
-    },
+    EqualIf { var: VarId, value: i64 },
     /// Raised, a half-reified disequality: `var != value` if `this`.
-    UnequalIf {
-        var: VarId,
-        value: i64,
-    },
+    UnequalIf { var: VarId, value: i64 },
     /// Fixed: `other != this + offset + i` for each bit `i` of `set`.
-    Differs {
-        other: VarId,
-        offset: i32,
-        set: u32,
-    },
+    Differs { other: VarId, offset: i32, set: u32 },
     /// Fixed: `this` differs from the rest of the group.
     Distinct(GroupId),
     /// Changed or Lost: `truth` is true just where `this == value`.
-    Equals {
-        truth: View,
-        value: i64,
-    },
+    Equals { truth: View, value: i64 },
     /// Changed: `other == this + offset`. It carries the holes, and `Precedes` the bounds.
-    Mirror {
-        other: VarId,
-        offset: i64,
-    },
+    Mirror { other: VarId, offset: i64 },
     /// Changed: `other == this + offset`, where both domains are small enough for this to carry the bounds too.
-    Twin {
-        other: VarId,
-        offset: i64,
-    },
+    Twin { other: VarId, offset: i64 },
 }
 
 impl Watch {
@@ -162,14 +121,9 @@ impl Watches {
     }
 
     #[inline(always)]
-    fn in_list(&self, list: List) -> &[Watch] {
-        &self.pool[list.positions()]
-    }
-
-    #[inline(always)]
     pub fn on(&self, event: Event) -> &[Watch] {
         let (var, which) = event.place();
-        self.in_list(self.lists(var)[which])
+        &self.pool[self.lists(var)[which].positions()]
     }
 
     pub fn count(&self, var: VarId) -> usize {
@@ -178,9 +132,9 @@ impl Watches {
 
     /// The watches that are constraints in themselves.
     pub fn inline_count(&self) -> usize {
-        let all = self.lists.iter().flatten().flat_map(|&list| self.in_list(list));
-        all.filter(|watch| !matches!(watch, Watch::Wake(_) | Watch::Term { .. } | Watch::Guard(_) | Watch::Distinct(_)))
-            .count()
+        use Watch::{Distinct, Guard, Term, Wake};
+        let all = self.lists.iter().flatten().flat_map(|list| &self.pool[list.positions()]);
+        all.filter(|watch| !matches!(watch, Wake(_) | Term { .. } | Guard(_) | Distinct(_))).count()
     }
 
     pub fn size(&self) -> u32 {

@@ -4,7 +4,7 @@
 //! called a tube, is checked by intervals, and Lagrange's remainder is evaluated on it.
 
 use super::lohner::{LohnerSet, Matrix, dot, identity};
-use super::series::{HIGHEST_ORDER, Series};
+use super::series::{HIGHEST_ORDER, Jet, Series};
 use super::{Flow, roughness};
 use crate::interval::Interval;
 use crate::solver::function::Scratch;
@@ -51,6 +51,9 @@ pub struct Stepper<'a> {
     pub unknowns: Vec<Interval>,
     pub set: Option<LohnerSet>,
 }
+
+/// The image of a centre, and the Jacobian around it.
+type Affine = (Vec<Interval>, Matrix);
 
 /// What is known of the solutions during one step.
 struct Stretch {
@@ -137,9 +140,8 @@ impl<'a> Stepper<'a> {
     fn stretch(&mut self, end: f64) -> Solved<Stretch> {
         let (span, length) = (Interval::new(self.progress, end), Interval::point(end) - Interval::point(self.progress));
         let (states, order) = (self.flow.rates.len(), self.order);
-        let tube = self
-            .tube(span, length)?
-            .unwrap_or_else(|| Self::moved(&self.unknowns, Interval::ONE, &vec![Interval::ENTIRE; states]));
+        let anywhere = |unknowns| Self::moved(unknowns, Interval::ONE, &vec![Interval::ENTIRE; states]);
+        let tube = self.tube(span, length)?.unwrap_or_else(|| anywhere(&self.unknowns));
         let expanded = self.series.expand(self.clock(span), &tube, None, order);
         let remainder = |state: usize| self.series.of(state)[order].value * length.powi(order as i32);
         Ok(Stretch { length, span, remainders: expanded.map(|()| (0..states).map(remainder).collect()), tube })
@@ -183,12 +185,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// The Taylor polynomial of each state from `point`, with the remainder, and its slope along `direction`.
-    fn polynomials(
-        &mut self,
-        stretch: &Stretch,
-        point: &[Interval],
-        direction: Option<usize>,
-    ) -> Option<Vec<[Interval; 2]>> {
+    fn polynomials(&mut self, stretch: &Stretch, point: &[Interval], direction: Option<usize>) -> Option<Vec<Jet>> {
         let remainders = stretch.remainders.as_ref()?;
         self.series.expand(self.clock(Interval::point(self.progress)), point, direction, self.order - 1)?;
         let sum = |(state, &remainder): (usize, &Interval)| {
@@ -196,28 +193,20 @@ impl<'a> Stepper<'a> {
             let [value, slope] = terms.fold([Interval::ZERO; 2], |[value, slope], term| {
                 [value * stretch.length + term.value, slope * stretch.length + term.slope]
             });
-            [value + remainder, slope]
+            Jet { value: value + remainder, slope }
         };
         Some(remainders.iter().enumerate().map(sum).collect())
     }
 
     /// The image of `centre` and the Jacobian around it, by Taylor's formula. Also narrows `reached`.
-    fn linearized(
-        &mut self,
-        stretch: &Stretch,
-        centre: &[Interval],
-        reached: &mut [Interval],
-    ) -> Option<(Vec<Interval>, Matrix)> {
+    fn linearized(&mut self, stretch: &Stretch, centre: &[Interval], reached: &mut [Interval]) -> Option<Affine> {
         let around: Vec<Interval> =
             centre.iter().zip(&self.unknowns).map(|(&centre, &side)| side.hull(centre)).collect();
         let (mut image, mut jacobian) = (centre.to_vec(), identity(centre.len()));
-        for (state, [value, _]) in self.polynomials(stretch, centre, None)?.into_iter().enumerate() {
-            image[state] = value;
-        }
+        image.iter_mut().zip(self.polynomials(stretch, centre, None)?).for_each(|(side, jet)| *side = jet.value);
         for &direction in &self.flow.influential {
-            for (state, [value, slope]) in self.polynomials(stretch, &around, Some(direction))?.into_iter().enumerate()
-            {
-                (reached[state], jacobian[state][direction]) = (reached[state].intersect(value), slope);
+            for (state, jet) in self.polynomials(stretch, &around, Some(direction))?.into_iter().enumerate() {
+                (reached[state], jacobian[state][direction]) = (reached[state].intersect(jet.value), jet.slope);
             }
         }
         Some((image, jacobian))

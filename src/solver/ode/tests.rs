@@ -2,10 +2,9 @@ use super::lohner::LohnerSet;
 use super::series::Series;
 use super::{Course, Flow};
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::expr::{Binary, Unary};
+use crate::solver::function::{Effort, Tape};
 use crate::solver::model::notation::{Formula, ratio, var};
+use crate::solver::model::{Binary, Unary};
 use crate::solver::network::{Solved, Stop};
 use std::sync::Arc;
 

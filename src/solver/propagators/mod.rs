@@ -3,12 +3,12 @@
 pub mod global;
 pub mod integer;
 pub mod real;
-pub mod settle;
+mod settle;
 
-pub use settle::{decide, least_integer, narrow_side, reduce, required, side_bounds};
+pub use settle::{decide, least_integer, narrow_side, reduce, required, settle, side_bounds, unconditional};
 
 use crate::interval::Interval;
-use crate::solver::model::{Binary, Comparison, Constraint, Node, NodeId, Relation, VarId};
+use crate::solver::model::{Binary, Constraint, Expr, Node, NodeId, Relation, VarId};
 use crate::solver::store::{Empty, Store};
 
 /// The most of its width that a domain may keep, and still count as having advanced.
@@ -29,13 +29,15 @@ impl Entailment {
     }
 }
 
+pub type Propagated = Result<Entailment, Empty>;
+
 pub trait Propagator: Send {
     /// Removes only values that belong to no solution, and fails if the variables are fixed and are not one.
     /// It runs again after its own changes, so one pass is enough.
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty>;
+    fn propagate(&self, store: &mut Store) -> Propagated;
 
     /// What a costly propagator does instead once a propagation has grown long. It may leave out small gains.
-    fn propagate_thriftily(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate_thriftily(&self, store: &mut Store) -> Propagated {
         self.propagate(store)
     }
 
@@ -66,31 +68,11 @@ pub fn has_advanced(old: Interval, new: Interval) -> bool {
 }
 
 /// `result == operation`, where `operation` is the last of `nodes`.
-fn defines(result: VarId, mut nodes: Vec<Node>) -> Constraint {
-    let operation = NodeId(nodes.len() as u32 - 1);
-    nodes.extend([Node::Var(result), Node::Binary(Binary::Sub, NodeId(operation.0 + 1), operation)]);
-    Constraint::Nonlinear(Comparison { expr: nodes.into(), relation: Relation::Equal, truth: None })
+fn defines(result: VarId, nodes: Vec<Node>) -> Constraint {
+    Constraint::Nonlinear(Expr::from(nodes).compared(Relation::Equal, Node::Var(result), true))
 }
 
 /// `result == x operator y`.
 fn defines_binary(result: VarId, operator: Binary, x: VarId, y: Node) -> Constraint {
     defines(result, vec![Node::Var(x), y, Node::Binary(operator, NodeId(0), NodeId(1))])
-}
-
-/// Which signs the values of an expression may have.
-#[derive(Clone, Copy)]
-struct Signs {
-    negative: bool,
-    zero: bool,
-    positive: bool,
-}
-
-impl Signs {
-    /// Whether the relation to zero holds for all of these signs, or for none.
-    fn verdict(self, relation: Relation) -> Option<bool> {
-        use std::cmp::Ordering::{Equal, Greater, Less};
-        let possible = [(self.negative, Less), (self.zero, Equal), (self.positive, Greater)];
-        let may_be = |wanted: bool| possible.iter().any(|&(may, sign)| may && relation.holds(sign) == wanted);
-        if may_be(true) { (!may_be(false)).then_some(true) } else { Some(false) }
-    }
 }

@@ -6,20 +6,15 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::Entailment;
-use crate::solver::model::{LinearForm, Relation, VarId, sign};
+use super::{Entailment, Propagated};
+use crate::solver::model::{Constraint, LinearForm, Relation, VarId, sign};
 use crate::solver::store::{Bounds, Empty, Store, UNBOUNDED, View};
 
 /// The most bits in the denominator of a deduced value. A recurrence can double them at every step.
 const LARGEST_DENOMINATOR: usize = 256;
 
 /// Narrows to `form relation 0`, or to `truth` being the value of that. At most one of its variables may be open.
-pub fn settle(
-    store: &mut Store,
-    form: &LinearForm,
-    relation: Relation,
-    truth: Option<VarId>,
-) -> Result<Entailment, Empty> {
+pub fn settle(store: &mut Store, form: &LinearForm, relation: Relation, truth: Option<VarId>) -> Propagated {
     let (mut unknown, mut slope, mut offset) = (None, RBig::ZERO, form.constant.exact());
     for (var, coefficient) in &form.terms {
         match store.exact_value(*var) {
@@ -40,20 +35,12 @@ pub fn settle(
     // Which of the values below, at and above the root are allowed.
     let slope = sign(&slope);
     let [below, at, above] = [slope.reverse(), Ordering::Equal, slope].map(|sign| relation.holds(sign) == wanted);
+    let is_too_long = !store.is_integer(var) && root.denominator().bit_len() > LARGEST_DENOMINATOR;
     match (below, above) {
-        (false, false) if root.denominator().bit_len() > LARGEST_DENOMINATOR && !store.is_integer(var) => {
-            store.narrow(var, Bounds::around(&root))?;
-            Ok(Entailment::Active)
-        }
+        (false, false) if is_too_long => store.narrow(var, Bounds::around(&root)).map(|()| Entailment::Active),
         (false, false) => store.fix(var, &root).map(|()| Entailment::Entailed),
-        (true, true) => {
-            store.exclude(var, &root)?;
-            Ok(if store.admits(var, &root) { Entailment::Active } else { Entailment::Entailed })
-        }
-        _ => {
-            let is_exact = narrow_side(store, var, &root, above, !at)?;
-            Ok(if is_exact { Entailment::Entailed } else { Entailment::Active })
-        }
+        (true, true) => store.exclude(var, &root).map(|()| Entailment::entailed_if(!store.admits(var, &root))),
+        _ => narrow_side(store, var, &root, above, !at).map(Entailment::entailed_if),
     }
 }
 
@@ -75,9 +62,16 @@ pub fn reduce(store: &Store, form: &mut LinearForm, relation: &mut Relation, tru
     }
 }
 
+/// A linear constraint as `reduce` leaves it, unless it is of another kind or its truth is open.
+pub fn unconditional(store: &Store, constraint: Constraint) -> Option<(LinearForm, Relation)> {
+    let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { return None };
+    reduce(store, &mut form, &mut relation, &mut truth);
+    truth.is_none().then_some((form, relation))
+}
+
 /// Records that a comparison holds, or fails, throughout the domains.
 #[inline]
-pub fn decide(store: &mut Store, truth: Option<VarId>, holds: bool) -> Result<Entailment, Empty> {
+pub fn decide(store: &mut Store, truth: Option<VarId>, holds: bool) -> Propagated {
     match truth {
         Some(truth) => store.make_true(View::signed(truth, !holds))?,
         None if !holds => return Err(Empty),

@@ -1,8 +1,8 @@
 //! Everything that says "a solution exists here".
 
-pub mod root;
-pub mod shape;
-pub mod witness;
+mod root;
+mod shape;
+mod witness;
 
 pub use root::RootProver;
 pub use shape::{Role, Shape};

@@ -8,7 +8,7 @@ use crate::interval::Interval;
 use crate::solver::contract::newton::matrix::independent_part;
 use crate::solver::contract::newton::{Newton, Root};
 use crate::solver::contract::{Contractor, Workspace, restrict};
-use crate::solver::function::{Problem, Tape, inner_point};
+use crate::solver::function::{Problem, Tape, centre, inner_point};
 use crate::solver::model::Empty;
 
 // Tuning: soundness rests on none of these.
@@ -36,10 +36,7 @@ type Basis = Vec<(usize, usize)>;
 impl RootProver<'_> {
     /// Whether a constraint is met on all of the box, on none of it, or neither is known.
     pub fn is_met(&mut self, constraint: usize, domains: &[Interval]) -> Option<bool> {
-        let constraint = &self.problem.constraints[constraint];
-        let outcome =
-            constraint.outcome(self.work.evaluator.evaluate(&constraint.tape, domains, &mut self.work.effort))?;
-        Some(outcome == constraint.demand(domains)?)
+        self.work.is_met(&self.problem.constraints[constraint], domains)
     }
 
     /// Whether all the constraints but those of the basis are surely met on the whole box.
@@ -64,18 +61,14 @@ impl RootProver<'_> {
     fn basis(&mut self, domains: &[Interval], allowed: impl Fn(Role) -> bool) -> Basis {
         let Shape { equations, matching, roles, .. } = self.shape;
         let candidates: Vec<usize> = (0..roles.len()).filter(|&variable| allowed(roles[variable])).collect();
-        if matching.len() == equations.len().max(candidates.len())
-            || equations.len() * candidates.len() > PIVOTING_LIMIT
-        {
+        let is_square = matching.len() == equations.len().max(candidates.len());
+        if is_square || equations.len() * candidates.len() > PIVOTING_LIMIT {
             return matching.clone();
         }
         let mut columns = vec![None; roles.len()];
         candidates.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
         let tapes: Vec<&Tape> = equations.iter().map(|&equation| &self.problem.constraints[equation].tape).collect();
-        let centre: Vec<Interval> = domains.iter().map(|&domain| Interval::point(inner_point(domain))).collect();
-        let Some(jacobian) = self.work.evaluator.jacobian(&tapes, &columns, &centre, &mut self.work.effort) else {
-            return matching.clone();
-        };
+        let Some(jacobian) = self.work.jacobian(&tapes, &columns, &centre(domains)) else { return matching.clone() };
         // The root should move least along the variables in which the box is narrowest.
         let weights: Vec<f64> =
             candidates.iter().map(|&variable| domains[variable].width().clamp(1.0 / HEAVIEST, HEAVIEST)).collect();
@@ -111,7 +104,7 @@ impl RootProver<'_> {
             // Some of the coordinates may still be exact.
             for &(_, equation) in basis.iter().chain(basis) {
                 let tape = &self.problem.constraints[equation].tape;
-                self.work.evaluator.narrow(Tape::hc4_revise, tape, enclosure, Interval::ZERO, &mut self.work.effort)?;
+                self.work.narrow(Tape::hc4_revise, tape, enclosure, Interval::ZERO)?;
             }
         }
         let proved = self.others_hold(basis, enclosure)? && self.is_declared(enclosure);
@@ -130,9 +123,8 @@ impl RootProver<'_> {
         let (mut rng, mut regular) = (fastrand::Rng::with_seed(0), false);
         for attempt in 0..ATTEMPTS[usize::from(self.shape.has_parameters)] {
             let mut trial = domains.to_vec();
-            for ((x, variable), _) in
-                trial.iter_mut().zip(&self.problem.variables).zip(&is_basic).filter(|(_, basic)| !**basic)
-            {
+            for place in (0..trial.len()).filter(|&place| !is_basic[place]) {
+                let (x, variable) = (&mut trial[place], self.problem.variables[place]);
                 let allowed = Some(x.intersect(variable.declared)).filter(|allowed| !allowed.is_empty()).unwrap_or(*x);
                 let spread = allowed.lo() + allowed.width() * rng.f64();
                 let place = if attempt > 0 && allowed.contains(spread) { spread } else { inner_point(allowed) };
@@ -154,32 +146,19 @@ impl RootProver<'_> {
     /// Whether splitting is futile: each open constraint varies less across the box than it is blurred at the
     /// centre, by rounding or by the parameters.
     pub fn is_blurred(&mut self, domains: &[Interval]) -> bool {
-        let is_split = |variable: usize| {
-            self.shape.roles[variable] != Role::Parameter
-                && domains[variable].width() > FEW_FLOATS * domains[variable].mig()
-        };
-        let fixed =
-            |(variable, &x): (usize, &Interval)| if is_split(variable) { Interval::point(inner_point(x)) } else { x };
-        let centre: Vec<Interval> = domains.iter().enumerate().map(fixed).collect();
+        let is_wide = |x: Interval| x.width() > FEW_FLOATS * x.mig();
+        let is_split = |variable: usize| self.shape.roles[variable] != Role::Parameter && is_wide(domains[variable]);
+        let mut centre = centre(domains);
+        (0..domains.len()).filter(|&place| !is_split(place)).for_each(|place| centre[place] = domains[place]);
         let share = BLUR_SHARES[usize::from(self.shape.has_parameters)];
-        self.problem.constraints.iter().enumerate().all(|(index, constraint)| {
-            let blur = self.work.evaluator.evaluate(&constraint.tape, &centre, &mut self.work.effort).0.width();
-            let variation =
-                self.work.evaluator.gradient(&constraint.tape, domains, &mut self.work.effort).map(|slopes| {
-                    let split = constraint
-                        .tape
-                        .variables()
-                        .iter()
-                        .zip(slopes)
-                        .filter(|(variable, _)| is_split(variable.index()));
-                    split
-                        .map(|(variable, &slope)| {
-                            (slope * (domains[variable.index()] - centre[variable.index()])).width()
-                        })
-                        .sum::<f64>()
-                });
+        self.problem.constraints.iter().all(|constraint| {
+            let blur = self.work.evaluate(&constraint.tape, &centre).0.width();
+            let variation = self.work.gradient(&constraint.tape, domains).map(|slopes| {
+                let split = constraint.tape.places().zip(slopes).filter(|&(variable, _)| is_split(variable));
+                split.map(|(variable, &slope)| (slope * (domains[variable] - centre[variable])).width()).sum::<f64>()
+            });
             variation.is_some_and(|variation| variation <= share * blur && variation.is_finite())
-                || self.is_met(index, domains) == Some(true)
+                || self.work.is_met(constraint, domains) == Some(true)
         })
     }
 }

@@ -4,6 +4,8 @@
 //! of the unknowns is Cuthill and McKee's ("Reducing the bandwidth of sparse symmetric matrices", 1969), without its
 //! sorting by degree.
 
+use std::mem::replace;
+
 use crate::interval::Interval;
 use crate::solver::function::Problem;
 use crate::solver::graph::{Matching, strong_components};
@@ -62,14 +64,9 @@ impl Shape {
                 (false, false) => Role::Parameter,
             };
         }
-        let matching = breadth_first(problem)
-            .into_iter()
-            .filter_map(|variable| Some((variable, matcher.right_of[variable]?)))
-            .collect();
-        let needs = |equation: &Option<usize>| {
-            let tape = equation.map(|equation| &problem.constraints[equation].tape);
-            tape.iter().flat_map(|tape| tape.variables()).map(|variable| variable.index()).collect()
-        };
+        let matched = |variable: usize| Some((variable, matcher.right_of[variable]?));
+        let matching = breadth_first(problem).into_iter().filter_map(matched).collect();
+        let needs = |own: &Option<usize>| own.iter().flat_map(|&own| problem.constraints[own].tape.places()).collect();
         let mut blocks = strong_components(&matcher.right_of.iter().map(needs).collect::<Vec<_>>());
         if unmatched > 0 {
             blocks.fill(0);
@@ -92,14 +89,11 @@ fn breadth_first(problem: &Problem) -> Vec<usize> {
         let (mut seen, mut used) = (vec![false; problem.variables.len()], vec![false; problem.constraints.len()]);
         let (mut order, mut next) = (Vec::new(), 0);
         for root in [start].into_iter().chain(0..seen.len()) {
-            order.extend((!std::mem::replace(&mut seen[root], true)).then_some(root));
+            order.extend((!replace(&mut seen[root], true)).then_some(root));
             while let Some(&variable) = order.get(next) {
-                for &constraint in
-                    problem.occurrences[variable].iter().filter(|&&index| !std::mem::replace(&mut used[index], true))
-                {
-                    let neighbours = problem.constraints[constraint].tape.variables().iter().map(|other| other.index());
-                    order.extend(neighbours.filter(|&other| !std::mem::replace(&mut seen[other], true)));
-                }
+                let unused = problem.occurrences[variable].iter().filter(|&&index| !replace(&mut used[index], true));
+                let neighbours = unused.flat_map(|&index| problem.constraints[index].tape.places());
+                order.extend(neighbours.filter(|&other| !replace(&mut seen[other], true)));
                 next += 1;
             }
         }

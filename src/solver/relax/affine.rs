@@ -6,7 +6,7 @@
 
 use super::enclosure::{AffineEnclosure, Fit};
 use crate::interval::Interval;
-use crate::solver::function::dag::{Agenda, Dag, Node};
+use crate::solver::function::dag::{Agenda, Dag, DagNode};
 use crate::solver::function::{Effort, UNDERFLOW, cost};
 use crate::solver::lp::LinearProgram;
 
@@ -62,7 +62,7 @@ impl AffineRelaxation {
                 *known = if *known == Use::Never || *known == user { user } else { Use::Shared };
             }
         }
-        let is_operator = |&node: &usize| uses[node] != Use::Never && matches!(dag.nodes()[node], Node::Apply(..));
+        let is_operator = |&node: &usize| uses[node] != Use::Never && matches!(dag.nodes()[node], DagNode::Apply(..));
         let operators: Vec<usize> = (0..count).filter(is_operator).collect();
         let shared: Vec<usize> = operators.iter().copied().filter(|&node| uses[node] == Use::Shared).collect();
         let mut columns = vec![None; count];
@@ -86,7 +86,7 @@ impl AffineRelaxation {
     /// Builds the program on these values.
     pub fn build(&mut self, dag: &Dag, values: &[Interval], fit: Fit, effort: &mut Effort) {
         for &node in &self.operators {
-            let Node::Apply(operator, x, y) = dag.nodes()[node] else { continue };
+            let DagNode::Apply(operator, x, y) = dag.nodes()[node] else { continue };
             let (x, y) = (values[x.index()], values[y.index()]);
             self.enclosures[node] = AffineEnclosure::new(operator, x, y, values[node], fit);
             self.blame[node] = 0.0;
@@ -120,18 +120,15 @@ impl AffineRelaxation {
                 size += (product.abs() + self.weights[operand].abs() + UNDERFLOW) * values[operand].mag();
             };
             let rest = match dag.nodes()[node] {
-                Node::Leaf => values[node],
-                Node::Sum { start, end, constant } => {
+                DagNode::Leaf => values[node],
+                DagNode::Sum { start, end, constant } => {
                     dag.terms(start, end).iter().for_each(|term| pass_on(term.node.index(), term.weight));
                     constant
                 }
-                Node::Apply(_, x, y) => {
+                DagNode::Apply(_, x, y) => {
                     let enclosure = self.enclosures[node];
-                    for (operand, factor) in [(x, enclosure.left), (y, enclosure.right)] {
-                        if factor != 0.0 {
-                            pass_on(operand.index(), factor);
-                        }
-                    }
+                    let factors = [(x.index(), enclosure.left), (y.index(), enclosure.right)];
+                    factors.into_iter().filter(|it| it.1 != 0.0).for_each(|(operand, factor)| pass_on(operand, factor));
                     self.touched.push((node, weight.abs() * enclosure.offset.width()));
                     enclosure.offset
                 }

@@ -26,10 +26,8 @@ pub struct Cut {
 impl Cut {
     /// `value - left * x - right * y` is at least `offset` if `below`, and else at most.
     fn plane(left: f64, right: f64, offset: Interval, below: bool) -> Self {
-        Self {
-            weights: [1.0, -left, -right],
-            range: offset + if below { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE },
-        }
+        let side = if below { Interval::NON_NEGATIVE } else { Interval::NON_POSITIVE };
+        Self { weights: [1.0, -left, -right], range: offset + side }
     }
 
     /// An overflow shows as an infinite weight or an empty range.

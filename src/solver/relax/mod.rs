@@ -4,14 +4,14 @@
 //! system are small. `polytope` has a column for each operator and adds cuts, so that the one program which bounds an
 //! objective is tight. Each is much slower at the other's job.
 
-pub mod affine;
-pub mod enclosure;
-pub mod envelope;
-pub mod polytope;
+mod affine;
+mod enclosure;
+mod envelope;
+mod polytope;
 #[cfg(test)]
 mod tests;
 
 pub use affine::AffineRelaxation;
 pub use enclosure::Fit;
 pub use envelope::{Function, entropy_image};
-pub use polytope::{Polytope, Term};
+pub use polytope::{Nonlinearity, Polytope};

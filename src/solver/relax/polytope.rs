@@ -3,10 +3,10 @@
 
 use super::envelope::{self, Cut, Function, is_thin};
 use crate::interval::Interval;
-use crate::solver::function::dag::{Dag, Node};
+use crate::solver::function::dag::{Dag, DagNode};
 use crate::solver::function::{Effort, Operator, UNDERFLOW};
 use crate::solver::lp::{LinearProgram, Quantity, Side};
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 
@@ -33,20 +33,20 @@ const LARGEST_COLUMN: f64 = 1e150;
 
 /// A node that is not linear in its operands.
 #[derive(Clone, Copy)]
-pub struct Term {
+pub struct Nonlinearity {
     pub function: Function,
     /// The node itself, and then its operands.
     pub nodes: [usize; 3],
 }
 
-impl Term {
+impl Nonlinearity {
     pub fn all(dag: &Dag) -> Vec<Self> {
         let is_log_of = |node: usize, x: usize| match dag.nodes()[node] {
-            Node::Apply(Operator::Log, inner, _) => inner.index() == x,
+            DagNode::Apply(Operator::Log, inner, _) => inner.index() == x,
             _ => false,
         };
-        let term = |(node, kind): (usize, &Node)| {
-            let &Node::Apply(operator, x, y) = kind else { return None };
+        let term = |(node, kind): (usize, &DagNode)| {
+            let &DagNode::Apply(operator, x, y) = kind else { return None };
             let (x, y) = (x.index(), y.index());
             Some(match operator {
                 Operator::Mul if is_log_of(y, x) => Self { function: Function::Entropy, nodes: [node, x, x] },
@@ -63,18 +63,17 @@ impl Term {
 enum Role {
     /// As its interval, being thin, unbounded or of no use.
     Interval,
+    /// As this column of the program.
     Column(usize),
     /// A sum is written out in its terms. Its own range becomes a row once that is violated.
-    Sum {
-        is_row: bool,
-    },
+    Sum { is_row: bool },
 }
 
 #[derive(Clone, Default)]
 pub struct Polytope {
     program: LinearProgram,
     /// The terms that some constraint depends on.
-    pub terms: Vec<Term>,
+    pub terms: Vec<Nonlinearity>,
     used: Vec<bool>,
     /// The sums inside sums. They get columns, so that writing a sum out never nests.
     nested: Vec<bool>,
@@ -95,18 +94,14 @@ pub struct Polytope {
 impl Polytope {
     pub fn new(dag: &Dag) -> Self {
         let count = dag.nodes().len();
-        let (mut used, mut nested, mut terms) = (vec![false; count], vec![false; count], Term::all(dag));
+        let (mut used, mut nested, mut terms) = (vec![false; count], vec![false; count], Nonlinearity::all(dag));
         used[..dag.variables()].fill(true);
         dag.rows().iter().for_each(|row| used[row.index()] = true);
         for node in (0..count).rev() {
-            if !used[node] {
-                continue;
-            }
             match terms.binary_search_by_key(&node, |term| term.nodes[0]) {
+                _ if !used[node] => {}
                 Ok(position) => terms[position].nodes.iter().for_each(|&operand| used[operand] = true),
-                Err(_) => dag
-                    .operands(node)
-                    .for_each(|operand| (used[operand.index()], nested[operand.index()]) = (true, true)),
+                Err(_) => dag.operands(node).for_each(|part| (used[part.index()], nested[part.index()]) = (true, true)),
             }
         }
         terms.retain(|term| used[term.nodes[0]]);
@@ -121,7 +116,7 @@ impl Polytope {
         for (node, (kind, &value)) in dag.nodes().iter().zip(values).enumerate() {
             self.roles[node] = match kind {
                 _ if !self.used[node] => Role::Interval,
-                Node::Sum { .. } if !self.nested[node] => Role::Sum { is_row: false },
+                DagNode::Sum { .. } if !self.nested[node] => Role::Sum { is_row: false },
                 _ if is_thin(value) || value.mag() > LARGEST_COLUMN => Role::Interval,
                 _ => {
                     self.columns.push(node);
@@ -137,8 +132,8 @@ impl Polytope {
         self.program.reset(self.columns.iter().map(|&node| values[node]));
         for node in dag.variables()..values.len() {
             match (dag.nodes()[node], self.roles[node]) {
-                (Node::Sum { .. }, Role::Sum { .. }) if !dag.range(node).is_point() => {}
-                (Node::Sum { .. }, _) if self.used[node] => self.add_sum(dag, values, node, effort),
+                (DagNode::Sum { .. }, Role::Sum { .. }) if !dag.range(node).is_point() => {}
+                (DagNode::Sum { .. }, _) if self.used[node] => self.add_sum(dag, values, node, effort),
                 _ => {}
             }
         }
@@ -173,11 +168,11 @@ impl Polytope {
     }
 
     fn write_sum(&mut self, dag: &Dag, values: &[Interval], node: usize, weight: f64) -> Interval {
-        let Node::Sum { start, end, constant } = dag.nodes()[node] else { unreachable!("only sums are written out") };
-        let constant = constant * Interval::point(weight);
-        dag.terms(start, end)
-            .iter()
-            .fold(constant, |rest, term| rest + self.write(values, term.node.index(), weight * term.weight))
+        let DagNode::Sum { start, end, constant } = dag.nodes()[node] else {
+            unreachable!("only sums are written out")
+        };
+        let (constant, terms) = (constant * Interval::point(weight), dag.terms(start, end));
+        terms.iter().fold(constant, |rest, term| rest + self.write(values, term.node.index(), weight * term.weight))
     }
 
     fn finish_row(&mut self, range: Interval, owner: (usize, f64), effort: &mut Effort) {
@@ -189,7 +184,7 @@ impl Polytope {
         }
     }
 
-    fn add_cut(&mut self, dag: &Dag, values: &[Interval], term: Term, cut: Cut, effort: &mut Effort) {
+    fn add_cut(&mut self, dag: &Dag, values: &[Interval], term: Nonlinearity, cut: Cut, effort: &mut Effort) {
         self.row.clear();
         let mut range = cut.range;
         for (node, weight) in term.nodes.into_iter().zip(cut.weights).filter(|pair| pair.1 != 0.0) {
@@ -205,11 +200,10 @@ impl Polytope {
     pub fn support(&mut self, dag: &Dag, values: &[Interval], point: &[f64], effort: &mut Effort) {
         for position in 0..self.terms.len() {
             let term = self.terms[position];
-            let [_, x, y] = term.nodes;
-            if values[x].contains(point[x])
-                && values[y].contains(point[y])
-                && let Some(cut) =
-                    envelope::supporting(term.function, values[x], values[y], term.nodes.map(|node| point[node]))
+            let ([_, x, y], at) = (term.nodes.map(|node| values[node]), term.nodes.map(|node| point[node]));
+            if x.contains(at[1])
+                && y.contains(at[2])
+                && let Some(cut) = envelope::supporting(term.function, x, y, at)
             {
                 self.add_cut(dag, values, term, cut, effort);
             }
@@ -249,12 +243,8 @@ impl Polytope {
 
     fn read_point(&mut self, dag: &Dag, values: &[Interval]) {
         self.program.solution().for_each(|(column, value)| self.point[self.columns[column]] = value);
-        for node in dag.variables()..values.len() {
-            if let (Role::Sum { .. }, Node::Sum { start, end, constant }) = (self.roles[node], dag.nodes()[node]) {
-                let terms = dag.terms(start, end).iter();
-                self.point[node] =
-                    terms.fold(constant.mid(), |sum, term| sum + term.weight * self.point[term.node.index()]);
-            }
+        for node in (dag.variables()..values.len()).filter(|&node| matches!(self.roles[node], Role::Sum { .. })) {
+            self.point[node] = dag.estimate(node, &self.point).unwrap_or(self.point[node]);
         }
     }
 
@@ -270,7 +260,7 @@ impl Polytope {
         (node, side): (usize, Side),
         rounds: usize,
         effort: &mut Effort,
-    ) -> Result<(), Empty> {
+    ) -> Narrowed {
         let Role::Column(column) = self.roles[node] else { return Ok(()) };
         for round in 0.. {
             if self.program.bound(column, side, effort).is_empty() {

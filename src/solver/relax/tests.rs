@@ -1,7 +1,7 @@
 use super::enclosure::{AffineEnclosure, Fit};
 use super::envelope::{Function, cut};
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator::{self, *};
+use crate::solver::function::Operator::{self, *};
 use dashu_ratio::RBig;
 use fastrand::Rng;
 

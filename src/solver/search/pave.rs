@@ -6,9 +6,9 @@
 
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Hc4, MixedPropagation, Workspace};
-use crate::solver::function::{Constraint, Effort, Program, Split, Tape, halves, moderate};
-use crate::solver::local::{Demand, LocalSearch};
-use crate::solver::model::{Empty, Expr, Node, Relation, Status};
+use crate::solver::function::{Condition, Effort, Program, Split, Tape, cut_at, halves, moderate};
+use crate::solver::local::LocalSearch;
+use crate::solver::model::{Empty, Expr, Narrowed, Node, Relation, Status};
 use crate::solver::prove::WitnessSearch;
 use crate::solver::snapshot::{Replica, Settled, Snapshot};
 use std::sync::Arc;
@@ -37,13 +37,12 @@ pub enum PavingError {
 /// How an unlisted variable gets its value, once the earlier steps have given theirs.
 #[derive(Clone, Copy)]
 enum Step {
+    /// It is put at a point.
     Choose(usize),
     /// It is the truth of this constraint.
     Decide(usize),
-    Solve {
-        equation: usize,
-        variable: usize,
-    },
+    /// It is a root of the equation.
+    Solve { equation: usize, variable: usize },
 }
 
 struct Paver<'a> {
@@ -77,7 +76,7 @@ pub fn pave(
     let program = Program::new(system, snapshot.limits.clone(), Expr::leaf(Node::Exact(0.into())), true);
     let mut paver = Paver::new(&program, snapshot, Effort::new(interrupt));
     let (mut paving, mut count) = (Paving::default(), 0);
-    let mut stack = Vec::from_iter(program.root().map(|values| (values, None)));
+    let mut stack = Vec::from_iter(program.problem.root().map(|values| (values, None)));
     while let Some((mut values, split)) = stack.pop() {
         if paver.work.effort.is_interrupted() {
             return Err(PavingError::Interrupted);
@@ -100,43 +99,29 @@ pub fn pave(
     Ok(paving)
 }
 
+fn is_plain_equation(constraint: &Condition) -> bool {
+    constraint.truth.is_none() && constraint.relation == Relation::Equal && !constraint.implied
+}
+
 /// Orders the unlisted variables so that as few as possible are chosen.
 fn plan(program: &Program) -> Vec<Step> {
     let (variables, constraints) = (program.variables(), program.constraints());
     let mut known: Vec<bool> = variables.iter().map(|variable| variable.listed).collect();
-    let is_equation = |index: usize| {
-        constraints[index].truth.is_none()
-            && constraints[index].relation == Relation::Equal
-            && !constraints[index].implied
-    };
-    let own = |variable: usize| {
-        program.problem.occurrences[variable].iter().copied().filter(|&index| index < constraints.len())
-    };
+    let is_equation = |index: usize| is_plain_equation(&constraints[index]);
     // The best to choose is one that nothing could determine, and next one that would unlock many equations.
     let mut choices: Vec<usize> = (0..variables.len()).collect();
     choices.sort_by_key(|&variable| {
-        let is_truth = own(variable).any(|index| constraints[index].truth == Some(variable));
-        (
-            !is_truth,
-            variables[variable].integer,
-            own(variable).filter(|&index| is_equation(index)).count().wrapping_sub(1),
-            usize::MAX - variable,
-        )
+        let is_truth = program.occurrences(variable).any(|index| constraints[index].truth == Some(variable));
+        let equations = program.occurrences(variable).filter(|&index| is_equation(index)).count();
+        (!is_truth, variables[variable].integer, equations.wrapping_sub(1), usize::MAX - variable)
     });
     let (mut steps, mut waiting) = (Vec::new(), Vec::from_iter(0..constraints.len()));
     loop {
-        let (step, variable) = if let Some(index) = waiting.pop() {
-            let mut unknowns = constraints[index]
-                .tape
-                .variables()
-                .iter()
-                .map(|variable| variable.index())
-                .filter(|&variable| !known[variable]);
-            match (unknowns.next(), unknowns.next(), constraints[index].truth) {
-                (None, _, Some(truth)) if !known[truth] => (Step::Decide(index), truth),
-                (Some(variable), None, _) if is_equation(index) => {
-                    (Step::Solve { equation: index, variable }, variable)
-                }
+        let (step, variable) = if let Some(equation) = waiting.pop() {
+            let mut unknowns = constraints[equation].tape.places().filter(|&variable| !known[variable]);
+            match (unknowns.next(), unknowns.next(), constraints[equation].truth) {
+                (None, _, Some(truth)) if !known[truth] => (Step::Decide(equation), truth),
+                (Some(variable), None, _) if is_equation(equation) => (Step::Solve { equation, variable }, variable),
                 _ => continue,
             }
         } else {
@@ -148,20 +133,16 @@ fn plan(program: &Program) -> Vec<Step> {
         };
         steps.push(step);
         known[variable] = true;
-        waiting.extend(own(variable));
+        waiting.extend(program.occurrences(variable));
     }
 }
 
 impl<'a> Paver<'a> {
     fn new(program: &'a Program, snapshot: &'a Snapshot, effort: Effort) -> Self {
         let steps = plan(program);
-        let chosen: Vec<usize> = steps
-            .iter()
-            .filter_map(|step| if let Step::Choose(variable) = step { Some(*variable) } else { None })
-            .collect();
-        let equations = program.constraints().iter().filter(|constraint| {
-            constraint.truth.is_none() && constraint.relation == Relation::Equal && !constraint.implied
-        });
+        let choice = |step: &Step| if let Step::Choose(variable) = *step { Some(variable) } else { None };
+        let chosen: Vec<usize> = steps.iter().filter_map(choice).collect();
+        let equations = program.constraints().iter().filter(|constraint| is_plain_equation(constraint));
         Self {
             program,
             snapshot,
@@ -176,7 +157,7 @@ impl<'a> Paver<'a> {
         }
     }
 
-    fn narrow(&mut self, values: &mut [Interval], split: Option<usize>) -> Result<(), Empty> {
+    fn narrow(&mut self, values: &mut [Interval], split: Option<usize>) -> Narrowed {
         Hc4::after(split).contract(&self.program.problem, values, &mut self.work)?;
         self.mixed.contract(&self.program.problem, values, &mut self.work)
     }
@@ -192,11 +173,8 @@ impl<'a> Paver<'a> {
         for _ in 0..HIDDEN_PARTS / 2 {
             let part = parts.front().ok_or(Empty)?;
             let widest = self.chosen.iter().copied().max_by(|&a, &b| part[a].width().total_cmp(&part[b].width()));
-            let Some((variable, sides)) = widest.and_then(|variable| {
-                Some((variable, halves(part[variable], self.program.variables()[variable].integer)?))
-            }) else {
-                break;
-            };
+            let Some(variable) = widest else { break };
+            let Some(sides) = halves(part[variable], self.program.variables()[variable].integer) else { break };
             for side in sides {
                 let mut half = parts[0].clone();
                 half[variable] = side;
@@ -216,36 +194,25 @@ impl<'a> Paver<'a> {
     fn is_inner(&mut self, values: &[Interval], part: &[Interval]) -> bool {
         let program = self.program;
         let mut domains = values[..program.count].to_vec();
-        let mut point: Vec<f64> = (0..program.count)
-            .map(|variable| moderate(if program.variables()[variable].listed { values } else { part }[variable], 0.5))
-            .collect();
+        let is_listed = |variable: usize| program.variables()[variable].listed;
+        let middle = |variable: usize| moderate(if is_listed(variable) { values } else { part }[variable], 0.5);
+        let mut point: Vec<f64> = (0..program.count).map(middle).collect();
         point.iter_mut().zip(program.variables()).filter(|pair| pair.1.integer).for_each(|(x, _)| *x = x.round());
         if self.chosen.iter().any(|&variable| !program.variables()[variable].integer) {
-            self.local.start(
-                program,
-                &mut point,
-                part,
-                |variable| program.variables()[variable].listed,
-                &mut self.work.effort,
-            );
-            if self.local.descend(program, &mut point, f64::INFINITY, &mut self.work.effort).is_none()
-                && self.is_coupled
-            {
+            let effort = &mut self.work.effort;
+            self.local.start(program, &mut point, part, is_listed, effort);
+            if self.local.descend(program, &mut point, f64::INFINITY, effort).is_none() && self.is_coupled {
                 return false;
             }
         }
-        let solved = if self.is_coupled {
-            self.solve_together(&mut domains, &point)
-        } else {
-            self.follow_steps(&mut domains, &point)
+        let solved = match self.is_coupled {
+            true => self.solve_together(&mut domains, &point),
+            false => self.follow_steps(&mut domains, &point),
         };
         let Some(solved) = solved else { return false };
-        let is_met = |(index, constraint): (usize, &Constraint)| {
+        let is_met = |(index, constraint): (usize, &Condition)| {
             solved.contains(&index)
-                || constraint.demand(&domains).is_some_and(|demand| {
-                    constraint.outcome(self.work.evaluator.evaluate(&constraint.tape, &domains, &mut self.work.effort))
-                        == Some(demand)
-                })
+                || (constraint.demand(&domains).is_some() && self.work.is_met(constraint, &domains) == Some(true))
         };
         let settled = |place: usize| if domains[place].is_point() { Settled::Checked } else { Settled::Open };
         domains.iter().zip(program.variables()).all(|(x, variable)| !x.is_empty() && x.is_subset(variable.declared))
@@ -262,13 +229,9 @@ impl<'a> Paver<'a> {
                 Step::Choose(variable) => domains[variable] = Interval::point(point[variable]),
                 Step::Decide(index) => {
                     let constraint = &program.constraints()[index];
-                    let outcome = constraint.outcome(self.work.evaluator.evaluate(
-                        &constraint.tape,
-                        domains,
-                        &mut self.work.effort,
-                    ));
-                    domains[constraint.truth?] =
-                        outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(f64::from(u8::from(holds))));
+                    let outcome = constraint.outcome(self.work.evaluate(&constraint.tape, domains));
+                    let truth = outcome.map_or(Interval::new(0.0, 1.0), |holds| Interval::point(holds.into()));
+                    domains[constraint.truth?] = truth;
                     solved.push(index);
                 }
                 Step::Solve { equation, variable } => {
@@ -286,7 +249,7 @@ impl<'a> Paver<'a> {
         let (tape, unknown) = (&self.program.constraints()[equation].tape, self.program.variables()[variable]);
         let mut trial = domains.to_vec();
         trial[variable] = unknown.domain;
-        self.work.evaluator.narrow(Tape::hc4_revise, tape, &mut trial, Interval::ZERO, &mut self.work.effort).ok()?;
+        self.work.narrow(Tape::hc4_revise, tape, &mut trial, Interval::ZERO).ok()?;
         let tight =
             if unknown.integer { Some(trial[variable].whole()).filter(|x| x.is_point())? } else { trial[variable] };
         let margin = BRACKET_MARGINS.0 * tight.mag().min(f64::MAX) + BRACKET_MARGINS.1;
@@ -297,11 +260,11 @@ impl<'a> Paver<'a> {
         let brackets = |x: &Interval| {
             let [low, high] = [x.lo(), x.hi()].map(|end| {
                 domains[variable] = Interval::point(end);
-                self.work.evaluator.evaluate(tape, domains, &mut self.work.effort).0
+                self.work.evaluate(tape, domains).0
             });
             domains[variable] = *x;
             ((low.hi() <= 0.0 && high.lo() >= 0.0) || (low.lo() >= 0.0 && high.hi() <= 0.0))
-                && self.work.evaluator.gradient(tape, domains, &mut self.work.effort).is_some()
+                && self.work.gradient(tape, domains).is_some()
         };
         candidates.into_iter().take(if unknown.integer { 1 } else { 4 }).find(brackets).map(drop)
     }
@@ -309,33 +272,15 @@ impl<'a> Paver<'a> {
     /// Like `follow_steps`, by interval Newton around a point, with the listed variables as parameters.
     fn solve_together(&mut self, domains: &mut Vec<Interval>, point: &[f64]) -> Option<Vec<usize>> {
         let (variables, constraints) = (self.program.variables(), self.program.constraints());
-        (0..point.len())
-            .filter(|&variable| !variables[variable].listed)
-            .for_each(|variable| domains[variable] = Interval::point(point[variable]));
-        let equations: Vec<usize> = (0..constraints.len())
-            .filter(|&index| !constraints[index].implied && Demand::at(&constraints[index], point) == Demand::Zero)
-            .collect();
+        let is_unlisted = |variable: usize| !variables[variable].listed;
+        (0..point.len()).filter(|&at| is_unlisted(at)).for_each(|at| domains[at] = Interval::point(point[at]));
         let width = self.listed.iter().map(|&variable| domains[variable].width()).fold(0.0, f64::max);
-        let mut prover = WitnessSearch {
-            program: self.program,
-            local: &mut self.local,
-            evaluator: &mut self.work.evaluator,
-            effort: &mut self.work.effort,
-        };
-        let basis = prover.basis(&equations, domains, |variable| !variables[variable].listed)?;
-        prover.enclose_root(
-            &basis,
-            domains,
-            &[0.25 * width, width, 4.0 * width, 32.0 * width].map(|distance| distance.min(1e100)),
-        )?;
+        let mut prover = WitnessSearch { program: self.program, local: &mut self.local, work: &mut self.work };
+        let basis = prover.basis(&prover.equations_at(point), domains, is_unlisted)?;
+        prover.enclose_root(&basis, domains, &[0.25, 1.0, 4.0, 32.0].map(|share| (share * width).min(1e100)))?;
         // A reified equation counts only if its truth is fixed as it was taken to be.
-        Some(
-            basis
-                .into_iter()
-                .map(|pair| pair.0)
-                .filter(|&index| constraints[index].demand(domains).is_some())
-                .collect(),
-        )
+        let equations = basis.into_iter().map(|pair| pair.0);
+        Some(equations.filter(|&index| constraints[index].demand(domains).is_some()).collect())
     }
 
     /// The widest listed variable that is too wide.
@@ -343,20 +288,13 @@ impl<'a> Paver<'a> {
         let parts = |variable: usize| {
             let (x, unknown) = (values[variable], self.program.variables()[variable]);
             // A bound that is open or not a float would otherwise keep all the boxes along it from being inner.
-            let ends = [unknown.declared.lo(), unknown.declared.hi()];
-            match ends.into_iter().find(|&end| x.lo() < end && end < x.hi() && !unknown.integer) {
-                Some(end) => Some((variable, [Interval::new(x.lo(), end), Interval::new(end, x.hi())])),
-                None => Some((variable, halves(x, unknown.integer)?)),
-            }
+            let mut ends = [unknown.declared.lo(), unknown.declared.hi()].into_iter().filter(|_| !unknown.integer);
+            Some((variable, ends.find_map(|end| cut_at(x, end)).or_else(|| halves(x, unknown.integer))?))
         };
         let too_wide = |&variable: &usize| {
             values[variable].width() > if self.program.variables()[variable].integer { 0.0 } else { width }
         };
-        self.listed
-            .iter()
-            .copied()
-            .filter(too_wide)
-            .filter_map(parts)
-            .min_by(|a, b| values[b.0].width().total_cmp(&values[a.0].width()))
+        let splits = self.listed.iter().copied().filter(too_wide).filter_map(parts);
+        splits.min_by(|a, b| values[b.0].width().total_cmp(&values[a.0].width()))
     }
 }

@@ -4,9 +4,9 @@ use dashu_ratio::RBig;
 
 use crate::solver::function::{Effort, Interrupted};
 use crate::solver::lp::exact::{Range, minimize};
-use crate::solver::model::{Constraint, Relation, VarId};
+use crate::solver::model::{Relation, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
-use crate::solver::propagators::reduce;
+use crate::solver::propagators::unconditional;
 use crate::solver::store::Flag;
 
 /// A tableau with more entries than this is not built.
@@ -23,10 +23,12 @@ pub enum LinearMinimum {
     Unknown,
 }
 
+type Outcome = Result<LinearMinimum, Interrupted>;
+
 impl Solver {
     /// Minimizes `cost` over the variables that it and `others` reach. Only linear constraints count, and strict
     /// ones count as weak, so the caller must check the point.
-    pub fn linear_minimum(&self, cost: VarId, others: &[VarId], effort: &Effort) -> Result<LinearMinimum, Interrupted> {
+    pub fn linear_minimum(&self, cost: VarId, others: &[VarId], effort: &Effort) -> Outcome {
         self.solve_linear(cost, others, false, effort)
     }
 
@@ -39,13 +41,7 @@ impl Solver {
         }
     }
 
-    fn solve_linear(
-        &self,
-        cost: VarId,
-        others: &[VarId],
-        is_relaxed: bool,
-        effort: &Effort,
-    ) -> Result<LinearMinimum, Interrupted> {
+    fn solve_linear(&self, cost: VarId, others: &[VarId], is_relaxed: bool, effort: &Effort) -> Outcome {
         let (vars, constraints) = self.reach(&[&[cost], others].concat());
         if vars.len() * constraints.len() > if is_relaxed { MOST_ENTRIES_FOR_A_BOUND } else { MOST_ENTRIES } {
             return Ok(LinearMinimum::Unknown);
@@ -57,9 +53,9 @@ impl Solver {
         };
         let (constraint_count, mut rows) = (constraints.len(), Vec::new());
         for constraint in constraints {
-            let Constraint::Linear { mut form, mut relation, mut truth } = constraint else { continue };
-            reduce(&self.store, &mut form, &mut relation, &mut truth);
-            if relation != Relation::NotEqual && truth.is_none() {
+            if let Some((form, relation)) =
+                unconditional(&self.store, constraint).filter(|it| it.1 != Relation::NotEqual)
+            {
                 let (mut row, limit) = (vec![RBig::ZERO; vars.len()], -form.constant.exact());
                 for (var, coefficient) in &form.terms {
                     vars.get_index_of(var).into_iter().for_each(|column| row[column] = coefficient.exact());

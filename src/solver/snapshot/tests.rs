@@ -1,10 +1,8 @@
 //! A snapshot is all that an engine needs, and is judged by what it leaves out.
 
 use super::{Omission, Request, Settled, Snapshot, StoredDomain};
-use crate::solver::model::constraint::{Constraint, GlobalKind};
-use crate::solver::model::expr::Relation;
 use crate::solver::model::notation::{ratio, var};
-use crate::solver::model::system::{Status, System, Unknown};
+use crate::solver::model::{Constraint, GlobalKind, Relation, Status, System, Unknown};
 use crate::solver::network::{Domain, Solver};
 use crate::solver::search::optimize::{Optimality, Options, minimize};
 

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Neg;
 
 use super::holes::Holes;
-use super::{Bounds, Empty, Form, Interest, Narrowed, Store, Undo};
+use super::{Bounds, Cell, Empty, Form, Interest, Narrowed, Store, Undo};
 use crate::solver::model::VarId;
 
 /// The upper bound of an integer that has none; negated, the lower bound. An integer too large for a word
@@ -360,22 +360,19 @@ impl Store {
     #[inline(always)]
     pub fn may_contain(&self, var: VarId, value: i64) -> bool {
         let cell = self.cell(var);
-        let (offset, span) = (
-            value.wrapping_sub(cell.bounds[0]) as u64,
-            cell.bounds[1].wrapping_add(cell.bounds[0]).wrapping_neg() as u64,
-        );
+        let offset = value.wrapping_sub(cell.bounds[0]) as u64;
+        let span = cell.bounds[1].wrapping_add(cell.bounds[0]).wrapping_neg() as u64;
         (offset <= span) & ((cell.detail.wrapping_shr(offset as u32) & 1 != 0) | (cell.form != Form::Small))
     }
 
     /// As `remove`, after `may_contain`.
     #[inline(always)]
     pub fn remove_if_present(&mut self, var: VarId, value: i64) -> Narrowed {
-        let cell = self.cell(var);
-        match cell.form {
-            Form::Small => {
-                self.keep_subset(var, cell.bounds[0], cell.detail, cell.detail & !(1 << (value - cell.bounds[0])))
-            }
-            _ => self.remove(var, value),
+        let &Cell { form, bounds: [lo, _], detail: set, .. } = self.cell(var);
+        if form == Form::Small {
+            self.keep_subset(var, lo, set, set & !(1 << (value - lo)))
+        } else {
+            self.remove(var, value)
         }
     }
 

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use dashu_ratio::RBig;
 
-pub use crate::solver::model::Empty;
+pub use crate::solver::model::{Empty, Narrowed};
 pub use integer::{UNBOUNDED, View};
 pub use real::Bounds;
 
@@ -18,8 +18,6 @@ use crate::solver::function::Scratch;
 use crate::solver::model::VarId;
 use holes::{HoleChange, Holes};
 use stack::Stack;
-
-pub type Narrowed = Result<(), Empty>;
 
 /// How a cell holds its domain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -272,15 +270,15 @@ impl Store {
 
     /// The oldest change that the watchers have not seen: the variable, and the lower bounds of its views as last seen.
     #[inline(always)]
-    pub fn next_change(&mut self) -> Option<(VarId, i64, i64)> {
-        let Some(&Change { var, seen: [lower, upper] }) = self.changes.get(self.next_change) else {
+    pub fn next_change(&mut self) -> Option<(VarId, [i64; 2])> {
+        let Some(&Change { var, seen }) = self.changes.get(self.next_change) else {
             self.changes.truncate(0);
             self.next_change = 0;
             return None;
         };
         self.next_change += 1;
         self.cells[var.index()].flags &= !Flag::QUEUED.0;
-        Some((var, lower, upper))
+        Some((var, seen))
     }
 
     /// Frees the part of the queue that a long propagation has consumed.

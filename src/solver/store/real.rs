@@ -1,7 +1,5 @@
 //! Any domain seen as a set of reals: float bounds that are open or closed, and exact values.
 
-use std::cmp::Ordering;
-
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
@@ -212,7 +210,7 @@ impl Store {
             if let Some(word) = word(value.numerator()) {
                 return self.assign(var, word);
             }
-            let end = if value.numerator().cmp(&IBig::ZERO) == Ordering::Less { -UNBOUNDED } else { UNBOUNDED };
+            let end = if *value < RBig::ZERO { -UNBOUNDED } else { UNBOUNDED };
             self.set_range(var, end, end)?;
             Form::BigInteger
         } else {

@@ -4,17 +4,11 @@
 
 use std::ops::{Deref, DerefMut};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Stack<T> {
     /// Those past `length` are spare room.
     items: Vec<T>,
     length: usize,
-}
-
-impl<T> Default for Stack<T> {
-    fn default() -> Self {
-        Self { items: Vec::new(), length: 0 }
-    }
 }
 
 impl<T: Copy + Default> Stack<T> {

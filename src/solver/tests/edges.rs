@@ -3,8 +3,8 @@
 use super::harness::check_comparison;
 use super::propagators::{RELATIONS, divide};
 use super::*;
-use crate::solver::model::expr::{Binary, Unary};
 use crate::solver::model::notation::{ratio, var};
+use crate::solver::model::{Binary, Unary};
 use crate::solver::network::Stop;
 
 const EDGE: i64 = i64::MAX - 1;

@@ -64,8 +64,7 @@ fn each_folder_uses_only_those_before_it() {
 #[test]
 fn every_way_back_up_is_seen() {
     assert!(
-        breaches("use crate::solver::model::expr::Expr; use crate::interval::Interval; use super::Store;", 3, 2)
-            .is_empty()
+        breaches("use crate::solver::model::Expr; use crate::interval::Interval; use super::Store;", 3, 2).is_empty()
     );
     for import in [
         "crate::solver::network::Solver",

@@ -9,11 +9,16 @@ mod propagators;
 mod relational;
 mod store;
 
-use crate::solver::model::constraint::Constraint;
-use crate::solver::model::expr::{Comparison, Relation, VarId};
 use crate::solver::model::notation::Formula;
+use crate::solver::model::{Comparison, Constraint, Relation, VarId};
 use crate::solver::network::{Domain, Solved, Solver};
 use crate::solver::search::integer::labeling::{Found, Labeling, Order};
+
+impl Domain {
+    pub fn integers(lo: i64, hi: i64) -> Self {
+        Self { integer: true, ..Self::closed([lo, hi].map(|end| Some(end.into()))) }
+    }
+}
 
 fn new_solver() -> Solver {
     Solver::new(Default::default())

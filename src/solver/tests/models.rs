@@ -5,12 +5,9 @@ use fastrand::Rng;
 
 use super::propagators::{RELATIONS, divide};
 use super::*;
-use crate::solver::function::tape::{Scratch, Tape};
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::exact::Zero;
-use crate::solver::model::expr::{Binary, Node, Unary};
-use crate::solver::model::linear_form::LinearForm;
+use crate::solver::function::{Scratch, Tape};
 use crate::solver::model::notation::{ratio, var};
+use crate::solver::model::{Binary, Consistency, LinearForm, Node, Unary, Zero};
 use crate::solver::network::Limit;
 use crate::solver::store::Bounds;
 

@@ -4,9 +4,8 @@ use fastrand::Rng;
 
 use super::harness::{Case, check_comparison};
 use super::*;
-use crate::solver::model::constraint::GlobalKind;
-use crate::solver::model::expr::{Binary, Unary};
 use crate::solver::model::notation::{ratio, var};
+use crate::solver::model::{Binary, GlobalKind, Unary};
 
 pub const RELATIONS: [Relation; 4] = [Relation::Equal, Relation::NotEqual, Relation::Less, Relation::LessOrEqual];
 

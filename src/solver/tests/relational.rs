@@ -4,9 +4,8 @@ use fastrand::Rng;
 
 use super::{new_solver, post};
 use crate::interval::Interval;
-use crate::solver::model::consistency::Consistency;
-use crate::solver::model::expr::Relation;
 use crate::solver::model::notation::{Formula, var};
+use crate::solver::model::{Consistency, Relation};
 use crate::solver::store::Bounds;
 
 /// The domains after posting the constraints, which have a solution.

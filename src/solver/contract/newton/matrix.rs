@@ -1,7 +1,8 @@
 //! Linear algebra on interval Jacobians.
 
 use crate::interval::{Interval, with_wide_vectors};
-use crate::solver::function::{Effort, SparseRow, UNDERFLOW};
+use crate::solver::contract::workspace::SparseRow;
+use crate::solver::function::{Effort, UNDERFLOW};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
 
@@ -82,7 +83,7 @@ pub struct Preconditioned {
 }
 
 #[inline(always)]
-fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
+pub fn add_multiple(sum: &mut [f64], factor: f64, other: &[f64]) {
     sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
 }
 
@@ -123,45 +124,44 @@ impl Preconditioned {
         }
         with_wide_vectors(
             #[inline(always)]
-            || {
-                // Inverting the transpose puts each column of `C` in one slice.
-                let mut inverse = vec![0.0; order * order];
-                for (row, entries) in matrix.iter().enumerate() {
-                    entries.iter().for_each(|&(column, entry)| inverse[column * order + row] = entry.mid());
-                }
-                invert(&mut inverse, order, effort)?;
-                let sizes: Vec<f64> = inverse.iter().map(|entry| entry.abs()).collect();
-                // Products are summed as middles and radii, and the radii take in the rounding of both.
-                let rounding = rounding(order);
-                let (mut middles, mut radii) = (vec![0.0; order * (order + 1)], vec![UNDERFLOW; order * (order + 1)]);
-                for (row, entries) in matrix.iter().enumerate() {
-                    for &(column, entry) in entries.iter().chain(&[(order, right[row])]) {
-                        let middle = entry.mid();
-                        let radius =
-                            (entry - Interval::point(middle)).mag() + rounding * middle.abs() + f64::MIN_POSITIVE;
-                        add_multiple(&mut middles[column * order..][..order], middle, &inverse[row * order..]);
-                        add_multiple(&mut radii[column * order..][..order], radius, &sizes[row * order..]);
-                    }
-                    effort.spend((entries.len() + 1) * (4 + order / 12));
-                    if effort.is_interrupted() {
-                        return None;
-                    }
-                }
-                (0..order).for_each(|index| middles[index * (order + 1)] -= 1.0);
-                let (square, grow) = (order * order, 1.0 + rounding);
-                let spread = |(&middle, &radius): (&f64, &f64)| {
-                    Interval::point(middle) + Interval::new(-radius * grow, radius * grow)
-                };
-                let right: Vec<Interval> = middles[square..].iter().zip(&radii[square..]).map(spread).collect();
-                let deviation: Vec<f64> = middles[..square]
-                    .iter()
-                    .zip(&radii)
-                    .map(|(middle, radius)| (middle.abs() + radius) * grow)
-                    .collect();
-                (right.iter().all(|x| x.is_bounded()) && deviation.iter().all(|x| x.is_finite()))
-                    .then_some(Self { right, deviation })
-            },
+            || Self::multiply(matrix, right, effort),
         )
+    }
+
+    #[inline(always)]
+    fn multiply(matrix: &[SparseRow], right: &[Interval], effort: &mut Effort) -> Option<Self> {
+        let order = matrix.len();
+        // Inverting the transpose puts each column of `C` in one slice.
+        let mut inverse = vec![0.0; order * order];
+        for (row, entries) in matrix.iter().enumerate() {
+            entries.iter().for_each(|&(column, entry)| inverse[column * order + row] = entry.mid());
+        }
+        invert(&mut inverse, order, effort)?;
+        let sizes: Vec<f64> = inverse.iter().map(|entry| entry.abs()).collect();
+        // Products are summed as middles and radii, and the radii take in the rounding of both.
+        let rounding = rounding(order);
+        let (mut middles, mut radii) = (vec![0.0; order * (order + 1)], vec![UNDERFLOW; order * (order + 1)]);
+        for (row, entries) in matrix.iter().enumerate() {
+            for &(column, entry) in entries.iter().chain(&[(order, right[row])]) {
+                let middle = entry.mid();
+                let radius = (entry - Interval::point(middle)).mag() + rounding * middle.abs() + f64::MIN_POSITIVE;
+                add_multiple(&mut middles[column * order..][..order], middle, &inverse[row * order..]);
+                add_multiple(&mut radii[column * order..][..order], radius, &sizes[row * order..]);
+            }
+            effort.spend((entries.len() + 1) * (4 + order / 12));
+            if effort.is_interrupted() {
+                return None;
+            }
+        }
+        (0..order).for_each(|index| middles[index * (order + 1)] -= 1.0);
+        let (square, grow) = (order * order, 1.0 + rounding);
+        let spread =
+            |(&middle, &radius): (&f64, &f64)| Interval::point(middle) + Interval::new(-radius * grow, radius * grow);
+        let right: Vec<Interval> = middles[square..].iter().zip(&radii[square..]).map(spread).collect();
+        let bound = |(middle, radius): (&f64, &f64)| (middle.abs() + radius) * grow;
+        let deviation: Vec<f64> = middles[..square].iter().zip(&radii).map(bound).collect();
+        let is_bounded = right.iter().all(|x| x.is_bounded()) && deviation.iter().all(|x| x.is_finite());
+        is_bounded.then_some(Self { right, deviation })
     }
 
     /// Bounds `|I - C A| * sizes`.

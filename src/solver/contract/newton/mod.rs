@@ -8,8 +8,8 @@ pub mod matrix;
 
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
-use crate::solver::function::{Effort, Evaluator, Problem, Tape, inner_point};
-use crate::solver::model::Empty;
+use crate::solver::function::{Problem, Tape, inner_point};
+use crate::solver::model::{Empty, Narrowed};
 use matrix::{Preconditioned, eliminate};
 
 // Margins: soundness rests on these. `u` is as in `UNDERFLOW`.
@@ -63,8 +63,8 @@ pub struct Newton<'a> {
 }
 
 impl Contractor for Newton<'_> {
-    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Result<(), Empty> {
-        self.root = self.solve(&mut values[..self.columns.len()], &mut work.evaluator, &mut work.effort)?;
+    fn contract(&mut self, _: &Problem, values: &mut [Interval], work: &mut Workspace) -> Narrowed {
+        self.root = self.solve(&mut values[..self.columns.len()], work)?;
         Ok(())
     }
 }
@@ -83,49 +83,38 @@ impl<'a> Newton<'a> {
     }
 
     /// Narrows the box, and tries to prove a root in it or at its edge, to nearly full precision.
-    pub fn solve(
-        &self,
-        domains: &mut [Interval],
-        evaluator: &mut Evaluator,
-        effort: &mut Effort,
-    ) -> Result<Option<Root>, Empty> {
+    pub fn solve(&self, domains: &mut [Interval], work: &mut Workspace) -> Result<Option<Root>, Empty> {
         for _ in 0..NARROWING.0 {
-            let Some(image) = self.step(domains, evaluator, effort) else { break };
+            let Some(image) = self.step(domains, work) else { break };
             let region = domains.to_vec();
             let pairs = || self.unknowns.iter().map(|&variable| region[variable]).zip(image.iter().copied());
             self.restrict(domains, &image)?;
             if pairs().all(|(old, x)| x.is_interior(old)) {
-                return Ok(Some(self.refine(image, region, evaluator, effort)));
+                return Ok(Some(self.refine(image, region, work)));
             }
             if !pairs().any(|(old, x)| x.intersect(old).width() < NARROWING.1 * old.width() && !is_tiny(old)) {
                 // Inflation is hopeless where the image is much wider than the box, unless rounding or the
                 // parameters made it so.
                 let hopeless = !self.has_parameters(domains)
                     && pairs().any(|(old, x)| x.width() > 4.0 * old.width() && !is_narrow(x));
-                return if hopeless { Ok(None) } else { self.inflate(&image, domains, evaluator, effort) };
+                return if hopeless { Ok(None) } else { self.inflate(&image, domains, work) };
             }
         }
         Ok(None)
     }
 
     fn has_parameters(&self, domains: &[Interval]) -> bool {
-        let mut variables = self.equations.iter().flat_map(|tape| tape.variables()).map(|variable| variable.index());
+        let mut variables = self.equations.iter().flat_map(|tape| tape.places());
         variables.any(|variable| self.columns[variable].is_none() && !domains[variable].is_point())
     }
 
-    fn restrict(&self, domains: &mut [Interval], image: &Image) -> Result<(), Empty> {
+    fn restrict(&self, domains: &mut [Interval], image: &Image) -> Narrowed {
         self.unknowns.iter().zip(image).try_for_each(|(&variable, &x)| restrict(&mut domains[variable], x))
     }
 
     /// Seeks a region around the image that Newton's step maps into itself. Every root of the box stays in each
     /// image, so this also proves a root on the edge of the box.
-    fn inflate(
-        &self,
-        first: &Image,
-        domains: &mut [Interval],
-        evaluator: &mut Evaluator,
-        effort: &mut Effort,
-    ) -> Result<Option<Root>, Empty> {
+    fn inflate(&self, first: &Image, domains: &mut [Interval], work: &mut Workspace) -> Result<Option<Root>, Empty> {
         let mut region = domains.to_vec();
         // A coordinate near zero is blurred by the rounding of the others, unless it is on a scale of its own.
         let blur = first.iter().filter(|&&x| is_tiny(x)).map(|x| x.width() + BLUR * x.mag()).fold(0.0, f64::max);
@@ -137,10 +126,10 @@ impl<'a> Newton<'a> {
                     let margin = share * x.width() + INFLATION.0 * x.mag() + floor + INFLATION.1;
                     region[variable] = x + Interval::new(-margin, margin);
                 }
-                let Some(next) = self.step(&region, evaluator, effort) else { break };
+                let Some(next) = self.step(&region, work) else { break };
                 self.restrict(domains, &next)?;
                 if self.unknowns.iter().zip(&next).all(|(&variable, x)| x.is_interior(region[variable])) {
-                    return Ok(Some(self.refine(next, region, evaluator, effort)));
+                    return Ok(Some(self.refine(next, region, work)));
                 }
                 image = next;
             }
@@ -151,13 +140,7 @@ impl<'a> Newton<'a> {
         Ok(None)
     }
 
-    fn refine(
-        &self,
-        image: Image,
-        mut enclosure: Vec<Interval>,
-        evaluator: &mut Evaluator,
-        effort: &mut Effort,
-    ) -> Root {
+    fn refine(&self, image: Image, mut enclosure: Vec<Interval>, work: &mut Workspace) -> Root {
         let mut image = Some(image);
         for _ in 0..REFINING.0 {
             let mut shrinks = false;
@@ -170,17 +153,16 @@ impl<'a> Newton<'a> {
             if !shrinks {
                 break;
             }
-            image = self.step(&enclosure, evaluator, effort);
+            image = self.step(&enclosure, work);
         }
         enclosure
     }
 
-    fn step(&self, domains: &[Interval], evaluator: &mut Evaluator, effort: &mut Effort) -> Option<Image> {
-        let jacobian = evaluator.jacobian(&self.equations, &self.columns, domains, effort)?;
+    fn step(&self, domains: &[Interval], work: &mut Workspace) -> Option<Image> {
+        let jacobian = work.jacobian(&self.equations, &self.columns, domains)?;
         let mut centre = domains.to_vec();
         self.unknowns.iter().for_each(|&variable| centre[variable] = Interval::point(inner_point(domains[variable])));
-        let residuals: Vec<Interval> =
-            self.equations.iter().map(|tape| -evaluator.evaluate(tape, &centre, effort).0).collect();
+        let residuals: Vec<Interval> = self.equations.iter().map(|tape| -work.evaluate(tape, &centre).0).collect();
         let reach: Vec<f64> =
             self.unknowns.iter().map(|&variable| (domains[variable] - centre[variable]).mag()).collect();
         let placed = |offsets: Vec<Interval>| {
@@ -188,7 +170,7 @@ impl<'a> Newton<'a> {
         };
         let order = self.unknowns.len();
         if order == 1 || order >= SPARSE_ORDER {
-            let offsets = eliminate(&jacobian, &residuals, effort);
+            let offsets = eliminate(&jacobian, &residuals, &mut work.effort);
             // Overestimation shows as offsets far wider than the residuals warrant.
             let is_tight = |(&x, &variable): (&Interval, &usize)| {
                 x.width() <= domains[variable].width() || is_tiny(centre[variable] + x)
@@ -202,7 +184,7 @@ impl<'a> Newton<'a> {
                 return offsets.map(placed);
             }
         }
-        krawczyk(&Preconditioned::new(&jacobian, &residuals, effort)?, reach).map(placed)
+        krawczyk(&Preconditioned::new(&jacobian, &residuals, &mut work.effort)?, reach).map(placed)
     }
 }
 

@@ -1,9 +1,9 @@
 //! Turns polynomials into nodes of the graph, sharing every node that it can.
 
 use super::polynomial::{Atom, AtomId, Atoms, Monomial, Polynomial};
-use super::{Dag, Node, NodeIndex, Weighted};
+use super::{Dag, DagNode, NodeIndex, Weighted};
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator;
+use crate::solver::function::Operator;
 use crate::solver::function::translate::enclose;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
@@ -20,11 +20,11 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(atoms: &'a Atoms, variables: usize) -> Self {
+    /// The DAG has no node yet.
+    pub fn new(atoms: &'a Atoms, mut dag: Dag) -> Self {
         let mut lowered = vec![None; atoms.count()];
-        (0..variables).for_each(|variable| lowered[variable] = Some(NodeIndex(variable as u32)));
-        let (nodes, ranges) = (vec![Node::Leaf; variables], vec![Interval::ENTIRE; variables]);
-        let dag = Dag { variables, nodes, ranges, ..Dag::default() };
+        (0..dag.variables).for_each(|variable| lowered[variable] = Some(NodeIndex(variable as u32)));
+        (dag.nodes, dag.ranges) = (vec![DagNode::Leaf; dag.variables], vec![Interval::ENTIRE; dag.variables]);
         Self { atoms, dag, lowered, applications: FxHashMap::default() }
     }
 
@@ -48,7 +48,7 @@ impl<'a> Lowering<'a> {
             if stack.len() == height {
                 self.lowered[atom.index()] = Some(match &self.atoms[atom] {
                     Atom::Variable(_) => unreachable!("variables are lowered from the start"),
-                    Atom::Constant(constant) => self.push(Node::Leaf, enclose(constant)),
+                    Atom::Constant(constant) => self.push(DagNode::Leaf, enclose(constant)),
                     Atom::Sum(sum) => self.sum(sum),
                     &Atom::Apply(operator, x, y) => self.apply(operator, self.node(x), self.node(y)),
                 });
@@ -61,19 +61,16 @@ impl<'a> Lowering<'a> {
         self.lowered[atom.index()].expect("inner atoms are lowered first")
     }
 
-    fn push(&mut self, node: Node, range: Interval) -> NodeIndex {
+    fn push(&mut self, node: DagNode, range: Interval) -> NodeIndex {
         self.dag.nodes.push(node);
         self.dag.ranges.push(range);
         NodeIndex(self.dag.nodes.len() as u32 - 1)
     }
 
     fn apply(&mut self, operator: Operator, x: NodeIndex, y: NodeIndex) -> NodeIndex {
-        if let Some(&known) = self.applications.get(&(operator, x, y)) {
-            return known;
-        }
-        let node = self.push(Node::Apply(operator, x, y), Interval::ENTIRE);
-        self.applications.insert((operator, x, y), node);
-        node
+        let next = NodeIndex(self.dag.nodes.len() as u32);
+        let node = *self.applications.entry((operator, x, y)).or_insert(next);
+        if node == next { self.push(DagNode::Apply(operator, x, y), Interval::ENTIRE) } else { node }
     }
 
     fn monomial(&mut self, monomial: &Monomial) -> NodeIndex {
@@ -90,30 +87,27 @@ impl<'a> Lowering<'a> {
         product.expect("only the constant term has no factor")
     }
 
-    fn weighted(&mut self, node: NodeIndex, weight: &RBig) -> Weighted {
-        let near = weight.to_f64().value();
+    fn weighted(&mut self, monomial: &Monomial, weight: &RBig) -> Weighted {
+        let (node, near) = (self.monomial(monomial), weight.to_f64().value());
         if NORMAL_WEIGHTS.contains(&near.abs()) {
             return Weighted { node, weight: near, inverse: 1.0 / near };
         }
-        let factor = self.push(Node::Leaf, Interval::from_rational(weight));
+        let factor = self.push(DagNode::Leaf, Interval::from_rational(weight));
         Weighted { node: self.apply(Operator::Mul, node, factor), weight: 1.0, inverse: 1.0 }
     }
 
     fn sum(&mut self, sum: &Polynomial) -> NodeIndex {
         let constant = Interval::from_rational(&sum.constant());
         match sum.terms() {
-            _ if sum.varying().is_empty() => return self.push(Node::Leaf, constant),
+            _ if sum.varying().is_empty() => return self.push(DagNode::Leaf, constant),
             [(monomial, weight)] if weight.is_one() => return self.monomial(monomial),
             _ => {}
         }
-        let terms: Vec<Weighted> = (sum.varying().iter())
-            .map(|(monomial, weight)| {
-                let node = self.monomial(monomial);
-                self.weighted(node, weight)
-            })
-            .collect();
         let start = self.dag.terms.len() as u32;
-        self.dag.terms.extend(terms);
-        self.push(Node::Sum { start, end: self.dag.terms.len() as u32, constant }, Interval::ENTIRE)
+        for (monomial, weight) in sum.varying() {
+            let term = self.weighted(monomial, weight);
+            self.dag.terms.push(term);
+        }
+        self.push(DagNode::Sum { start, end: self.dag.terms.len() as u32, constant }, Interval::ENTIRE)
     }
 }

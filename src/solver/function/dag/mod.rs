@@ -44,23 +44,23 @@ pub struct Weighted {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Node {
+pub enum DagNode {
     /// A variable or a constant.
     Leaf,
-    Sum {
-        start: u32,
-        end: u32,
-        constant: Interval,
-    },
+    /// A constant plus a stretch of the DAG's terms.
+    Sum { start: u32, end: u32, constant: Interval },
     /// A unary operator has its operand twice.
     Apply(Operator, NodeIndex, NodeIndex),
 }
+
+/// Polynomials, and the target of each.
+type Reading = (Vec<Polynomial>, Vec<Interval>);
 
 /// The variables are the first nodes, and operands come before their users.
 #[derive(Default)]
 pub struct Dag {
     variables: usize,
-    nodes: Vec<Node>,
+    nodes: Vec<DagNode>,
     terms: Vec<Weighted>,
     /// What each node is known to lie in from the start.
     ranges: Vec<Interval>,
@@ -83,8 +83,8 @@ impl Dag {
     /// DAG is still sound, but lacks comparisons.
     pub fn new(domains: &[Interval], comparisons: &[Comparison], effort: &Effort) -> Self {
         let mut atoms = Atoms::new(domains.len());
-        let Reading { mut polynomials, targets, implied, contradictory } =
-            Reading::new(&mut atoms, comparisons, effort);
+        let mut dag = Self { variables: domains.len(), implied: vec![false; comparisons.len()], ..Self::default() };
+        let (mut polynomials, targets) = dag.read(&mut atoms, comparisons, effort);
         let partial = |atom: &AtomId| matches!(atoms[*atom], Atom::Apply(..));
         let functions: Vec<AtomId> = (0..atoms.count() as u32).map(AtomId).filter(partial).collect();
         atoms.share_sums(&mut polynomials);
@@ -102,7 +102,7 @@ impl Dag {
                 redundant.push(row(&mut atoms, &nested, target));
             }
         }
-        let mut lowering = Lowering::new(&atoms, domains.len());
+        let mut lowering = Lowering::new(&atoms, dag);
         for atom in functions {
             lowering.lower(atom);
         }
@@ -112,9 +112,8 @@ impl Dag {
             dag.ranges[node.index()] = dag.ranges[node.index()].intersect(range);
             dag.rows.extend((position < relaxed.len() && seen.insert(node)).then_some(node));
         }
-        let mut dag = Self { implied, contradictory, ..lowering.dag };
-        dag.link_users();
-        dag
+        lowering.dag.link_users();
+        lowering.dag
     }
 
     fn link_users(&mut self) {
@@ -132,12 +131,12 @@ impl Dag {
     }
 
     #[inline(always)]
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[DagNode] {
         &self.nodes
     }
 
     pub fn is_linear(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Node::Apply(..)))
+        !self.nodes.iter().any(|node| matches!(node, DagNode::Apply(..)))
     }
 
     pub fn rows(&self) -> &[NodeIndex] {
@@ -162,11 +161,21 @@ impl Dag {
 
     pub fn operands(&self, node: usize) -> impl Iterator<Item = NodeIndex> {
         let (terms, pair) = match self.nodes[node] {
-            Node::Leaf => (&[][..], [None; 2]),
-            Node::Sum { start, end, .. } => (self.terms(start, end), [None; 2]),
-            Node::Apply(_, x, y) => (&[][..], [Some(x), (x != y).then_some(y)]),
+            DagNode::Leaf => (&[][..], [None; 2]),
+            DagNode::Sum { start, end, .. } => (self.terms(start, end), [None; 2]),
+            DagNode::Apply(_, x, y) => (&[][..], [Some(x), (x != y).then_some(y)]),
         };
         terms.iter().map(|term| term.node).chain(pair.into_iter().flatten())
+    }
+
+    /// A node's value in plain floating point, from those of its operands. A leaf has none.
+    pub fn estimate(&self, node: usize, values: &[f64]) -> Option<f64> {
+        let add = |sum: f64, term: &Weighted| sum + term.weight * values[term.node.index()];
+        match self.nodes[node] {
+            DagNode::Leaf => None,
+            DagNode::Sum { start, end, constant } => Some(self.terms(start, end).iter().fold(constant.mid(), add)),
+            DagNode::Apply(operator, x, y) => Some(operator.estimate(values[x.index()], values[y.index()])),
+        }
     }
 
     /// Whether the comparison at this position holds wherever it is defined, or follows from earlier equations.
@@ -180,20 +189,10 @@ impl Dag {
         values.iter_mut().zip(domains).for_each(|(value, &domain)| *value = value.intersect(domain));
         (!self.contradictory && values.iter().all(|value| !value.is_empty())).then_some(values)
     }
-}
 
-/// The comparisons that a DAG covers, as polynomials that must lie in their targets.
-#[derive(Default)]
-struct Reading {
-    polynomials: Vec<Polynomial>,
-    targets: Vec<Interval>,
-    implied: Vec<bool>,
-    contradictory: bool,
-}
-
-impl Reading {
-    fn new(atoms: &mut Atoms, comparisons: &[Comparison], effort: &Effort) -> Self {
-        let mut reading = Self { implied: vec![false; comparisons.len()], ..Self::default() };
+    /// The comparisons that it covers, as polynomials that must lie in their targets.
+    fn read(&mut self, atoms: &mut Atoms, comparisons: &[Comparison], effort: &Effort) -> Reading {
+        let (mut polynomials, mut targets) = (Vec::new(), Vec::new());
         // Each distinct equation, scaled to lead with 1, and its position.
         let mut equations = IndexMap::<Polynomial, usize, FxBuildHasher>::default();
         let covered = comparisons.iter().enumerate().filter(|(_, comparison)| Dag::covers(comparison));
@@ -203,24 +202,23 @@ impl Reading {
             let expanded = atoms.expand(&polynomial);
             let canonical = expanded.as_ref().unwrap_or(&polynomial);
             let Some((_, lead)) = canonical.varying().first() else {
-                reading.decide(index, relation.holds(canonical.constant().cmp(&RBig::ZERO)));
+                self.decide(index, relation.holds(canonical.constant().cmp(&RBig::ZERO)));
                 continue;
             };
             let is_equation = *relation == Relation::Equal;
-            if is_equation
-                && *equations.entry(canonical.scaled(&(RBig::ONE / lead)).collect()).or_insert(index) != index
-            {
-                reading.decide(index, true);
+            let monic = || canonical.scaled(&(RBig::ONE / lead)).collect();
+            if is_equation && *equations.entry(monic()).or_insert(index) != index {
+                self.decide(index, true);
                 continue;
             }
-            reading.polynomials.push(polynomial);
-            reading.targets.push(if is_equation { Interval::ZERO } else { Interval::NON_POSITIVE });
+            polynomials.push(polynomial);
+            targets.push(if is_equation { Interval::ZERO } else { Interval::NON_POSITIVE });
         }
         let (equations, indices): (Vec<_>, Vec<_>) = equations.into_iter().unzip();
         for (position, rest) in dependence::dependent(&equations) {
-            reading.decide(indices[position], rest.is_zero());
+            self.decide(indices[position], rest.is_zero());
         }
-        reading
+        (polynomials, targets)
     }
 
     fn decide(&mut self, comparison: usize, holds: bool) {
@@ -234,8 +232,6 @@ fn row(atoms: &mut Atoms, polynomial: &Polynomial, target: Interval) -> (AtomId,
     let Some((_, lead)) = polynomial.varying().first() else { return (atoms.whole(polynomial.clone()), target) };
     let scale = RBig::ONE / lead;
     let atom = atoms.whole(polynomial.scaled(&scale).filter(|term| !term.0.is_empty()).collect());
-    (
-        atom,
-        (if *lead < RBig::ZERO { -target } else { target }) - Interval::from_rational(&(polynomial.constant() * scale)),
-    )
+    let target = if *lead < RBig::ZERO { -target } else { target };
+    (atom, target - Interval::from_rational(&(polynomial.constant() * scale)))
 }

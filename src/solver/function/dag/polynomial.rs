@@ -1,8 +1,8 @@
 //! Exact polynomials over atoms, the form in which constraints are rewritten.
 
-use crate::solver::function::operator::Operator;
+use crate::solver::function::Operator;
 use crate::solver::function::translate::{Emit, binary_operator, unary_operator};
-use crate::solver::model::{Binary, Expr, Node, NodeId, Unary};
+use crate::solver::model::{Binary, Expr, Node, NodeId, linear_parts};
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
 use indexmap::IndexSet;
@@ -90,15 +90,13 @@ impl Polynomial {
 }
 
 /// Distinct atoms, each after those that it uses. The variables come first.
-pub struct Atoms {
-    table: IndexSet<Atom, FxBuildHasher>,
-}
+pub struct Atoms(IndexSet<Atom, FxBuildHasher>);
 
 impl std::ops::Index<AtomId> for Atoms {
     type Output = Atom;
 
     fn index(&self, atom: AtomId) -> &Atom {
-        &self.table[atom.index()]
+        &self.0[atom.index()]
     }
 }
 
@@ -120,15 +118,15 @@ pub fn bits(number: &RBig) -> usize {
 
 impl Atoms {
     pub fn new(variables: usize) -> Self {
-        Self { table: (0..variables).map(Atom::Variable).collect() }
+        Self((0..variables).map(Atom::Variable).collect())
     }
 
     pub fn count(&self) -> usize {
-        self.table.len()
+        self.0.len()
     }
 
     fn intern(&mut self, atom: Atom) -> AtomId {
-        AtomId(self.table.insert_full(atom).0 as u32)
+        AtomId(self.0.insert_full(atom).0 as u32)
     }
 
     /// An atom equal to the polynomial.
@@ -171,7 +169,7 @@ impl Atoms {
         }
         for position in 0..expr.nodes().len() {
             let node = NodeId(position as u32);
-            let term = match (reader.uses[position], reader.linear_parts(node)) {
+            let term = match (reader.uses[position], linear_parts(reader.nodes, &reader.nodes[position])) {
                 (0, _) | (1, Some(_)) => None,
                 (_, Some(_)) => Some(self.factor(reader.flatten(node), 1)),
                 (_, None) => Some(self.nonlinear(&reader, node)),
@@ -195,22 +193,19 @@ impl Atoms {
                 return (multiply(&a, &b), p * q);
             }
             &Node::Binary(operator, x, y) => {
-                let exponent = reader.exact(y).filter(|_| operator == Binary::Pow);
+                let exponent = reader.nodes[y.index()].exact().filter(|_| operator == Binary::Pow);
                 let whole =
                     exponent.filter(|value| value.is_int()).and_then(|value| u32::try_from(value.numerator()).ok());
                 if let Some(power @ 1..=DEGREE_LIMIT) = whole {
                     let (monomial, coefficient) = self.factor(reader.flatten(x), power);
-                    return (
-                        monomial.iter().map(|&(atom, inner)| (atom, inner * power)).collect(),
-                        coefficient.pow(power as isize),
-                    );
+                    let raised = monomial.iter().map(|&(atom, inner)| (atom, inner * power));
+                    return (raised.collect(), coefficient.pow(power as isize));
                 }
                 let (left, right) = (self.whole(reader.flatten(x)), self.whole(reader.flatten(y)));
+                let is_exponential = operator == Binary::Pow && reader.nodes[x.index()] == Node::E;
                 match exponent {
                     Some(exponent) => self.power(left, exponent, right),
-                    None if operator == Binary::Pow && reader.nodes[x.index()] == Node::E => {
-                        self.unary(Operator::Exp, right)
-                    }
+                    None if is_exponential => self.unary(Operator::Exp, right),
                     None => self.binary(binary_operator(operator, reader.nodes, y), left, right),
                 }
             }
@@ -227,35 +222,13 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn exact(&self, node: NodeId) -> Option<&RBig> {
-        self.nodes[node.index()].exact()
-    }
-
-    /// The operands and their weights, if the node is linear in them.
-    fn linear_parts(&self, node: NodeId) -> Option<SmallVec<[(NodeId, RBig); 2]>> {
-        Some(match self.nodes[node.index()] {
-            Node::Unary(Unary::Neg, x) => smallvec![(x, RBig::NEG_ONE)],
-            Node::Binary(Binary::Add, x, y) => smallvec![(x, RBig::ONE), (y, RBig::ONE)],
-            Node::Binary(Binary::Sub, x, y) => smallvec![(x, RBig::ONE), (y, RBig::NEG_ONE)],
-            Node::Binary(Binary::Mul, x, y) => match self.exact(x) {
-                Some(factor) => smallvec![(y, factor.clone())],
-                None => smallvec![(x, self.exact(y)?.clone())],
-            },
-            Node::Binary(Binary::Div, x, y) => {
-                smallvec![(x, RBig::ONE / self.exact(y).filter(|divisor| !divisor.is_zero())?)]
-            }
-            _ => return None,
-        })
-    }
-
     fn flatten(&self, root: NodeId) -> Polynomial {
         let (mut terms, mut stack) = (Vec::new(), vec![(root, RBig::ONE)]);
         while let Some((node, weight)) = stack.pop() {
-            match self.terms.get(node.index()) {
-                Some(Some((monomial, coefficient))) => terms.push((monomial.clone(), coefficient * weight)),
-                _ => stack.extend(
-                    self.linear_parts(node).into_iter().flatten().map(|(part, factor)| (part, factor * &weight)),
-                ),
+            if let Some(Some((monomial, coefficient))) = self.terms.get(node.index()) {
+                terms.push((monomial.clone(), coefficient * weight));
+            } else if let Some(parts) = linear_parts(self.nodes, &self.nodes[node.index()]) {
+                stack.extend(parts.into_iter().map(|(part, factor)| (part, factor * &weight)));
             }
         }
         terms.into_iter().collect()

@@ -130,14 +130,10 @@ impl Atoms {
             }
             let shared = counts.into_iter().filter(|&(_, (terms, mixed, _))| terms > 1 && (mixed > 0 || !complete));
             let Some((atom, (.., least))) = shared.max_by_key(|&(_, (terms, mixed, _))| (terms, mixed)) else { break };
-            let divided = rest.extract_if(.., |term| term.0.iter().any(|factor| factor.0 == atom)).map(
-                |(monomial, coefficient)| {
-                    let lowered = monomial
-                        .iter()
-                        .map(|&(other, power)| (other, if other == atom { power - least } else { power }));
-                    (lowered.filter(|factor| factor.1 > 0).collect(), coefficient)
-                },
-            );
+            let divided = rest.extract_if(.., |term| term.0.iter().any(|factor| factor.0 == atom));
+            let lowered = |(other, power)| (other, if other == atom { power - least } else { power });
+            let quotient = |monomial: Monomial| monomial.into_iter().map(lowered).filter(|it| it.1 > 0).collect();
+            let divided = divided.map(|(monomial, coefficient)| (quotient(monomial), coefficient));
             let inner = self.nest_within(&divided.collect(), complete, depth - 1);
             let (monomial, coefficient) = self.single_term(inner);
             nested.push((multiply(&monomial, &smallvec![(atom, least)]), coefficient));
@@ -169,31 +165,25 @@ impl Atoms {
                 let (others, own) = (&rows_with[monomial], coefficient.to_f64_fast());
                 let Some(left) = budget.checked_sub(others.len()) else { return };
                 budget = left;
-                ratios.extend(
-                    others
-                        .iter()
-                        .filter(|other| !rewritten[other.0])
-                        .map(|&(row, other)| (row, ((other / own) as f32).to_bits(), position)),
-                );
+                let open = others.iter().filter(|other| !rewritten[other.0]);
+                ratios.extend(open.map(|&(row, other)| (row, ((other / own) as f32).to_bits(), position)));
             }
             ratios.sort_unstable();
-            let matches =
-                ratios.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|run| run.len() >= 3 && 2 * run.len() > length);
-            let group: Vec<(usize, RBig)> = matches
-                .map(|run| {
-                    let (monomial, own) = &rows[pattern].varying()[run[0].2];
-                    (run[0].0, coefficient_of(&rows[run[0].0], monomial) / own)
-                })
-                .collect();
+            let runs = ratios.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+            let exact_ratio = |(row, _, position): (usize, u32, usize)| {
+                let (monomial, own) = &rows[pattern].varying()[position];
+                (row, coefficient_of(&rows[row], monomial) / own)
+            };
+            let matches = runs.filter(|run| run.len() >= 3 && 2 * run.len() > length);
+            let group: Vec<(usize, RBig)> = matches.map(|run| exact_ratio(run[0])).collect();
             if group.len() < 2 {
                 continue;
             }
             let majority = |(monomial, _): &Term| {
-                let votes: Vec<RBig> =
-                    group.iter().take(5).map(|(row, ratio)| coefficient_of(&rows[*row], monomial) / ratio).collect();
-                let winner =
-                    votes.iter().find(|vote| 2 * votes.iter().filter(|other| other == vote).count() > votes.len());
-                Some((monomial.clone(), winner?.clone()))
+                let vote = |(row, ratio): &(usize, RBig)| coefficient_of(&rows[*row], monomial) / ratio;
+                let votes: Vec<RBig> = group.iter().take(5).map(vote).collect();
+                let wins = |vote: &&RBig| 2 * votes.iter().filter(|other| other == vote).count() > votes.len();
+                Some((monomial.clone(), votes.iter().find(wins)?.clone()))
             };
             let common: Polynomial = rows[pattern].varying().iter().filter_map(majority).collect();
             let (sum, lead) = self.single_term(common.clone());

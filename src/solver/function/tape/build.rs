@@ -1,7 +1,7 @@
 //! Compiles an expression to a tape.
 
 use super::{Slot, Step, Tape};
-use crate::solver::function::operator::Operator;
+use crate::solver::function::Operator;
 use crate::solver::function::translate::{Emit, binary_operator, enclose, unary_operator};
 use crate::solver::model::{Binary, Expr, Node, NodeId, VarId};
 use rustc_hash::FxHashMap;
@@ -66,13 +66,11 @@ impl<'a> Builder<'a> {
         let entries = &self.entries[..=root.index()];
         let mut paths: SmallVec<[u8; SCAN_LIMIT]> = smallvec![0; entries.len()];
         paths[root.index()] = 1;
-        let (mut variable_count, mut constant_count, mut step_count, mut any_repeats) = (0, 0, 0, false);
+        let (mut variable_count, mut constant_count, mut step_count, mut repeats) = (0, 0, 0, false);
         for (position, entry) in entries.iter().enumerate().rev() {
             match (entry, paths[position]) {
                 (_, 0) => {}
-                (Entry::Variable(_), count) => {
-                    (variable_count, any_repeats) = (variable_count + 1, any_repeats || count > 1)
-                }
+                (Entry::Variable(_), count) => (variable_count, repeats) = (variable_count + 1, repeats || count > 1),
                 (Entry::Constant(_), _) => constant_count += 1,
                 (Entry::Step(step), count) => {
                     step_count += 1;
@@ -85,13 +83,13 @@ impl<'a> Builder<'a> {
         let mut variables = Vec::with_capacity(variable_count);
         let mut constants = Vec::with_capacity(constant_count);
         let mut steps = Vec::with_capacity(step_count);
-        let mut repeated = Vec::with_capacity(if any_repeats { variable_count } else { 0 });
+        let mut repeated = Vec::with_capacity(if repeats { variable_count } else { 0 });
         let mut slots: SmallVec<[Slot; SCAN_LIMIT]> = smallvec![root; entries.len()];
         for (position, entry) in entries.iter().enumerate().filter(|&(position, _)| paths[position] > 0) {
             let end = match *entry {
                 Entry::Variable(variable) => {
                     variables.push(variable);
-                    repeated.extend(any_repeats.then_some(paths[position] > 1));
+                    repeated.extend(repeats.then_some(paths[position] > 1));
                     variables.len()
                 }
                 Entry::Constant(node) => {
@@ -105,12 +103,8 @@ impl<'a> Builder<'a> {
             };
             slots[position] = Slot(end as u32 - 1);
         }
-        Tape {
-            variables: variables.into(),
-            constants: constants.into(),
-            steps: steps.into(),
-            repeated: repeated.into(),
-        }
+        let (variables, constants) = (variables.into(), constants.into());
+        Tape { variables, constants, steps: steps.into(), repeated: repeated.into() }
     }
 }
 

@@ -2,8 +2,7 @@
 
 use super::Tape;
 use crate::interval::Interval;
-use crate::solver::function::operator::Operator;
-use std::cmp::Ordering::{self, Equal, Greater, Less};
+use crate::solver::function::Operator;
 
 /// A set of reals: the logarithms of the sizes of its members of each sign, and whether it has zero.
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +27,9 @@ impl Magnitudes {
         Self { positive: x.log(), negative: (-x).log(), zero: x.contains(0.0) }
     }
 
-    /// How its members may compare with zero.
-    pub fn signs(self) -> impl Iterator<Item = Ordering> {
-        let signs = [(Less, !self.negative.is_empty()), (Equal, self.zero), (Greater, !self.positive.is_empty())];
-        signs.into_iter().filter_map(|(sign, is_possible)| is_possible.then_some(sign))
+    /// Whether it has negative members, zero, and positive members.
+    pub fn signs(self) -> [bool; 3] {
+        [!self.negative.is_empty(), self.zero, !self.positive.is_empty()]
     }
 
     fn values(self) -> Interval {
@@ -65,11 +63,8 @@ impl Magnitudes {
             log_sum(x.positive, y.positive).hull(led_by(x, y)).hull(led_by(y, x))
         };
         let cancels = self.positive.overlaps(other.negative) || self.negative.overlaps(other.positive);
-        Self {
-            positive: positive(self, other),
-            negative: positive(self.negated(), other.negated()),
-            zero: cancels || (self.zero && other.zero),
-        }
+        let zero = cancels || (self.zero && other.zero);
+        Self { positive: positive(self, other), negative: positive(self.negated(), other.negated()), zero }
     }
 
     fn apply(operator: Operator, x: Self, y: Self) -> Self {

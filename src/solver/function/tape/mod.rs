@@ -64,6 +64,11 @@ impl Tape {
         &self.variables
     }
 
+    /// The index of each variable in a box of the whole system.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.variables.iter().map(|variable| variable.index())
+    }
+
     pub fn constants(&self) -> &[Interval] {
         &self.constants
     }
@@ -85,11 +90,8 @@ impl Tape {
     /// Whether `hc4_revise` would find nothing more on its own result, if the expression is defined all over that.
     /// Each operand then takes every value between its bounds, whatever the others do (van Emden and Moa's 5.3).
     pub fn is_continuous_tree(&self) -> bool {
-        self.repeated.is_empty()
-            && self
-                .steps
-                .iter()
-                .all(|step| !matches!(step.operator, Operator::Sign | Operator::Pow | Operator::VariablePow))
+        let may_jump = |step: &Step| matches!(step.operator, Operator::Sign | Operator::Pow | Operator::VariablePow);
+        self.repeated.is_empty() && !self.steps.iter().any(may_jump)
     }
 
     fn first_step(&self) -> usize {
@@ -121,6 +123,11 @@ impl Tape {
         scratch.operations += self.steps.len() as u64;
         scratch.was_defined = defined_everywhere;
         (values[len - 1], defined_everywhere)
+    }
+
+    /// One evaluation on a box of the whole system, where neither speed nor the count of effort matters.
+    pub fn enclose(&self, domains: &[Interval]) -> (Interval, bool) {
+        self.evaluate(&Vec::from_iter(self.places().map(|place| domains[place])), &mut Scratch::default())
     }
 
     /// Narrows the box to where the value may lie in `target`, and returns false if that is nowhere.

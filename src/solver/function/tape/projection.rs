@@ -40,7 +40,7 @@ impl<'a> Projection<'a> {
 
     /// The derivative on the interval last given to `value`, if the function is continuous there.
     pub fn slope(&mut self) -> Option<Interval> {
-        use crate::solver::function::operator::Operator::{Add, Sub};
+        use crate::solver::function::Operator::{Add, Sub};
         let Scratch { values, slopes, dependent, pending: depends, operations, .. } = self.scratch;
         slopes.resize(self.tape.len(), Interval::ZERO);
         slopes[self.variable] = Interval::ONE;

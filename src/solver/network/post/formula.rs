@@ -1,7 +1,5 @@
 //! Posts the expressions on a formula's stack, and names them by variables.
 
-use dashu_ratio::RBig;
-
 use crate::solver::model::{Binary, Comparator, Formula, LinearForm, Node, NodeId, Relation, Unary, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
 
@@ -77,10 +75,13 @@ impl Solver {
 
     /// As `Formula::compare`, for the test that the top expression is a whole number.
     pub fn test_whole(&self, formula: &mut Formula) -> Relation {
-        match self.common_denominator(formula.nodes()) {
+        let (nodes, is_integer) = (formula.nodes(), |term: &(VarId, _)| self.store.is_integer(term.0));
+        // A form that is linear over integers is made whole by its common denominator.
+        let form = LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None);
+        match form.filter(|form| form.terms.iter().all(is_integer)).and_then(|form| form.common_denominator()) {
             Some(denominator) => {
                 for operator in [Binary::Mul, Binary::Mod] {
-                    formula.leaf(Node::Exact(denominator.clone()));
+                    formula.leaf(Node::Exact(denominator.into()));
                     formula.binary(operator);
                 }
             }
@@ -90,13 +91,5 @@ impl Solver {
             }
         }
         Relation::Equal
-    }
-
-    /// A multiplier that makes the last expression whole, if it is linear over integers.
-    fn common_denominator(&self, nodes: &[Node]) -> Option<RBig> {
-        let form = LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None)?;
-        form.common_denominator()
-            .filter(|_| form.terms.iter().all(|term| self.store.is_integer(term.0)))
-            .map(RBig::from)
     }
 }

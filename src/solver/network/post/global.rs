@@ -1,7 +1,5 @@
 //! Posts the constraints over lists of variables.
 
-use std::sync::Arc;
-
 use crate::solver::model::{Constraint, Global, GlobalKind, LinearForm, Relation, VarId};
 use crate::solver::network::watch::{Event, Watch};
 use crate::solver::network::{Solved, Solver, Stop};
@@ -34,7 +32,11 @@ impl Solver {
                 }
                 self.add_propagator(Element { index, items, value }, events);
             }
-            GlobalKind::Table(rows) => self.post_table(next(), rows, events)?,
+            GlobalKind::Table(rows) => {
+                let vars = next();
+                vars.iter().try_for_each(|&var| self.make_integer(var))?;
+                self.add_propagator(Table { vars, rows }, events);
+            }
             GlobalKind::Disjunctive => {
                 let (starts, durations) = (next(), next());
                 self.post_non_negative(&durations)?;
@@ -51,22 +53,16 @@ impl Solver {
         Ok(())
     }
 
-    fn post_words<const N: usize>(
-        &mut self,
-        terms: [(VarId, i64); N],
-        constant: i64,
-        relation: Relation,
-        truth: Option<VarId>,
-    ) -> Solved {
+    fn post_words(&mut self, terms: &[(VarId, i64)], offset: i64, relation: Relation, truth: Option<VarId>) -> Solved {
         self.check_interrupt()?;
-        self.post(Constraint::Linear { form: LinearForm::of_words(terms, constant), relation, truth })
+        self.post(Constraint::Linear { form: LinearForm::of_words(terms.iter().copied(), offset), relation, truth })
     }
 
     fn post_all_different(&mut self, vars: &[VarId]) -> Solved {
         let (mut words, others): (Vec<_>, Vec<_>) = vars.iter().partition(|&&var| self.store.is_finite_integer(var));
         for (position, &var) in others.iter().enumerate() {
             for &other in words.iter().chain(&others[..position]) {
-                self.post_words([(var, 1), (other, -1)], 0, Relation::NotEqual, None)?;
+                self.post_words(&[(var, 1), (other, -1)], 0, Relation::NotEqual, None)?;
             }
         }
         words.sort_unstable();
@@ -85,14 +81,8 @@ impl Solver {
         Ok(())
     }
 
-    fn post_table(&mut self, vars: Vec<VarId>, rows: Arc<[Box<[i64]>]>, events: Vec<Event>) -> Solved {
-        vars.iter().try_for_each(|&var| self.make_integer(var))?;
-        self.add_propagator(Table { vars, rows }, events);
-        Ok(())
-    }
-
     fn post_non_negative(&mut self, vars: &[VarId]) -> Solved {
-        vars.iter().try_for_each(|&var| self.post_words([(var, -1)], 0, Relation::LessOrEqual, None))
+        vars.iter().try_for_each(|&var| self.post_words(&[(var, -1)], 0, Relation::LessOrEqual, None))
     }
 
     /// Of each two tasks, one ends before the other starts. These are exact, whatever the types.
@@ -102,9 +92,9 @@ impl Solver {
                 let orders = [self.new_boolean(), self.new_boolean()];
                 for (truth, (before, after)) in orders.into_iter().zip([(first, second), (second, first)]) {
                     let overrun = [(starts[before], 1), (durations[before], 1), (starts[after], -1)];
-                    self.post_words(overrun, 0, Relation::LessOrEqual, Some(truth))?;
+                    self.post_words(&overrun, 0, Relation::LessOrEqual, Some(truth))?;
                 }
-                self.post_words(orders.map(|order| (order, -1)), 1, Relation::LessOrEqual, None)?;
+                self.post_words(&orders.map(|order| (order, -1)), 1, Relation::LessOrEqual, None)?;
             }
         }
         Ok(())

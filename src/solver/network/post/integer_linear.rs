@@ -32,6 +32,11 @@ fn units<const N: usize>(terms: &[RowTerm]) -> Option<[View; N]> {
     terms.iter().all(|term| term.coefficient == 1).then(|| terms.map(|term| term.view))
 }
 
+/// The limit in 32 bits, if it can be negated there.
+fn short(limit: i64) -> Option<i32> {
+    i32::try_from(limit).ok().filter(|&limit| limit != i32::MIN)
+}
+
 /// The variables `x` and `y`, if the terms are `x - y`.
 fn difference(terms: &[RowTerm]) -> Option<(VarId, VarId)> {
     let [first, second] = units(terms).filter(|[first, second]| first.is_negated() != second.is_negated())?;
@@ -68,7 +73,9 @@ impl Solver {
             // One pass often bounds a new variable, and so allows the faster forms.
             general.propagate(&mut self.store)?;
             if !self.is_small(&form) {
-                return self.add_checking_cycles(form, truth, |solver, _| solver.add_integer_linear(general));
+                let heads = self.cycle_heads(&form, truth);
+                self.add_integer_linear(general);
+                return self.check_cycles(&heads);
             }
         }
         self.post_small(&form, relation, truth)
@@ -129,16 +136,16 @@ impl Solver {
                 self.post_equals(view.var(), view.sign() * limit, truth)
             }
             (_, None, [RowTerm { view, .. }]) => Ok(self.store.remove(view.var(), view.sign() * limit)?),
+            (_, None, _) if let Some(((x, y), offset)) = difference(&terms).zip(short(limit)) => {
+                self.post_differs(x, y, offset)
+            }
+            (_, Some(truth), _) if let Some((x, y)) = difference(&terms) => {
+                let truth = if relation == Relation::Equal { truth } else { -truth };
+                self.add_propagator(Equality { x, y, offset: limit, truth }, [x, y, truth.var()].map(Event::Changed));
+                Ok(())
+            }
             _ => {
-                match (truth, difference(&terms), i32::try_from(limit).ok().filter(|&limit| limit != i32::MIN)) {
-                    (None, Some((x, y)), Some(offset)) => self.post_differs(x, y, offset)?,
-                    (Some(truth), Some((x, y)), _) => {
-                        let truth = View::signed(truth, relation == Relation::NotEqual);
-                        let events = [x, y, truth.var()].map(Event::Changed);
-                        self.add_propagator(Equality { x, y, offset: limit, truth }, events);
-                    }
-                    _ => IntegerLinear::new(form, relation, truth).into_iter().for_each(|p| self.add_integer_linear(p)),
-                }
+                IntegerLinear::new(form, relation, truth).into_iter().for_each(|p| self.add_integer_linear(p));
                 Ok(())
             }
         }
@@ -149,7 +156,7 @@ impl Solver {
         if terms.iter().map(|term| term.coefficient * self.store.upper(term.view)).sum::<i64>() <= limit {
             return Ok(());
         }
-        let short_limit = i32::try_from(limit).ok().filter(|&limit| limit != i32::MIN);
+        let short_limit = short(limit);
         if let (Some([x]), None) = (units(terms), guard) {
             self.store.raise(-x, -limit)?;
         } else if let (Some([x, y]), None) = (units(terms), guard) {

@@ -30,8 +30,7 @@ fn is_division(operator: Binary) -> bool {
 }
 
 fn exponent(node: &Node) -> Option<u32> {
-    let Node::Exact(value) = node else { return None };
-    u32::try_from(value.numerator()).ok().filter(|_| value.is_int())
+    node.exact().filter(|value| value.is_int())?.numerator().try_into().ok()
 }
 
 impl Solver {
@@ -57,19 +56,15 @@ impl Solver {
         };
         for (position, node) in nodes.iter().enumerate().filter(|(_, node)| !is_linear_node(nodes, node)) {
             results[position] = Some(match *node {
-                Node::Unary(operator, operand) => {
-                    let x = self.name_form(form_of(&results, operand)?)?;
-                    self.apply_unary(operator, x)?
+                Node::Unary(operator, x) => {
+                    self.name_form(form_of(&results, x)?).and_then(|x| self.apply_unary(operator, x))?
                 }
-                Node::Binary(operator, left, right) => {
-                    let x = self.name_form(form_of(&results, left)?)?;
-                    match exponent(&nodes[right.index()]).filter(|_| operator == Binary::Pow) {
-                        Some(exponent) => self.power(x, exponent),
-                        None => {
-                            let y = self.name_form(form_of(&results, right)?)?;
-                            self.apply_binary(operator, x, y)?
-                        }
-                    }
+                Node::Binary(Binary::Pow, x, y) if let Some(exponent) = exponent(&nodes[y.index()]) => {
+                    self.name_form(form_of(&results, x)?).map(|x| self.power(x, exponent))?
+                }
+                Node::Binary(operator, x, y) => {
+                    let (x, y) = (self.name_form(form_of(&results, x)?)?, self.name_form(form_of(&results, y)?)?);
+                    self.apply_binary(operator, x, y)?
                 }
                 _ => continue,
             });
@@ -92,13 +87,13 @@ impl Solver {
         if truth.is_some() || *relation == Relation::NotEqual || vars.len() > 2 * MOST_POWERS {
             return None;
         }
-        let power_at = |id: NodeId| match nodes[id.index()] {
-            Node::Binary(operator, left, right) => match (operator, &nodes[left.index()], &nodes[right.index()]) {
+        let power_at = |id: NodeId| {
+            let Node::Binary(operator, left, right) = nodes[id.index()] else { return None };
+            match (operator, &nodes[left.index()], &nodes[right.index()]) {
                 (Binary::Pow, &Node::Var(var), degree) => Some((var, exponent(degree).filter(|&degree| degree > 0)?)),
                 (Binary::Mul, &Node::Var(var), &Node::Var(same)) if var == same => Some((var, 2)),
                 _ => None,
-            },
-            _ => None,
+            }
         };
         // In the form, a power stands as a variable whose number is that of its node, after the real ones.
         let count = self.store.variable_count() as u32;
@@ -193,7 +188,7 @@ impl Solver {
     fn apply_unary(&mut self, operator: Unary, x: VarId) -> Solved<VarId> {
         if operator == Unary::Abs {
             let result = self.new_unbounded_integer();
-            self.add_on_bounds(Power::absolute(x, result), &[x, result]);
+            self.add_on_bounds(Power { base: x, exponent: 1, result }, &[x, result]);
             return Ok(result);
         }
         let (one, minus_one) = (self.store.new_integer(1, 1), self.store.new_integer(-1, -1));
@@ -207,7 +202,7 @@ impl Solver {
             1 => base,
             _ => {
                 let result = self.new_unbounded_integer();
-                self.add_on_bounds(Power::new(base, exponent, result), &[base, result]);
+                self.add_on_bounds(Power { base, exponent, result }, &[base, result]);
                 result
             }
         }

@@ -47,13 +47,7 @@ impl Solver {
     }
 
     /// Posts and propagates the comparison with zero of the tree that fills `nodes[start..]`.
-    pub(super) fn post_nodes(
-        &mut self,
-        nodes: &[Node],
-        start: usize,
-        relation: Relation,
-        truth: Option<VarId>,
-    ) -> Solved {
+    fn post_nodes(&mut self, nodes: &[Node], start: usize, relation: Relation, truth: Option<VarId>) -> Solved {
         self.posted += 1;
         let truth = truth.filter(|&truth| self.store.value(truth) != Some(1));
         if let Some(form) = LinearForm::of_tree(nodes, NodeId(nodes.len() as u32 - 1), |_| None) {
@@ -63,16 +57,12 @@ impl Solver {
         } else {
             let comparison = Comparison { expr: rebased(nodes, start), relation, truth };
             if !self.post_as_integer_terms(&comparison)? {
-                self.add_real_comparison(comparison);
+                let propagator = RealComparison::new(comparison, self.consistency, &self.store);
+                let events: Vec<Event> = propagator.variables().map(Event::Changed).collect();
+                self.add_propagator(propagator, events);
             }
         }
         self.propagate_posted()
-    }
-
-    fn add_real_comparison(&mut self, comparison: Comparison) {
-        let propagator = RealComparison::new(comparison, self.consistency, &self.store);
-        let events: Vec<Event> = propagator.variables().map(Event::Changed).collect();
-        self.add_propagator(propagator, events);
     }
 
     fn post_linear(&mut self, mut form: LinearForm, mut relation: Relation, mut truth: Option<VarId>) -> Solved {
@@ -92,7 +82,9 @@ impl Solver {
             let limit = Limit { value, strict: relation == Relation::Less };
             return self.state_limit(*var, &limit, coefficient.sign().is_lt());
         }
-        self.add_checking_cycles(form, truth, |solver, form| solver.add_real_linear(form, relation, truth))
+        let heads = self.cycle_heads(&form, truth);
+        self.add_real_linear(form, relation, truth);
+        self.check_cycles(&heads)
     }
 
     /// The one undeclared variable of an equation is an integer if all else in the equation makes it whole.

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::solver::graph::{Matching, strong_components};
 use crate::solver::model::{Constraint, GlobalKind, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
 
 /// A larger graph would take too long to be interrupted in, so the filter waits until the domains have shrunk.
@@ -20,7 +20,7 @@ pub struct AllDistinct {
 }
 
 impl Propagator for AllDistinct {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let mut open: Vec<VarId> = self.vars.iter().copied().filter(|&var| !store.is_fixed(var)).collect();
         let is_settled = open.len() <= 1;
         // A variable may be declared an integer after this was posted.

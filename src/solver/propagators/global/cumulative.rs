@@ -6,8 +6,7 @@ use dashu_ratio::RBig;
 use super::task::{Task, add_down, add_up};
 use crate::interval::Interval;
 use crate::solver::model::{Constraint, GlobalKind, VarId};
-use crate::solver::propagators::settle::narrow_side;
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, narrow_side};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 pub struct Cumulative {
@@ -74,16 +73,10 @@ impl Cumulative {
 
     fn check_overload(&self, store: &Store, tasks: &[Task], uses: &[f64]) -> Narrowed {
         let limit = store.interval(self.limit);
-        let mut by_start: Vec<(f64, f64, f64)> = (tasks.iter().zip(uses))
-            .map(|(task, &amount)| {
-                (
-                    task.earliest_start,
-                    task.latest_end(),
-                    (Interval::point(task.duration) * Interval::point(amount)).lo(),
-                )
-            })
-            .filter(|(start, end, _)| start.is_finite() && end.is_finite())
-            .collect();
+        let work = |task: &Task, amount: f64| (Interval::point(task.duration) * Interval::point(amount)).lo();
+        let window = |(task, &amount): (&Task, &f64)| (task.earliest_start, task.latest_end(), work(task, amount));
+        let mut by_start: Vec<(f64, f64, f64)> = tasks.iter().zip(uses).map(window).collect();
+        by_start.retain(|(start, end, _)| start.is_finite() && end.is_finite());
         by_start.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut deadlines: Vec<f64> = by_start.iter().map(|task| task.1).collect();
         deadlines.sort_by(f64::total_cmp);
@@ -118,7 +111,7 @@ impl Cumulative {
 }
 
 impl Propagator for Cumulative {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         if let Some(peak) = self.exact_peak(store) {
             return narrow_side(store, self.limit, &peak, true, false).map(Entailment::entailed_if);
         }

@@ -5,7 +5,7 @@
 
 use super::task::{Task, add_down};
 use crate::solver::model::{Constraint, GlobalKind, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 pub struct EdgeFinding {
@@ -49,7 +49,7 @@ fn push_starts(store: &mut Store, mut tasks: Vec<Task>) -> Narrowed {
 }
 
 impl Propagator for EdgeFinding {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         for backward in [false, true] {
             push_starts(store, Task::all(store, &self.starts, &self.durations, backward))?;
         }

@@ -1,8 +1,8 @@
 //! `value` is the item at `index`, counted from 1. Items and value may be integers or reals.
 
 use crate::solver::model::{Constraint, GlobalKind, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
-use crate::solver::store::{Empty, Store, UNBOUNDED};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
+use crate::solver::store::{Store, UNBOUNDED};
 
 pub struct Element {
     pub index: VarId,
@@ -25,14 +25,14 @@ impl Element {
 }
 
 impl Propagator for Element {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let is_possible = |&index: &i64| may_be_equal(store, self.item(index), self.value);
         let indices: Vec<i64> = store.values(self.index).filter(is_possible).collect();
         store.keep_only(self.index, &indices)?;
         let items: Vec<VarId> = indices.iter().map(|&index| self.item(index)).collect();
         let first_value = store.exact_value(items[0]);
-        if items.len() == 1 || first_value.is_some() && items.iter().all(|&item| store.exact_value(item) == first_value)
-        {
+        let is_first = |&item: &VarId| store.exact_value(item) == first_value;
+        if items.len() == 1 || first_value.is_some() && items.iter().all(is_first) {
             store.narrow_to_variable(self.value, items[0])?;
             store.narrow_to_variable(items[0], self.value)?;
             return Ok(Entailment::entailed_if(store.is_fixed(self.value)));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::solver::model::{Constraint, GlobalKind, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
 
 pub struct Table {
@@ -12,7 +12,7 @@ pub struct Table {
 }
 
 impl Propagator for Table {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let fits = |row: &&[i64]| self.vars.iter().zip(*row).all(|(&var, &value)| store.contains(var, value));
         let possible: Vec<&[i64]> = self.rows.iter().map(|row| &row[..]).filter(fits).collect();
         if possible.is_empty() {

@@ -48,9 +48,7 @@ impl Task {
             return Ok(());
         }
         let window = Interval::new(time, f64::INFINITY);
-        store.narrow_to_interval(
-            self.start,
-            if self.backward { -(window + Interval::point(self.duration)) } else { window },
-        )
+        let window = if self.backward { -(window + Interval::point(self.duration)) } else { window };
+        store.narrow_to_interval(self.start, window)
     }
 }

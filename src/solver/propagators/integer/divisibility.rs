@@ -4,14 +4,14 @@
 use dashu_base::Gcd;
 
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
 
 /// A form over integers that equals zero.
 pub struct Divisibility(pub LinearForm);
 
 impl Propagator for Divisibility {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let is_open = |term: &&(VarId, _)| !store.is_fixed(term.0);
         let words = self.0.terms.iter().filter(is_open).filter_map(|term| term.1.word());
         let is_coprime = words.map(i64::unsigned_abs).reduce(Gcd::gcd) == Some(1);

@@ -1,8 +1,8 @@
 //! `truth` is true just where `x == y + offset`, over whole domains. Bounds must be far from overflow.
 
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
-use crate::solver::store::{Empty, Store, View};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
+use crate::solver::store::{Store, View};
 
 pub struct Equality {
     pub x: VarId,
@@ -12,7 +12,7 @@ pub struct Equality {
 }
 
 impl Propagator for Equality {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let Self { x, y, offset, truth } = *self;
         if !store.may_meet(x, y, offset) {
             return store.make_true(-truth).map(|()| Entailment::Entailed);

@@ -5,9 +5,8 @@ use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
-use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Entailment, Propagator, Signs};
-use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED, View};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, required, settle};
+use crate::solver::store::{Narrowed, Store, UNBOUNDED, View};
 
 /// A bound is below 2^63 in size. So if the coefficients' sizes add up to less than 2^62, the terms add up to less than
 /// 2^125, and with a constant below that every sum, and the difference of any two, stays below 2^127.
@@ -36,12 +35,8 @@ impl IntegerLinear {
         let terms: SmallVec<_> = terms.collect::<Option<_>>()?;
         let constant = i128::try_from(form.constant.exact().numerator()).ok()?;
         let weight: u128 = terms.iter().map(|term: &(VarId, i64)| u128::from(term.1.unsigned_abs())).sum();
-        (weight < WEIGHT_LIMIT && constant.unsigned_abs() < CONSTANT_LIMIT).then_some(Self {
-            terms,
-            constant,
-            relation,
-            truth,
-        })
+        let fits = weight < WEIGHT_LIMIT && constant.unsigned_abs() < CONSTANT_LIMIT;
+        fits.then_some(Self { terms, constant, relation, truth })
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {
@@ -92,34 +87,29 @@ impl IntegerLinear {
     /// With one variable left, the value at which the sum is zero, if that is whole. All bounds must be finite.
     fn root(&self, store: &Store, var: VarId, coefficient: i64) -> Option<i64> {
         let known = self.terms.iter().filter(|term| term.0 != var);
-        let rest =
-            known.map(|&(var, times)| i128::from(times) * i128::from(store.range(var).0)).sum::<i128>() + self.constant;
-        let coefficient = i128::from(coefficient);
+        let term = |&(var, times): &(VarId, i64)| i128::from(times) * i128::from(store.range(var).0);
+        let (rest, coefficient) = (known.map(term).sum::<i128>() + self.constant, i128::from(coefficient));
         let root = if coefficient.abs() == 1 { -rest * coefficient } else { -rest / coefficient };
         i64::try_from(root).ok().filter(|_| root * coefficient == -rest)
     }
 }
 
 impl Propagator for IntegerLinear {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let (below, above) = (self.least(store, 1), self.least(store, -1));
         let mut open = self.terms.iter().filter(|term| !store.is_fixed(term.0));
         let (first_open, has_more) = (open.next().copied(), open.next().is_some());
-        if !has_more && below.unbounded + above.unbounded > 0 {
-            // Values beyond machine words may be involved.
-            if settle(store, &self.form(), self.relation, self.truth)? == Entailment::Entailed {
-                return Ok(Entailment::Entailed);
-            }
+        let is_bounded = below.unbounded + above.unbounded == 0;
+        // Without bounds, values beyond machine words may be involved.
+        if !has_more && !is_bounded && settle(store, &self.form(), self.relation, self.truth)? == Entailment::Entailed {
+            return Ok(Entailment::Entailed);
         }
         let reaches = |least: Least, limit: i128| least.unbounded > 0 || least.finite <= limit;
         let mut zero = reaches(below, 0) && reaches(above, 0);
-        let last =
-            first_open.filter(|_| !has_more && !self.relation.is_order() && below.unbounded + above.unbounded == 0);
+        let last = first_open.filter(|_| !has_more && !self.relation.is_order() && is_bounded);
         let root = last.and_then(|(var, times)| self.root(store, var, times).filter(|&root| store.contains(var, root)));
         zero &= last.is_none() || root.is_some();
-        if let Some(holds) =
-            (Signs { negative: reaches(below, -1), zero, positive: reaches(above, -1) }).verdict(self.relation)
-        {
+        if let Some(holds) = self.relation.verdict([reaches(below, -1), zero, reaches(above, -1)]) {
             return decide(store, self.truth, holds);
         }
         match (self.relation, required(store, self.truth)) {
@@ -130,12 +120,10 @@ impl Propagator for IntegerLinear {
                 self.at_most(store, 1, 0)?;
                 self.at_most(store, -1, 0)?;
             }
-            _ => {
-                if let (Some((var, _)), Some(root)) = (last, root) {
-                    store.remove(var, root)?;
-                    return Ok(Entailment::Entailed);
-                }
+            _ if let Some(((var, _), root)) = last.zip(root) => {
+                return store.remove(var, root).map(|()| Entailment::Entailed);
             }
+            _ => {}
         }
         Ok(Entailment::Active)
     }

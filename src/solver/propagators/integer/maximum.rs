@@ -1,14 +1,14 @@
 //! `result == max(x, y)` over integers, on bounds. With all three negated it is the minimum.
 
 use crate::solver::model::{Binary, Constraint, Node};
-use crate::solver::propagators::{Entailment, Propagator, defines_binary};
-use crate::solver::store::{Empty, Store, View};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, defines_binary};
+use crate::solver::store::{Store, View};
 
 /// `x`, `y` and `result`.
 pub struct Maximum(pub [View; 3]);
 
 impl Propagator for Maximum {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let [x, y, result] = self.0;
         store.raise(result, store.lower(x).max(store.lower(y)))?;
         store.raise(-result, store.lower(-x).min(store.lower(-y)))?;

@@ -1,14 +1,14 @@
 //! `result == base ** exponent` over integers for a constant exponent, and `result == abs(base)`.
 
 use crate::solver::model::{Binary, Constraint, Node, NodeId, Unary, VarId};
-use crate::solver::propagators::{Entailment, Propagator, defines, defines_binary};
-use crate::solver::store::{Empty, Store, UNBOUNDED};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, defines, defines_binary};
+use crate::solver::store::{Store, UNBOUNDED};
 
 pub struct Power {
-    base: VarId,
+    pub base: VarId,
     /// 1 stands for the absolute value, which is the even function of that degree.
-    exponent: u32,
-    result: VarId,
+    pub exponent: u32,
+    pub result: VarId,
 }
 
 /// `base ** exponent`, saturating.
@@ -19,7 +19,7 @@ pub fn power(base: i64, exponent: u32) -> i64 {
 
 /// The greatest integer whose power is at most `value`, which is not negative and not `UNBOUNDED`.
 #[inline]
-pub fn floor_root(value: i64, exponent: u32) -> i64 {
+fn floor_root(value: i64, exponent: u32) -> i64 {
     let mut root = match exponent {
         1 => return value,
         2 => (value as f64).sqrt() as i64,
@@ -45,19 +45,8 @@ pub fn largest_base(most: i64, exponent: u32) -> i64 {
     }
 }
 
-impl Power {
-    /// The exponent is at least 2.
-    pub fn new(base: VarId, exponent: u32, result: VarId) -> Self {
-        Self { base, exponent, result }
-    }
-
-    pub fn absolute(base: VarId, result: VarId) -> Self {
-        Self { base, exponent: 1, result }
-    }
-}
-
 impl Propagator for Power {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let Self { base, exponent, result } = *self;
         let is_even = exponent == 1 || exponent % 2 == 0;
         if is_even {

@@ -6,8 +6,8 @@
 use smallvec::SmallVec;
 
 use super::power::{largest_base, power};
-use crate::solver::model::{Binary, Comparison, Constraint, Expr, Node, Relation, VarId};
-use crate::solver::propagators::{Entailment, Propagator};
+use crate::solver::model::{Binary, Comparison, Constraint, LinearForm, Node, Relation, VarId};
+use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
 
 /// The steps of one run. If they move a bound the propagator runs again, which lets an interrupt in.
@@ -95,7 +95,7 @@ fn meet(rising: &mut Span, falling: &mut Span, limit: i64) -> Narrowed {
 }
 
 impl Propagator for PowerSum {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let (mut open, mut limit) = (SmallVec::<[Span; 8]>::new(), self.limit);
         for &term in &self.terms {
             match Span::of(store, term) {
@@ -132,29 +132,14 @@ impl Propagator for PowerSum {
     }
 
     fn constraint(&self) -> Constraint {
-        let mut expr = Expr::default();
-        let mut side = |sign: i64| {
-            let mut sum = None;
-            for &PowerTerm { coefficient, var, exponent } in self.terms.iter().filter(|it| it.coefficient * sign > 0) {
-                let factor = (coefficient != sign).then(|| expr.push(Node::Exact((coefficient * sign).into())));
-                let mut term = expr.push(Node::Var(var));
-                if exponent > 1 {
-                    let exponent = expr.push(Node::Exact(exponent.into()));
-                    term = expr.push(Node::Binary(Binary::Pow, term, exponent));
-                }
-                term = factor.map_or(term, |factor| expr.push(Node::Binary(Binary::Mul, factor, term)));
-                sum = Some(sum.map_or(term, |sum| expr.push(Node::Binary(Binary::Add, sum, term))));
-            }
-            match ((-self.limit * sign).max(0), sum) {
-                (0, Some(sum)) => sum,
-                (constant, _) => {
-                    let constant = expr.push(Node::Exact(constant.into()));
-                    sum.map_or(constant, |sum| expr.push(Node::Binary(Binary::Add, sum, constant)))
-                }
-            }
-        };
-        let (left, right) = (side(1), side(-1));
-        expr.push(Node::Binary(Binary::Sub, left, right));
+        // In the form, a power stands as a variable whose number is that of its term.
+        let terms = (0..).map(VarId).zip(self.terms.iter().map(|term| term.coefficient));
+        let expr = LinearForm::of_words(terms, -self.limit).expression(|expr, stand_in| {
+            let PowerTerm { var, exponent, .. } = self.terms[stand_in.index()];
+            let base = expr.push(Node::Var(var));
+            let exponent = (exponent > 1).then(|| expr.push(Node::Exact(exponent.into())));
+            exponent.map_or(base, |exponent| expr.push(Node::Binary(Binary::Pow, base, exponent)))
+        });
         let relation = if self.is_equation { Relation::Equal } else { Relation::LessOrEqual };
         Constraint::Nonlinear(Comparison { expr, relation, truth: None })
     }

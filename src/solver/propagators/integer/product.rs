@@ -1,8 +1,8 @@
 //! `result == x * y` over integers, on bounds.
 
 use crate::solver::model::{Binary, Constraint, Node, VarId};
-use crate::solver::propagators::{Entailment, Propagator, defines_binary};
-use crate::solver::store::{Empty, Narrowed, Store, UNBOUNDED};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, defines_binary};
+use crate::solver::store::{Narrowed, Store, UNBOUNDED};
 
 pub struct Product {
     pub x: VarId,
@@ -45,7 +45,7 @@ fn narrow_factor(store: &mut Store, factor: VarId, other: VarId, result: VarId) 
 }
 
 impl Propagator for Product {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let Self { x, y, result } = *self;
         let ((a, b), (c, d)) = (store.range(x), store.range(y));
         let corners = [times(a, c), times(a, d), times(b, c), times(b, d)];

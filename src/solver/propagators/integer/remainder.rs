@@ -2,8 +2,8 @@
 //! `dividend == quotient * divisor + remainder` it defines `//`, `div`, `mod` and `rem`.
 
 use crate::solver::model::{Binary, Constraint, Node, VarId};
-use crate::solver::propagators::{Entailment, Propagator, defines_binary};
-use crate::solver::store::{Empty, Store, UNBOUNDED, View};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, defines_binary};
+use crate::solver::store::{Store, UNBOUNDED, View};
 
 pub struct Remainder {
     pub dividend: VarId,
@@ -18,7 +18,7 @@ fn one_less(bound: i64) -> i64 {
 }
 
 impl Propagator for Remainder {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         store.remove(self.divisor, 0)?;
         if let (Some(dividend), Some(divisor)) = (store.value(self.dividend), store.value(self.divisor)) {
             let truncated = dividend % divisor;

@@ -9,8 +9,7 @@ use crate::interval::Interval;
 use crate::solver::contract::bc4_revise;
 use crate::solver::function::{Tape, target};
 use crate::solver::model::{Comparison, Consistency, Constraint, LinearForm, NoValue, Relation, VarId, Zero};
-use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Entailment, Propagator, Signs, has_advanced};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, has_advanced, required, settle};
 use crate::solver::store::{Empty, Store};
 
 /// In a long propagation a bound may stay this part of the width short of box consistency.
@@ -36,12 +35,6 @@ fn hash(domains: &[Interval]) -> u64 {
     hasher.finish() | 1
 }
 
-/// Whether the relation holds, or fails, for every value that an evaluation allows.
-fn verdict((value, is_defined): (Interval, bool), relation: Relation) -> Option<bool> {
-    let signs = Signs { negative: value.lo() < 0.0, zero: value.contains(0.0), positive: value.hi() > 0.0 };
-    signs.verdict(relation).filter(|&holds| is_defined || !holds)
-}
-
 impl RealComparison {
     pub fn new(comparison: Comparison, consistency: Consistency, store: &Store) -> Self {
         let tape = Tape::new(&comparison.expr);
@@ -56,7 +49,7 @@ impl RealComparison {
     }
 
     /// Tries exact arithmetic if at most one variable is not fixed.
-    fn settle(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn settle(&self, store: &mut Store) -> Propagated {
         let Comparison { expr, relation, truth } = &self.comparison;
         let mut open = self.tape.variables().iter().copied().filter(|&var| !store.is_fixed(var));
         if open.nth(1).is_some() {
@@ -69,18 +62,12 @@ impl RealComparison {
         }
     }
 
-    /// The value as it would be had the variables been fixed from the start. Exact parts then carry no rounding.
-    fn evaluate_folded(&self, store: &mut Store) -> (Interval, bool) {
-        let expr = self.comparison.expr.substituted(|var| store.leaf(var));
-        Tape::new(&expr).evaluate(&[], &mut store.scratch)
-    }
-
     /// `slack` is as in `bc4_revise`.
-    fn narrow(&self, store: &mut Store, slack: f64) -> Result<Entailment, Empty> {
+    fn narrow(&self, store: &mut Store, slack: f64) -> Propagated {
         if self.settle(store)? == Entailment::Entailed {
             return Ok(Entailment::Entailed);
         }
-        let Comparison { relation, truth, .. } = self.comparison;
+        let Comparison { ref expr, relation, truth } = self.comparison;
         let was_ground = self.tape.variables().iter().all(|&var| store.is_fixed(var));
         let mut domains: SmallVec<[Interval; 8]> =
             self.tape.variables().iter().map(|&var| store.interval(var)).collect();
@@ -93,8 +80,10 @@ impl RealComparison {
         if !is_equation || was_ground {
             let value;
             (value, defined_everywhere) = self.tape.evaluate(&domains, &mut store.scratch);
-            let folded = || was_ground.then(|| self.evaluate_folded(store)).and_then(|value| verdict(value, relation));
-            if let Some(holds) = verdict((value, defined_everywhere), relation).or_else(folded) {
+            // Folded, the value is as if the variables had been fixed from the start: exact parts carry no rounding.
+            let mut folded = || Tape::new(&expr.substituted(|var| store.leaf(var))).evaluate(&[], &mut store.scratch);
+            let exactly = || was_ground.then(&mut folded).and_then(|value| relation.verdict_on(value));
+            if let Some(holds) = relation.verdict_on((value, defined_everywhere)).or_else(exactly) {
                 return decide(store, truth, holds);
             }
         }
@@ -125,11 +114,11 @@ impl RealComparison {
 }
 
 impl Propagator for RealComparison {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         self.narrow(store, 0.0)
     }
 
-    fn propagate_thriftily(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate_thriftily(&self, store: &mut Store) -> Propagated {
         let is_near = |(var, &last): (VarId, &Interval)| {
             let now = store.interval(var);
             now.is_subset(last) && !has_advanced(last, now)

@@ -5,9 +5,8 @@ use smallvec::SmallVec;
 
 use crate::interval::Interval;
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
-use crate::solver::propagators::settle::{decide, required, settle};
-use crate::solver::propagators::{Entailment, Propagator, Signs};
-use crate::solver::store::{Bounds, Empty, Store};
+use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, required, settle};
+use crate::solver::store::{Bounds, Store};
 
 const LARGEST_MULTIPLIER: u32 = 1_000_000;
 
@@ -72,7 +71,7 @@ impl RealLinear {
 }
 
 impl Propagator for RealLinear {
-    fn propagate(&self, store: &mut Store) -> Result<Entailment, Empty> {
+    fn propagate(&self, store: &mut Store) -> Propagated {
         let mut open = self.form.terms.iter().map(|term| term.0).filter(|&var| !store.is_fixed(var));
         if open.nth(1).is_none() && settle(store, &self.form, self.relation, self.truth)? == Entailment::Entailed {
             return Ok(Entailment::Entailed);
@@ -91,13 +90,11 @@ impl Propagator for RealLinear {
             total = total.plus(term);
         }
         let zero = !total.bounds().intersect(Bounds::closed(0.0, 0.0)).is_empty();
-        let signs = Signs { negative: total.values.lo() < 0.0, zero, positive: total.values.hi() > 0.0 };
-        if let Some(holds) = signs.verdict(self.relation) {
+        if let Some(holds) = self.relation.verdict([total.values.lo() < 0.0, zero, total.values.hi() > 0.0]) {
             return decide(store, self.truth, holds);
         }
-        let Some(mut rest) = required(store, self.truth).and_then(|wanted| self.target(wanted)) else {
-            return Ok(Entailment::Active);
-        };
+        let target = required(store, self.truth).and_then(|wanted| self.target(wanted));
+        let Some(mut rest) = target else { return Ok(Entailment::Active) };
         for ((var, coefficient), &(term, before)) in self.form.terms.iter().zip(&parts).rev() {
             let allowed = rest.plus(before.negated());
             let values = match coefficient.word() {

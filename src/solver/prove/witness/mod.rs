@@ -7,9 +7,10 @@
 mod rational;
 
 use crate::interval::Interval;
+use crate::solver::contract::Workspace;
 use crate::solver::contract::newton::Newton;
 use crate::solver::contract::newton::matrix::independent_part;
-use crate::solver::function::{Effort, Evaluator, Program, exact_outcome, exact_value};
+use crate::solver::function::{Condition, Program, exact_outcome, exact_value};
 use crate::solver::local::{Demand, LocalSearch};
 use dashu_ratio::RBig;
 use rational::{Elimination, simple_fraction};
@@ -42,8 +43,7 @@ pub struct Witness {
 pub struct WitnessSearch<'a> {
     pub program: &'a Program,
     pub local: &'a mut LocalSearch,
-    pub evaluator: &'a mut Evaluator,
-    pub effort: &'a mut Effort,
+    pub work: &'a mut Workspace,
 }
 
 /// Which variables to fix at round numbers. Local search comes only roughly near a singular solution.
@@ -54,6 +54,9 @@ enum Rounding {
     /// One after another, the nearest first, unless the equations determine them.
     Integers,
 }
+
+/// Pairs of an equation and an unknown.
+type Basis = Vec<(usize, usize)>;
 
 /// The variables' exact values, as far as they are chosen or deduced.
 type Known = Vec<Option<RBig>>;
@@ -69,13 +72,9 @@ fn enclose(point: &[f64], known: &[Option<RBig>]) -> Vec<Interval> {
 impl WitnessSearch<'_> {
     /// The local search must have been started, and have just given `value` for `point`.
     pub fn prove(&mut self, point: &[f64], value: f64) -> Option<Witness> {
+        let may_be_zero = |demand| matches!(demand, Demand::Zero | Demand::Side { strict: false, .. });
         let mut tight: Vec<usize> = self.local.tight().collect();
-        tight.retain(|&index| {
-            matches!(
-                Demand::at(&self.program.constraints()[index], point),
-                Demand::Zero | Demand::Side { strict: false, .. }
-            )
-        });
+        tight.retain(|&index| may_be_zero(Demand::at(&self.program.constraints()[index], point)));
         let round = self.at_round_numbers(point);
         if round.as_ref().is_some_and(|round| round.value.lo() <= value + NO_WORSE * value.abs()) {
             return round;
@@ -96,39 +95,37 @@ impl WitnessSearch<'_> {
 
     /// Optima are often at round numbers, and then the answer can be exact.
     fn at_round_numbers(&mut self, point: &[f64]) -> Option<Witness> {
-        let known: Known = (0..point.len())
-            .map(|variable| self.rounded(point, variable, ROUND_POINT).map(Some))
-            .collect::<Option<_>>()?;
+        let rounded = |variable: usize| self.rounded(point, variable, ROUND_POINT).map(Some);
+        let known: Known = (0..point.len()).map(rounded).collect::<Option<_>>()?;
         self.check(enclose(point, &known), &known, &[])
     }
 
-    fn inside(&mut self, point: &[f64], (margin, bound_margin): (f64, f64)) -> Option<Witness> {
+    fn inside(&mut self, point: &[f64], margins: (f64, f64)) -> Option<Witness> {
         let mut point = point.to_vec();
-        if !self.local.retreat(self.program, &mut point, margin, bound_margin, self.effort) {
+        if !self.local.retreat(self.program, &mut point, margins, &mut self.work.effort) {
             return None;
         }
-        if bound_margin == 0.0 {
-            (0..point.len()).for_each(|variable| {
-                point[variable] = self.near_bound(&point, variable, 1e-15).map_or(point[variable], |(_, bound)| bound)
-            });
+        for variable in (0..point.len()).filter(|_| margins.1 == 0.0) {
+            point[variable] = self.near_bound(&point, variable, 1e-15).map_or(point[variable], |(_, bound)| bound);
         }
-        let constraints = self.program.constraints();
-        let is_equation =
-            |&index: &usize| !constraints[index].implied && Demand::at(&constraints[index], &point) == Demand::Zero;
-        let equations: Vec<usize> = (0..constraints.len()).filter(is_equation).collect();
         let mut domains = enclose(&point, &[]);
-        let basis = self.basis(&equations, &domains, |_| true)?;
+        let basis = self.basis(&self.equations_at(&point), &domains, |_| true)?;
         self.enclose_root(&basis, &mut domains, &[0.0])?;
         self.check(domains, &[], &basis.iter().map(|pair| pair.0).collect::<Vec<_>>())
+    }
+
+    /// The constraints that must be zero, given the point's truth values.
+    pub fn equations_at(&self, point: &[f64]) -> Vec<usize> {
+        let constraints = self.program.constraints();
+        let is_equation = |constraint: &Condition| !constraint.implied && Demand::at(constraint, point) == Demand::Zero;
+        (0..constraints.len()).filter(|&index| is_equation(&constraints[index])).collect()
     }
 
     /// The end of its declaration at which the variable nearly lies, and the bound there.
     fn near_bound(&self, point: &[f64], variable: usize, tolerance: f64) -> Option<(usize, f64)> {
         let (x, declared) = (point[variable], self.program.variables()[variable].declared);
-        [declared.lo(), declared.hi()]
-            .into_iter()
-            .enumerate()
-            .find(|(_, bound)| (x - bound).abs() <= tolerance * x.abs().max(declared.width().min(1.0)))
+        let reach = tolerance * x.abs().max(declared.width().min(1.0));
+        [declared.lo(), declared.hi()].into_iter().enumerate().find(|(_, bound)| (x - bound).abs() <= reach)
     }
 
     /// Takes the tight constraints as equations, and solves in rationals all that becomes linear as variables are
@@ -147,18 +144,16 @@ impl WitnessSearch<'_> {
                 *value = self.rounded(point, variable, tolerance).filter(RBig::is_int);
             }
             if known != before {
-                Elimination::run(self.program, tight, point, &mut known, self.effort)?;
+                Elimination::run(self, tight, point, &mut known)?;
             }
         }
-        let open = Elimination::run(self.program, tight, point, &mut known, self.effort)?.open();
+        let open = Elimination::run(self, tight, point, &mut known)?.open();
         let basis = self.basis(&open, &enclose(point, &known), |variable| known[variable].is_none())?;
         for variable in (0..point.len()).filter(|&variable| basis.iter().all(|pair| pair.1 != variable)) {
-            if known[variable].is_none() {
-                known[variable] =
-                    self.rounded(point, variable, AT_FRACTION[1]).or_else(|| RBig::try_from(point[variable]).ok());
-            }
+            let chosen = known[variable].take().or_else(|| self.rounded(point, variable, AT_FRACTION[1]));
+            known[variable] = chosen.or_else(|| RBig::try_from(point[variable]).ok());
         }
-        let elimination = Elimination::run(self.program, tight, point, &mut known, self.effort)?;
+        let elimination = Elimination::run(self, tight, point, &mut known)?;
         let mut domains = enclose(point, &known);
         let basis = self.basis(&elimination.open(), &domains, |variable| known[variable].is_none())?;
         self.enclose_root(&basis, &mut domains, &[0.0])?;
@@ -170,45 +165,31 @@ impl WitnessSearch<'_> {
     }
 
     /// Pairs each of as many equations as seem independent with a real variable that has room to move.
-    pub fn basis(
-        &mut self,
-        equations: &[usize],
-        domains: &[Interval],
-        may_move: impl Fn(usize) -> bool,
-    ) -> Option<Vec<(usize, usize)>> {
+    pub fn basis(&mut self, equations: &[usize], domains: &[Interval], moves: impl Fn(usize) -> bool) -> Option<Basis> {
         if equations.len() * domains.len() > PIVOTING_LIMIT {
             return None;
         }
         let room = |(variable, x): (usize, &Interval)| {
             let unknown = self.program.variables()[variable];
             let room = (x.lo() - unknown.declared.lo()).min(unknown.declared.hi() - x.hi());
-            if unknown.integer || !may_move(variable) { 0.0 } else { room.min(x.mag().max(1e-3)) }
+            if unknown.integer || !moves(variable) { 0.0 } else { room.min(x.mag().max(1e-3)) }
         };
         let weights: Vec<f64> = domains.iter().enumerate().map(room).collect();
         let point: Vec<f64> = domains.iter().map(|x| x.mid()).collect();
         let row = |&index: &usize| {
             let tape = &self.program.constraints()[index].tape;
-            let slopes = tape.variables().iter().zip(self.local.sweep.gradient(tape, &point, self.effort).1);
+            let slopes = tape.variables().iter().zip(self.local.sweep.gradient(tape, &point, &mut self.work.effort).1);
             let usable = slopes.filter(|(variable, slope)| weights[variable.index()] > 0.0 && slope.is_finite());
             usable.map(|(variable, &slope)| (variable.index(), Interval::point(slope))).collect()
         };
         let jacobian: Vec<_> = equations.iter().map(row).collect();
-        Some(
-            independent_part(&jacobian, &weights, self.effort)
-                .into_iter()
-                .map(|(row, column)| (equations[row], column))
-                .collect(),
-        )
+        let pivots = independent_part(&jacobian, &weights, &mut self.work.effort);
+        Some(pivots.into_iter().map(|(row, column)| (equations[row], column)).collect())
     }
 
     /// Replaces the basic variables by intervals that hold a root of the basic equations, whatever the values of
     /// the others. The root is sought within each of these distances in turn, besides a tiny one.
-    pub fn enclose_root(
-        &mut self,
-        basis: &[(usize, usize)],
-        domains: &mut Vec<Interval>,
-        distances: &[f64],
-    ) -> Option<()> {
+    pub fn enclose_root(&mut self, basis: &Basis, domains: &mut Vec<Interval>, distances: &[f64]) -> Option<()> {
         if basis.is_empty() {
             return Some(());
         }
@@ -220,7 +201,7 @@ impl WitnessSearch<'_> {
                 let radius = distance + ROOT_RADII.0 * trial[variable].mag() + ROOT_RADII.1;
                 trial[variable] += Interval::new(-radius, radius);
             }
-            system.solve(&mut trial, self.evaluator, self.effort).ok()?
+            system.solve(&mut trial, self.work).ok()?
         })?;
         Some(())
     }
@@ -237,25 +218,22 @@ impl WitnessSearch<'_> {
         if !domains.iter().enumerate().all(is_declared) {
             return None;
         }
-        for (index, (constraint, comparison)) in
-            self.program.constraints().iter().zip(&self.program.comparisons).enumerate()
-        {
-            let (value, defined) = self.evaluator.evaluate(&constraint.tape, &domains, self.effort);
+        let exact = |variable: usize| known.get(variable).cloned().flatten();
+        for (index, constraint) in self.program.constraints().iter().enumerate() {
+            let (value, defined) = self.work.evaluate(&constraint.tape, &domains);
             let demand = constraint.demand(&domains)?;
             let outcome = constraint.outcome((value, defined)).or_else(|| match proved.contains(&index) {
                 true => defined.then(|| constraint.relation.holds(std::cmp::Ordering::Equal)),
-                false => {
-                    exact_outcome(comparison, defined, &|variable| known.get(variable).cloned().flatten(), self.effort)
-                }
+                false => exact_outcome(&self.program.comparisons[index], defined, &exact, &mut self.work.effort),
             });
             if outcome != Some(demand) {
                 return None;
             }
         }
-        let (mut value, defined) = self.evaluator.evaluate(&self.program.objective_tape, &domains, self.effort);
+        let (mut value, defined) = self.work.evaluate(&self.program.objective_tape, &domains);
         if !value.is_point()
             && !known.is_empty()
-            && let Some(exact) = exact_value(&self.program.objective, &|variable| known[variable].clone(), self.effort)
+            && let Some(exact) = exact_value(&self.program.objective, &exact, &mut self.work.effort)
         {
             value = Interval::from_rational(&exact);
         }

@@ -1,6 +1,7 @@
 //! Exact arithmetic at a point that is partly known: what is linear in the rest is solved by elimination.
 
-use crate::solver::function::{COST, Effort, Program, affine};
+use super::{Known, WitnessSearch};
+use crate::solver::function::{COST, Effort, affine};
 use crate::solver::local::Demand;
 use crate::solver::model::{LinearForm, VarId};
 use dashu_ratio::RBig;
@@ -32,13 +33,8 @@ pub struct Elimination {
 impl Elimination {
     /// Adds to `known` all that the linear equations determine, again while that makes more of them linear. Gives
     /// `None` if they contradict each other. An inequality that would do so is left out instead.
-    pub fn run(
-        program: &Program,
-        tight: &[usize],
-        point: &[f64],
-        known: &mut [Option<RBig>],
-        effort: &mut Effort,
-    ) -> Option<Self> {
+    pub fn run(search: &mut WitnessSearch, tight: &[usize], point: &[f64], known: &mut Known) -> Option<Self> {
+        let (program, effort) = (search.program, &mut search.work.effort);
         let is_equation = |index: usize| Demand::at(&program.constraints()[index], point) == Demand::Zero;
         let mut order = tight.to_vec();
         order.sort_by_key(|&index| !is_equation(index));
@@ -49,9 +45,8 @@ impl Elimination {
                 if effort.is_interrupted() {
                     return None;
                 }
-                let Ok(mut form) =
-                    affine(&program.comparisons[index].expr, &|variable| known[variable].clone(), effort)
-                else {
+                let value = |variable: usize| known[variable].clone();
+                let Ok(mut form) = affine(&program.comparisons[index].expr, &value, effort) else {
                     sorted.nonlinear.push(index);
                     continue;
                 };

@@ -79,19 +79,12 @@ impl Labeling {
                     solver.counters.backtracks += 1;
                     (first_open, retried) = (choice.first_open, Some(choice.var));
                     // Where one value was consistent the next often is, and trying it spares propagating the refutation.
-                    let store = &solver.store;
-                    let next = store.at_or_above(choice.var, choice.value + 1).filter(|&next| {
-                        choice.was_consistent
-                            && self.order != Order::Halves
-                            && next < store.range(choice.var).1.min(UNBOUNDED - 1)
-                    });
-                    outcome = match next {
-                        Some(value) => self.branch(solver, choice.var, value..=value, first_open),
-                        None => solver
-                            .store
-                            .set_min(choice.var, choice.value + 1)
-                            .map_err(Stop::from)
-                            .and_then(|()| solver.propagate()),
+                    let (var, next) = (choice.var, choice.value + 1);
+                    let is_promising = choice.was_consistent && self.order != Order::Halves;
+                    let is_inside = |value: i64| value < solver.store.range(var).1.min(UNBOUNDED - 1);
+                    outcome = match solver.store.at_or_above(var, next).filter(|&it| is_promising && is_inside(it)) {
+                        Some(value) => self.branch(solver, var, value..=value, first_open),
+                        None => solver.store.set_min(var, next).map_err(Stop::from).and_then(|()| solver.propagate()),
                     };
                     continue;
                 }

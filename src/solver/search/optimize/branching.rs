@@ -1,8 +1,8 @@
 //! Which variable to split, and where.
 
 use crate::interval::Interval;
-use crate::solver::function::dag::{Node, Weighted};
-use crate::solver::function::{Effort, Operator, Program, Split, halves};
+use crate::solver::function::dag::{DagNode, Weighted};
+use crate::solver::function::{Effort, Operator, Program, Split, cut_at, halves};
 use crate::solver::local::float::FloatSweep;
 use crate::solver::relax::{Function, Polytope};
 
@@ -79,25 +79,21 @@ impl Brancher {
             let (blame, term) = (self.blame[node], terms.next_if(|term| term.nodes[0] == node));
             match (dag.nodes()[node], term) {
                 _ if blame == 0.0 => {}
-                (Node::Sum { start, end, .. }, _) => {
+                (DagNode::Sum { start, end, .. }, _) => {
                     let smear = |term: &Weighted| (term.weight.abs() * values[term.node.index()].width()).min(1e100);
-                    let total = dag.terms(start, end).iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
-                    dag.terms(start, end)
-                        .iter()
-                        .for_each(|term| self.blame[term.node.index()] += blame * (smear(term) / total));
+                    let terms = dag.terms(start, end);
+                    let total = terms.iter().map(smear).sum::<f64>() + f64::MIN_POSITIVE;
+                    terms.iter().for_each(|term| self.blame[term.node.index()] += blame * (smear(term) / total));
                 }
                 (_, Some(term)) => {
                     let [_, x, y] = term.nodes;
-                    let (left, right) = match term.function {
-                        Function::Operator(Operator::Min | Operator::Max) => {
-                            (values[x].width().min(1e100), values[y].width().min(1e100))
+                    let [left, right] = [x, y].map(|operand| match (term.function, values[operand]) {
+                        (Function::Operator(Operator::Min | Operator::Max), x) => x.width().min(1e100),
+                        (Function::Operator(Operator::Mul | Operator::Div), x) => {
+                            (x.width() / (x.mag() + f64::MIN_POSITIVE)).min(2.0)
                         }
-                        Function::Operator(Operator::Mul | Operator::Div) => {
-                            let relative = |x: Interval| (x.width() / (x.mag() + f64::MIN_POSITIVE)).min(2.0);
-                            (relative(values[x]), relative(values[y]))
-                        }
-                        _ => (self.spread(values, x), self.spread(values, y)),
-                    };
+                        _ => self.spread(values, operand),
+                    });
                     let total = left + right + f64::MIN_POSITIVE;
                     self.blame[x] += blame * (left / total);
                     self.blame[y] += blame * (right / total);
@@ -111,26 +107,21 @@ impl Brancher {
     pub fn choose(&self, program: &Program, values: &[Interval], depth: u32) -> Option<Split> {
         let best = |score: &dyn Fn(usize) -> f64| {
             let scored = (0..program.count).map(|variable| (score(variable), variable)).filter(|pair| pair.0 > 0.0);
-            let splits = scored
-                .filter_map(|(score, variable)| Some((score, (variable, self.parts(program, values, variable)?))));
-            splits.min_by(|a, b| b.0.total_cmp(&a.0)).map(|pair| pair.1)
+            let split = |(score, variable)| Some((score, (variable, self.parts(program, values, variable)?)));
+            scored.filter_map(split).min_by(|a: &(f64, Split), b| b.0.total_cmp(&a.0)).map(|pair| pair.1)
         };
         let total = self.blame[..program.count].iter().sum::<f64>();
+        let is_integer = |variable: usize| program.variables()[variable].integer;
         let fraction = |variable: usize| match self.point.get(variable) {
-            Some(&at) if program.variables()[variable].integer && values[variable].contains(at) => {
-                (at - at.round()).abs() - 1e-6
-            }
+            Some(&at) if is_integer(variable) && values[variable].contains(at) => (at - at.round()).abs() - 1e-6,
             _ => 0.0,
         };
         let guided = || {
             best(&|variable| fraction(variable) * (0.1 + self.blame[variable] / (total + f64::MIN_POSITIVE)))
                 .or_else(|| best(&|variable| self.blame[variable] - 1e-6))
         };
-        (depth % WIDEST_EVERY != WIDEST_EVERY - 1).then(guided).flatten().or_else(|| {
-            best(&|variable| {
-                self.spread(values, variable) * if program.variables()[variable].integer { 4.0 } else { 1.0 }
-            })
-        })
+        let widest = || best(&|variable| self.spread(values, variable) * if is_integer(variable) { 4.0 } else { 1.0 });
+        (depth % WIDEST_EVERY != WIDEST_EVERY - 1).then(guided).flatten().or_else(widest)
     }
 
     fn parts(&self, program: &Program, values: &[Interval], variable: usize) -> Option<[Interval; 2]> {
@@ -143,20 +134,12 @@ impl Brancher {
         let [below, above] = halves(x, integer)?;
         let at = self.point.get(variable).copied().filter(|&at| x.contains(at));
         let is_wide = !x.is_bounded() || x.width() > 1e3 * x.mig().max(1.0);
-        let parts = match at {
+        Some(match at {
             Some(at) if integer && (at - at.round()).abs() > 1e-6 && x.width() < 1e3 => {
                 [Interval::new(x.lo(), at.floor()), Interval::new(at.ceil(), x.hi())]
             }
-            Some(at) if !integer && !is_wide => {
-                let cut = below.hi().midpoint(at);
-                if x.lo() < cut && cut < x.hi() {
-                    [Interval::new(x.lo(), cut), Interval::new(cut, x.hi())]
-                } else {
-                    [below, above]
-                }
-            }
+            Some(at) if !integer && !is_wide => cut_at(x, below.hi().midpoint(at)).unwrap_or([below, above]),
             _ => [below, above],
-        };
-        Some(parts)
+        })
     }
 }

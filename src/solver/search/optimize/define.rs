@@ -4,7 +4,7 @@
 
 use super::separate::weighted_nodes;
 use crate::interval::Interval;
-use crate::solver::function::{Effort, Evaluator, Tape};
+use crate::solver::function::{Effort, Tape};
 use crate::solver::model::{Binary, Comparison, Expr, Limits, Node, NodeId, Relation, System, Unknown, VarId};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
@@ -32,13 +32,10 @@ fn note_uses(uses: &mut [Use], expr: &Expr) {
 pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr, effort: &Effort) -> (Expr, Vec<bool>) {
     let count = system.variables.len();
     // A limit that is dropped as implied must hold wherever a solution may be claimed.
-    let surroundings: Vec<Interval> = (system.variables.iter())
-        .map(|unknown| {
-            let margin = |bound: f64| SURROUNDINGS * bound.abs().max(1.0);
-            let near = unknown.domain + Interval::new(-margin(unknown.domain.lo()), margin(unknown.domain.hi()));
-            unknown.domain.hull(unknown.declared.intersect(near))
-        })
-        .collect();
+    let margin = |bound: f64| SURROUNDINGS * bound.abs().max(1.0);
+    let near = |x: Interval| x + Interval::new(-margin(x.lo()), margin(x.hi()));
+    let around = |unknown: &Unknown| unknown.domain.hull(unknown.declared.intersect(near(unknown.domain)));
+    let surroundings: Vec<Interval> = system.variables.iter().map(around).collect();
     let mut homes = vec![FxHashSet::default(); count];
     for (index, comparison) in system.comparisons.iter().enumerate() {
         comparison.expr.variables().for_each(|variable| _ = homes[variable.index()].insert(index));
@@ -52,8 +49,7 @@ pub fn remove_defined(system: &mut System, limits: &[Limits], objective: &Expr, 
         let (1, Some(&index)) = (homes[variable].len(), homes[variable].iter().next()) else { continue };
         let equation = comparisons[index].as_ref().filter(|_| !unknown.integer && uses[variable] != Use::Nonlinear);
         let Some(definition) = equation.and_then(|equation| solved(equation, variable)) else { continue };
-        let (image, is_defined) =
-            Evaluator::default().evaluate(&Tape::new(&definition), &surroundings, &mut Effort::default());
+        let (image, is_defined) = Tape::new(&definition).enclose(&surroundings);
         let Some(bounds) = bounds(&definition, image, unknown, &limits[variable]) else { continue };
         if !is_defined && uses[variable] == Use::None {
             continue;

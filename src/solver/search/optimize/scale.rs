@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::define::solved;
 use crate::interval::Interval;
-use crate::solver::function::{Effort, Evaluator, Tape, denominator, moderate};
+use crate::solver::function::{Tape, denominator, moderate};
 use crate::solver::model::{Expr, System};
 
 // Tuning: soundness rests on none of these.
@@ -28,11 +28,11 @@ impl ObjectiveScale {
         if let Some(multiple) = denominator(objective, &system.variables, &known) {
             return Self { factor: multiple.into(), is_whole: true };
         }
-        let (tape, mut evaluator) = (Tape::new(objective), Evaluator::default());
+        let tape = Tape::new(objective);
         let sizes = [0.5, 0.19, 0.83].map(|share| {
             let point: Vec<_> =
                 system.variables.iter().map(|unknown| Interval::point(moderate(unknown.domain, share))).collect();
-            evaluator.evaluate(&tape, &point, &mut Effort::default()).0.mag()
+            tape.enclose(&point).0.mag()
         });
         let sizes = sizes.into_iter().filter(|size| size.is_normal());
         // The size nearest to the ordinary ones counts, so that no objective is scaled for one odd sample.

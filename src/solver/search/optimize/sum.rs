@@ -10,7 +10,7 @@ use super::scale::ObjectiveScale;
 use super::tree::{Tolerance, size};
 use super::{Minimum, Optimality};
 use crate::interval::Interval;
-use crate::solver::function::{Effort, Evaluator};
+use crate::solver::function::Effort;
 
 // Tuning: soundness rests on none of these.
 
@@ -85,7 +85,7 @@ impl<'a> PartSearches<'a> {
             });
             let (tape, noise) =
                 (&search.program.objective_tape, Interval::new(-NOISES * incumbent.noise - f64::MIN_POSITIVE, 0.0));
-            Evaluator::default().evaluate(tape, &near.collect::<Vec<_>>(), &mut Effort::default()).0 + noise
+            tape.enclose(&near.collect::<Vec<_>>()).0 + noise
         })
     }
 

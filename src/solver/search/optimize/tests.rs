@@ -2,12 +2,9 @@
 
 use super::{Minimum, Optimality, Options, minimize};
 use crate::interval::Interval;
-use crate::solver::function::effort::Effort;
-use crate::solver::function::evaluator::Evaluator;
-use crate::solver::function::tape::Tape;
-use crate::solver::model::expr::{Comparison, Expr, Relation, Unary, VarId};
+use crate::solver::function::Tape;
 use crate::solver::model::notation::{Formula, ratio, var};
-use crate::solver::model::system::{System, Unknown};
+use crate::solver::model::{Comparison, Expr, Relation, System, Unary, Unknown, VarId};
 use crate::solver::search::pave::pave;
 use crate::solver::snapshot::Snapshot;
 use fastrand::Rng;
@@ -37,7 +34,7 @@ fn minimum(system: &System, objective: &Expr, options: &Options) -> Option<Minim
 
 /// The value on a box, unless it may be undefined there.
 fn value(tape: &Tape, domains: &[Interval]) -> Option<Interval> {
-    let (value, is_defined) = Evaluator::default().evaluate(tape, domains, &mut Effort::default());
+    let (value, is_defined) = tape.enclose(domains);
     is_defined.then_some(value)
 }
 
@@ -52,7 +49,7 @@ impl Judge {
     /// Whether the box holds only solutions, or none, if that is plain.
     fn verdict(&self, domains: &[Interval]) -> Option<bool> {
         let is_met = |(tape, comparison): &(Tape, Comparison)| {
-            let (x, is_defined) = Evaluator::default().evaluate(tape, domains, &mut Effort::default());
+            let (x, is_defined) = tape.enclose(domains);
             let signs = [(x.lo() < 0.0, -1), (x.contains(0.0), 0), (x.hi() > 0.0, 1)];
             let may = |outcome| {
                 signs.iter().any(|(occurs, sign)| *occurs && comparison.relation.holds(sign.cmp(&0)) == outcome)

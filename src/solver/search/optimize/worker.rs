@@ -1,15 +1,13 @@
 //! Branch and bound: what is done to each box.
 
 use super::branching::Brancher;
-use super::heuristic::{Ground, PrimalHeuristic};
+use super::heuristic::{Ground, Mixed, PrimalHeuristic};
 use super::tree::{BoundedBox, Method, Tolerance, Tree};
 use crate::interval::Interval;
-use crate::solver::contract::{
-    Contractor, FoldedRevise, Hc4, MixedPropagation, MonotonicityTest, Obbt, Portfolio, Workspace,
-};
-use crate::solver::function::{Effort, Program, Split};
+use crate::solver::contract::{Contractor, FoldedRevise, Hc4, MonotonicityTest, Obbt, Portfolio, Workspace};
+use crate::solver::function::{Effort, Program, Split, cut_at};
 use crate::solver::lp::Side;
-use crate::solver::model::Empty;
+use crate::solver::model::{Empty, Narrowed};
 use crate::solver::relax::Polytope;
 use crate::solver::snapshot::Replica;
 
@@ -40,12 +38,12 @@ enum Start {
 /// What one thread needs to search one program.
 pub struct Worker<'a> {
     program: &'a Program,
-    mixed: MixedPropagation<'a, Replica>,
+    mixed: Mixed<'a>,
     monotonicity: MonotonicityTest<'a>,
     polytope: Polytope,
     /// Made when first needed.
     portfolio: Option<Portfolio>,
-    heuristic: PrimalHeuristic,
+    heuristic: PrimalHeuristic<'a>,
     brancher: Brancher,
     pub work: Workspace,
     tolerance: Tolerance,
@@ -58,11 +56,11 @@ impl<'a> Worker<'a> {
     pub fn new(program: &'a Program, replica: Option<Replica>, seed: u64, effort: Effort) -> Self {
         Self {
             program,
-            mixed: MixedPropagation::new(program, replica),
+            mixed: Mixed::new(program, replica),
             monotonicity: MonotonicityTest::new(program),
             polytope: Polytope::new(program.dag()),
             portfolio: None,
-            heuristic: PrimalHeuristic::new(seed),
+            heuristic: PrimalHeuristic::new(program, seed),
             brancher: Brancher::default(),
             work: Workspace::new(&program.problem, effort),
             tolerance: Tolerance::default(),
@@ -118,14 +116,13 @@ impl<'a> Worker<'a> {
     /// An estimate that is not proved cannot cut boxes off, but those above it can be put aside until they matter.
     fn split_objective(&self, value: Interval, tree: &Tree) -> Option<Split> {
         let cut = tree.estimate + (1e-3 * tree.estimate.abs()).max(1e3 * tree.slack(self.tolerance));
-        let is_inside =
-            value.lo() < cut && cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
-        is_inside.then(|| (self.program.count, [Interval::new(value.lo(), cut), Interval::new(cut, value.hi())]))
+        let is_worthwhile = cut + 0.1 * (cut - value.lo()).min(1.0 + cut.abs()) < value.hi() && cut < 1e15;
+        Some((self.program.count, cut_at(value, cut).filter(|_| is_worthwhile)?))
     }
 
     /// The whole recipe: propagate, test monotonicity, bound by the tree's method, hunt for an incumbent, tighten the
     /// bounds, and start again while that shrinks the box well.
-    fn contract(&mut self, cell: &mut BoundedBox, tree: &mut Tree) -> Result<(), Empty> {
+    fn contract(&mut self, cell: &mut BoundedBox, tree: &mut Tree) -> Narrowed {
         let (program, values) = (self.program, &mut cell.values[..]);
         match cell.split {
             Some(variable) => self.work.propagation.wake(program.dag(), variable),
@@ -169,17 +166,17 @@ impl<'a> Worker<'a> {
     fn explore(&mut self, values: &[Interval], start: Start, tree: &mut Tree) {
         let hint = (start == Start::Relaxed).then_some(&self.polytope.point[..]);
         let ground = Ground { values, hint, is_last_chance: start == Start::LastChance };
-        self.heuristic.explore(self.program, ground, tree, &mut self.mixed, &mut self.work);
+        self.heuristic.explore(ground, tree, &mut self.mixed, &mut self.work);
     }
 
     /// Descends once more from the incumbent.
     pub fn polish(&mut self, tree: &mut Tree) {
-        let Some((incumbent, values)) = tree.incumbent.clone().zip(self.program.root()) else { return };
+        let Some((incumbent, values)) = tree.incumbent.clone().zip(self.program.problem.root()) else { return };
         let ground = Ground { values: &values, hint: Some(&incumbent.point), is_last_chance: true };
-        self.heuristic.explore(self.program, ground, tree, &mut self.mixed, &mut self.work);
+        self.heuristic.explore(ground, tree, &mut self.mixed, &mut self.work);
     }
 
-    fn apply_contractors(&mut self, values: &mut [Interval]) -> Result<(), Empty> {
+    fn apply_contractors(&mut self, values: &mut [Interval]) -> Narrowed {
         let (problem, work) = (&self.program.problem, &mut self.work);
         let portfolio = self.portfolio.get_or_insert_with(|| Portfolio::new(&problem.dag));
         portfolio.is_first_box = false;
@@ -190,7 +187,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Narrows a first box to the solutions with these values, losing none, for a small share of the effort so far.
-    pub fn shrink(&mut self, values: &mut [Interval], wanted: Interval) -> Result<(), Empty> {
+    pub fn shrink(&mut self, values: &mut [Interval], wanted: Interval) -> Narrowed {
         let (program, dag) = (self.program, self.program.dag());
         let deadline = self.work.effort.spent + self.work.effort.spent / 16 + LEAST_SHRINKING;
         Hc4::Everywhere.contract(&program.problem, values, &mut self.work)?;
@@ -199,11 +196,8 @@ impl<'a> Worker<'a> {
         while self.work.effort.spent < deadline && self.polytope.build(dag, values, &mut self.work.effort) {
             self.note_widths(values);
             let (variables, polytope) = (&Vec::from_iter((0..=program.count).rev()), &mut self.polytope);
-            Obbt { polytope, variables, cut_rounds: 4, filters: false, deadline }.contract(
-                &program.problem,
-                values,
-                &mut self.work,
-            )?;
+            let mut obbt = Obbt { polytope, variables, cut_rounds: 4, filters: false, deadline };
+            obbt.contract(&program.problem, values, &mut self.work)?;
             self.mixed.contract(&program.problem, values, &mut self.work)?;
             if self.gain(values) < 0.05 {
                 break;
@@ -219,14 +213,12 @@ impl<'a> Worker<'a> {
 
     /// The mean share of their noted widths that the variables have lost.
     fn gain(&self, values: &[Interval]) -> f64 {
-        let gain = |(value, &before): (&Interval, &f64)| {
-            if value.width() < before { 1.0 - value.width() / before } else { 0.0 }
-        };
+        let gain = |(x, &before): (&Interval, &f64)| if x.width() < before { 1.0 - x.width() / before } else { 0.0 };
         values.iter().zip(&self.widths).map(gain).sum::<f64>() / self.widths.len() as f64
     }
 
     /// Imposes the cutoff and propagates.
-    fn settle(&mut self, values: &mut [Interval], tree: &Tree) -> Result<(), Empty> {
+    fn settle(&mut self, values: &mut [Interval], tree: &Tree) -> Narrowed {
         let (program, cutoff) = (self.program, tree.cutoff(self.program, self.tolerance));
         self.imposed = self.imposed.min(cutoff);
         let wanted = Interval::new(f64::NEG_INFINITY, if cutoff.is_finite() { cutoff.next_down() } else { cutoff });

@@ -47,10 +47,8 @@ fn hull(a: &[Interval], b: &[Interval]) -> Vec<Interval> {
 
 /// A sum with irregular weights, in which boxes that overlap still do and others seldom.
 fn projection(domains: &[Interval]) -> Interval {
-    domains
-        .iter()
-        .zip(2u32..)
-        .fold(Interval::ZERO, |sum, (&x, index)| sum + x * Interval::point(1.0 / f64::from(index).sqrt()))
+    let terms = domains.iter().zip(2u32..).map(|(&x, index)| x * Interval::point(1.0 / f64::from(index).sqrt()));
+    terms.fold(Interval::ZERO, |sum, term| sum + term)
 }
 
 /// An integer that sorts as the float does.
@@ -115,15 +113,10 @@ impl Answers {
         let mut place = self.groups.len();
         loop {
             let own = reach(&answer.domains, kind);
-            let joins = |group: &Group| {
-                group
-                    .reach
-                    .as_ref()
-                    .is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &group.answer.domains))
-                    && !(kind == Kind::Cluster
-                        && problem.divides_continua
-                        && own.len() > 1
-                        && spread(&hull(&group.answer.domains, &answer.domains)) > CLUSTER_LIMIT)
+            let is_limited = kind == Kind::Cluster && problem.divides_continua && own.len() > 1;
+            let joins = |Group { answer: other, reach, .. }: &Group| {
+                reach.as_ref().is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &other.domains))
+                    && !(is_limited && spread(&hull(&other.domains, &answer.domains)) > CLUSTER_LIMIT)
             };
             let Some(position) = self.groups.iter().rposition(joins) else {
                 return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own), kind });

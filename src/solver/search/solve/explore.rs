@@ -1,5 +1,7 @@
 //! Branch and prune, depth first, in jobs of bounded effort. `Explorer::visit` is the recipe.
 
+use std::cmp::{Ordering, Reverse};
+
 use super::patience::Patience;
 use super::{Answer, Counters, Status};
 use crate::interval::Interval;
@@ -131,16 +133,9 @@ impl Explorer {
         if plain && shape.is_determined() {
             portfolio.set_blocks(&shape.blocks);
         }
-        Self {
-            portfolio,
-            hc4: TapePropagation::hc4(|_| true),
-            bc4: TapePropagation::bc4(|constraint| !constraint.in_dag),
-            shape,
-            work: Workspace::new(problem, effort),
-            plain,
-            widths: Vec::new(),
-            own: Vec::new(),
-        }
+        let (hc4, bc4) = (TapePropagation::hc4(|_| true), TapePropagation::bc4(|constraint| !constraint.in_dag));
+        let work = Workspace::new(problem, effort);
+        Self { portfolio, hc4, bc4, shape, work, plain, widths: Vec::new(), own: Vec::new() }
     }
 
     pub fn run(&mut self, problem: &Problem, job: &Job) -> Result<Outcome, Interrupted> {
@@ -166,14 +161,10 @@ impl Explorer {
                     (subbox.split, subbox.depth, subbox.values[variable]) = (Some(variable), subbox.depth + 1, upper);
                     stack.push(subbox.clone());
                     subbox.values[variable] = lower;
-                    if problem.divides_continua
-                        && (self.shape.is_paved || !self.plain)
-                        && !problem.variables[variable].integer
-                    {
-                        let sides = [
-                            Interval::new(upper.lo(), f64::INFINITY),
-                            Interval::new(f64::NEG_INFINITY, lower.hi().next_down()),
-                        ];
+                    let makes_tiles = problem.divides_continua && (self.shape.is_paved || !self.plain);
+                    if makes_tiles && !problem.variables[variable].integer {
+                        let below = Interval::new(f64::NEG_INFINITY, lower.hi().next_down());
+                        let sides = [Interval::new(upper.lo(), f64::INFINITY), below];
                         for (part, side) in stack.last_mut().into_iter().chain([&mut subbox]).zip(sides) {
                             part.own.resize(problem.variables.len(), Interval::ENTIRE);
                             part.own[variable] = part.own[variable].intersect(side);
@@ -237,12 +228,8 @@ impl Explorer {
         self.widths.extend(values[..count].iter().map(|x| x.width()));
 
         // One Newton step solves a linear system, where the other contractors would creep.
-        if subbox.depth == 0
-            && self.plain
-            && self.shape.is_determined()
-            && problem.dag.is_linear()
-            && let Some(visit) = self.try_newton(problem, &mut values[..count])?
-        {
+        let is_linear = subbox.depth == 0 && self.plain && self.shape.is_determined() && problem.dag.is_linear();
+        if is_linear && let Some(visit) = self.try_newton(problem, &mut values[..count])? {
             return Ok(visit);
         }
 
@@ -297,12 +284,9 @@ impl Explorer {
         let mut open: Vec<usize> =
             problem.integers.iter().copied().filter(|&integer| !domains[integer].is_point()).collect();
         open.sort_by(|&a, &b| domains[a].width().total_cmp(&domains[b].width()));
-        let mut prover = self.prover(problem);
+        let mut is_open = |&index: &usize| self.work.is_met(&problem.constraints[index], domains) != Some(true);
         open.into_iter().find_map(|integer| {
-            let matters = problem.variables[integer].listed
-                || problem.occurrences[integer]
-                    .iter()
-                    .any(|&constraint| prover.is_met(constraint, domains) != Some(true));
+            let matters = problem.variables[integer].listed || problem.occurrences[integer].iter().any(&mut is_open);
             Some((integer, halves(domains[integer], true).filter(|_| matters)?))
         })
     }
@@ -326,17 +310,14 @@ impl Explorer {
         if self.shape.matching.is_empty() && !self.shape.is_determined() {
             let mut prover = self.prover(problem);
             if prover.others_hold(&[], domains)? || (prover.shape.has_parameters && prover.is_blurred(domains)) {
-                let status =
-                    if self.witness(problem, domains) == Some(true) { Status::Exists } else { Status::Unknown };
-                return Ok(Some(leaf(domains, status, piece)));
+                let is_proved = self.witness(problem, domains) == Some(true);
+                return Ok(Some(leaf(domains, if is_proved { Status::Exists } else { Status::Unknown }, piece)));
             }
             return Ok(None);
         }
         let small = domains.iter().all(|x| x.width() <= SMALL_WIDTH * scale(*x));
-        let collapsed = domains
-            .iter()
-            .zip(&self.widths)
-            .all(|(x, &before)| x.width() <= COLLAPSED.0 * before + COLLAPSED.1 * scale(*x));
+        let has_collapsed = |x: Interval, before: f64| x.width() <= COLLAPSED.0 * before + COLLAPSED.1 * scale(x);
+        let collapsed = domains.iter().zip(&self.widths).all(|(&x, &before)| has_collapsed(x, before));
         let due = match problem.consistency {
             _ if self.shape.has_parameters => true,
             _ if self.shape.has_axes => false,
@@ -367,11 +348,9 @@ impl Explorer {
         if prover.shape.has_parameters || !integers_fixed {
             domains.iter_mut().zip(enclosure).try_for_each(|(domain, x)| restrict(domain, x))?;
             // An inequality may still cut this branch of solutions in two.
+            let is_fine = |x: Interval, role| role != Role::Determined || x.width() <= problem.precision * scale(x);
             let whole = prover.others_hold(&basis, domains)?
-                || domains
-                    .iter()
-                    .zip(&prover.shape.roles)
-                    .all(|(x, &role)| role != Role::Determined || x.width() <= problem.precision * scale(*x));
+                || domains.iter().zip(&prover.shape.roles).all(|(&x, &role)| is_fine(x, role));
             return if whole { self.undecided(problem, domains, Kind::Piece).map(Some) } else { Ok(None) };
         }
         let status = if prover.judge(&mut enclosure, &basis)? { Status::Unique } else { Status::Unknown };
@@ -417,9 +396,8 @@ impl Explorer {
             };
             Some((variable, halves(x, false).filter(|_| wide)?))
         };
-        if self.shape.is_paved
-            && (0..count).all(|variable| !problem.variables[variable].listed || parts(variable).is_none())
-        {
+        let is_done = |variable: usize| !problem.variables[variable].listed || parts(variable).is_none();
+        if self.shape.is_paved && (0..count).all(is_done) {
             return None;
         }
         if problem.consistency != Consistency::Auto {
@@ -433,16 +411,9 @@ impl Explorer {
             let x = subbox.values[variable];
             // The earliest block that is still unsolved goes first. Nothing is learnt of an unbounded side.
             let unsolved = guided && x.width() > SOLVED_WIDTH * scale(x);
-            (
-                unsolved.then(|| std::cmp::Reverse(self.shape.blocks[variable])),
-                !x.is_bounded(),
-                impacts.get(variable).copied().unwrap_or(0.0),
-                x.width() / scale(x),
-            )
+            let block = unsolved.then(|| Reverse(self.shape.blocks[variable]));
+            (block, !x.is_bounded(), impacts.get(variable).copied().unwrap_or(0.0), x.width() / scale(x))
         };
-        (0..count)
-            .rev()
-            .filter_map(parts)
-            .max_by(|a, b| score(a.0).partial_cmp(&score(b.0)).unwrap_or(std::cmp::Ordering::Equal))
+        (0..count).rev().filter_map(parts).max_by(|a, b| score(a.0).partial_cmp(&score(b.0)).unwrap_or(Ordering::Equal))
     }
 }

@@ -10,7 +10,7 @@ mod tests;
 use crate::interval::Interval;
 use crate::solver::function::{Effort, Interrupted, Problem};
 use crate::solver::graph::connected_parts;
-pub use crate::solver::model::system::Status;
+pub use crate::solver::model::Status;
 use crate::solver::model::{Consistency, System};
 use answers::Answers;
 use explore::{Explorer, Job, Subbox};
@@ -34,13 +34,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            digits: 8,
-            divides_continua: true,
-            threads: 1,
-            consistency: Consistency::Auto,
-            interrupt: Arc::default(),
-        }
+        let (consistency, interrupt) = (Consistency::Auto, Arc::default());
+        Self { digits: 8, divides_continua: true, threads: 1, consistency, interrupt }
     }
 }
 
@@ -110,12 +105,11 @@ impl Part {
             counters.operations += outcome.counters.operations;
             self.pending.pop();
             self.pending.extend(outcome.rest.into_iter().rev().map(|job| job.subbox));
+            let (problem, explorer) = (&self.problem, self.jobs.explorer());
             for leaf in outcome.leaves {
-                self.answers
-                    .add(&self.problem, leaf, |domains| self.jobs.explorer().has_one_root(&self.problem, domains));
+                self.answers.add(problem, leaf, |domains| explorer.has_one_root(problem, domains));
             }
-            self.answers
-                .release(&self.problem, self.pending.iter().rev().map(|subbox| &subbox.values[..self.places.len()]));
+            self.answers.release(problem, self.pending.iter().rev().map(|subbox| &subbox.values[..self.places.len()]));
             let left: f64 = self.pending.iter().map(|subbox| 0.5f64.powi(subbox.depth as i32)).sum();
             if !self.places.is_empty() {
                 report(Progress { counters: *counters, fraction: 1.0 - left });
@@ -162,12 +156,8 @@ impl Search {
             self.parts.clear();
             return Ok(None);
         }
-        let mut whole = Answer {
-            domains: vec![Interval::EMPTY; self.variables],
-            status: Status::Unique,
-            is_isolated: true,
-            open_above: Vec::new(),
-        };
+        let domains = vec![Interval::EMPTY; self.variables];
+        let mut whole = Answer { domains, status: Status::Unique, is_isolated: true, open_above: Vec::new() };
         for part in &self.parts {
             let answer = &part.taken[part.current];
             part.places.iter().zip(&answer.domains).for_each(|(&place, &domain)| whole.domains[place] = domain);

@@ -1,9 +1,8 @@
 use super::{Answer, Options, Search, Status};
 use crate::interval::Interval;
-use crate::solver::model::consistency::Consistency::{self, Auto, Hull, Relational};
-use crate::solver::model::expr::{Comparison, Relation, Unary};
+use crate::solver::model::Consistency::{self, Auto, Hull, Relational};
 use crate::solver::model::notation::{Formula, ratio, var};
-use crate::solver::model::system::{System, Unknown};
+use crate::solver::model::{Comparison, Relation, System, Unary, Unknown};
 use fastrand::Rng;
 use std::sync::atomic::Ordering;
 
