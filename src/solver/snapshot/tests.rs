@@ -45,7 +45,7 @@ fn another_thread_finds_the_optimum_from_the_bytes_alone() {
     let (share, two) = (solver.new_variable(), solver.new_constant(&2.into()).unwrap());
     solver.remove_values(vars[0], 4, 5).unwrap();
     solver.post(Constraint::global(GlobalKind::AllDifferent, &[&[vars[0], vars[1], vars[2], two]])).unwrap();
-    for formula in [ratio(1, 3) - var(3), var(3) * 9 - var(0) * var(3).pow(0), var(1) - var(2)] {
+    for formula in [ratio(1, 3) - var(3), var(3) * 10 - var(0), var(1) - var(2)] {
         solver.post(Constraint::Nonlinear(formula.is(Relation::Less))).unwrap();
     }
     let listed = [vars[0], vars[1], vars[2], share];

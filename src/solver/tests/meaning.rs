@@ -15,7 +15,9 @@ fn random_formula(rng: &mut Rng) -> Expr {
     if rng.bool() {
         formula.0
     } else {
-        (var(0) * ratio(rng.choice([1, 8, 27]).unwrap(), 1)).pow(ratio(rng.i64(1..3), 1) / var(1) + formula * 0).0
+        (var(0) * ratio(rng.choice([1, 8, 27]).unwrap(), 1))
+            .pow(ratio(rng.i64(1..3), 1) / var(1) + formula * ratio(0, 1))
+            .0
     }
 }
 
