@@ -111,6 +111,8 @@ test(a_real_that_integers_define, Z == 2000000001) :-
 test(integers_that_floats_cannot_tell_apart, [forall(member(Base, [2**54, 2**62, 10**25])), X =:= Base + 7]) :-
     X::integer(Base, Base + 20), global_minimize((X - Base - 7)**2, 0).
 test(huge_powers, X =:= 2**64) :- X::integer(2**64, 2**64 + 2), global_minimize(X**3 - X**2, _).
+test(huge_limits_that_cross, fail) :-
+    X::integer(2**70, 2**70 + 1), Y::real(0, 1), {X > 2**71, X + Y >= 0}, global_minimum(X + sin(Y), _).
 test(a_huge_square, Z =:= (2**64 + 1)**2) :- X::integer(2**64, 2**64 + 1), {Z == X*X}, global_maximize(Z, Z).
 test(a_huge_bound_survives_inference, true(High =< 2*10**30)) :- X::integer(0, 10**30), Y::real(0, 1), global_maximum(X + (Y-Y), Z), range(Z, [_,High]).
 test(a_doubt_is_no_exact_solution, true(S \== optimal)) :- X::integer(0, 1), {atan(X) <> sin(pi)}, global_minimize(X, _, [status(S)]).

@@ -76,7 +76,7 @@ operation(Step, Operation) :-
 
 % Calls a goal. Three errors are the caller's fault, as documented: a search over a variable that has no bound, a cost
 % that has none on a continuum, and a number of the wrong type, which only a model without solutions can give.
-guarded(Goal, Vs, Oracle) :- catch(Goal, error(Formal, Context), excuse(Formal, Context, Vs, Oracle)).
+guarded(Goal, Vs, Oracle) :- catch(by_value(Goal), error(Formal, Context), excuse(Formal, Context, Vs, Oracle)).
 
 excuse(Formal, Context, Vs, Oracle) :-
     (   Formal == instantiation_error, box(Vs, Box), member(Low-High, Box), ( float(Low) ; float(High) )
@@ -173,3 +173,6 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
 
 continue([], _, _, _) :- !.
 continue(Steps, Vs, Oracle, Kept) :- keep_only(Kept, Oracle, Narrowed), \+ \+ run(Steps, Vs, Narrowed, later).
+
+% Once a variable is 4r3, a constraint on it has a rational, and may bind another to 3r2 where the script has 1.5.
+by_value(Goal) :- ( Goal = (A = B), number(A), number(B) -> {A == B} ; call(Goal) ).

@@ -3,12 +3,11 @@
 //! It is costly, and is for a box that cannot be split. There the rounding of the DAG may hide a pole, or a difference
 //! of large numbers, that exact arithmetic shows.
 
-use dashu_ratio::RBig;
-
 use super::{Contractor, Workspace, restrict};
 use crate::interval::Interval;
 use crate::solver::function::{COST, Problem, Program, Tape, target};
 use crate::solver::model::{Empty, Expr, Narrowed, Node};
+use dashu_ratio::RBig;
 
 pub struct FoldedRevise<'a>(pub &'a Program);
 

@@ -1,12 +1,11 @@
 //! Propagation through every constraint of a program: HC4 on the DAG, and then what the DAG cannot express.
 
-use dashu_ratio::RBig;
-
 use super::{Contractor, TapePropagation, Workspace};
 use crate::interval::Interval;
 use crate::solver::function::{Condition, Problem, Program, exact_outcome};
 use crate::solver::model::{Empty, Narrowed, Relation};
 use crate::solver::relax::{Function, Nonlinearity, entropy_image};
+use dashu_ratio::RBig;
 
 // Tuning: soundness rests on none of these.
 

@@ -1,9 +1,8 @@
 //! Expressions at a point that is partly known, in exact arithmetic whose cost is counted.
 
-use dashu_ratio::RBig;
-
 use super::effort::Effort;
 use crate::solver::model::{Comparison, Expr, LinearForm, NoValue, Node, VarId, Zero, fold};
+use dashu_ratio::RBig;
 
 /// The cost of one operation on rationals, in units of effort.
 pub const COST: usize = 40;

@@ -6,14 +6,13 @@
 pub mod float;
 mod quadratic;
 
-use std::iter::zip;
-
 use crate::interval::Interval;
 use crate::solver::contract::newton::matrix::add_multiple;
 use crate::solver::function::{Condition, Effort, Program};
 use crate::solver::model::Relation;
 use float::FloatSweep;
 use quadratic::{LinearizedRow, QuadraticProgram, dot};
+use std::iter::zip;
 
 /// With more free variables, the dense matrices cost too much.
 const ORDER_LIMIT: usize = 1000;

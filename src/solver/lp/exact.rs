@@ -5,13 +5,11 @@
 //! simplex method", 1977). Integers are found by best-first branch and bound (Land and Doig, "An automatic method of
 //! solving discrete programming problems", 1960).
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use crate::solver::function::{Effort, Interrupted};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
-
-use crate::solver::function::{Effort, Interrupted};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// A missing end is infinite.
 #[derive(Clone, Default)]

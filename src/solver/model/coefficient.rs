@@ -1,11 +1,9 @@
 //! Exact rationals that cost a machine word's arithmetic in the common case.
 
+use crate::interval::Interval;
+use dashu_ratio::RBig;
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg};
-
-use dashu_ratio::RBig;
-
-use crate::interval::Interval;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Coefficient {

@@ -1,10 +1,9 @@
 //! Constraints as data.
 
-use std::sync::Arc;
-
 use super::expr::{Comparison, Relation, VarId};
 use super::linear_form::LinearForm;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Each kind lists the lists of variables that it takes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,15 +1,12 @@
 //! The exact value of an expression at a point. This is what a constraint means, and every other form of it is
 //! tested against this one.
 
-use std::cmp::Ordering;
-
+use super::expr::{Binary, Node, NodeId, Unary, VarId};
+use NoValue::{Inexact, Undefined};
 use dashu_base::{Abs, BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-
-use super::expr::{Binary, Node, NodeId, Unary, VarId};
-
-use NoValue::{Inexact, Undefined};
+use std::cmp::Ordering;
 
 /// The most bits in an intermediate result. Past it, intervals alone decide.
 const LARGEST_RESULT: usize = 1 << 20;

@@ -1,13 +1,11 @@
 //! Arithmetic expressions as flat graphs, the form in which constraints enter and leave the solver.
 
-use std::cmp::Ordering;
-use std::collections::BTreeSet;
-
-use dashu_ratio::RBig;
-
 use super::exact::{Zero, fold};
 use crate::interval::Interval;
+use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 /// A solver variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

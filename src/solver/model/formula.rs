@@ -3,10 +3,9 @@
 //! A comparison or a connective inside a larger expression becomes a 0/1 variable, so that only arithmetic
 //! reaches the propagators.
 
-use dashu_ratio::RBig;
-
 use super::exact;
 use super::expr::{Binary, Expr, Node, NodeId, Relation, Unary};
+use dashu_ratio::RBig;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparator {

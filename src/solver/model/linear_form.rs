@@ -1,13 +1,12 @@
 //! The exact affine form: a sum of variables with rational coefficients, and a constant.
 
+use super::coefficient::Coefficient;
+use super::exact::{NoValue, Zero, fold};
+use super::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use smallvec::{SmallVec, smallvec};
-
-use super::coefficient::Coefficient;
-use super::exact::{NoValue, Zero, fold};
-use super::expr::{Binary, Comparison, Expr, Node, NodeId, Relation, Unary, VarId};
 
 /// `sum(coefficient * variable) + constant`.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,9 +1,8 @@
 //! Comparisons over variables of their own, apart from any network.
 
-use dashu_ratio::RBig;
-
 use super::expr::Comparison;
 use crate::interval::Interval;
+use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -4,17 +4,15 @@
 //! signed variables, with its other terms at their bounds. A cycle whose gaps add up to more than zero has no solution.
 //! The Bellman-Ford algorithm finds one (Bellman, "On a routing problem", 1958).
 
-use std::collections::VecDeque;
-
-use dashu_base::Abs;
-use dashu_ratio::RBig;
-use rustc_hash::FxHashMap;
-
 use super::{Solved, Solver, Stop};
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::integer::divisibility::may_be_zero_over_integers;
 use crate::solver::propagators::{required, unconditional};
 use crate::solver::store::View;
+use dashu_base::Abs;
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
 
 // Tuning: soundness rests on none of these.
 

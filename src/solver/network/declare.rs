@@ -1,12 +1,11 @@
 //! Making variables, and narrowing them by declaration or by choice.
 
-use dashu_base::Abs;
-use dashu_ratio::RBig;
-
 use super::{Solved, Solver};
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{least_integer, narrow_side, side_bounds, unconditional};
 use crate::solver::store::{Bounds, Flag, Narrowed, UNBOUNDED};
+use dashu_base::Abs;
+use dashu_ratio::RBig;
 
 /// One end of a domain.
 #[derive(Clone, Debug, PartialEq)]

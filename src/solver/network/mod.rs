@@ -13,11 +13,6 @@ mod slot;
 pub mod survey;
 mod watch;
 
-use std::collections::VecDeque;
-use std::hash::BuildHasher;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use crate::solver::model::{Consistency, Constraint, VarId};
 use crate::solver::propagators::global::all_different::Groups;
 use crate::solver::propagators::integer::rows::Rows;
@@ -25,6 +20,10 @@ use crate::solver::store::stack::Stack;
 use crate::solver::store::{Empty, Store, StoreMark};
 pub use declare::{Domain, Limit};
 use slot::{PropagatorId, PropagatorSlot, State};
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use watch::{ListChange, Watches};
 
 /// Why the solver stopped. Either way the caller must undo to a mark before it goes on.

@@ -1,7 +1,5 @@
 //! The propagation loop: changed variables first, then rows, then cheap propagators, then costly ones.
 
-use std::hint::select_unpredictable;
-
 use super::convergence::Verdict;
 use super::slot::{PropagatorId, State};
 use super::watch::{Event, Watch};
@@ -9,6 +7,7 @@ use super::{Solved, Solver, Stop, Undo};
 use crate::solver::model::VarId;
 use crate::solver::propagators::Entailment;
 use crate::solver::store::{Flag, Interest, Narrowed, Store, View};
+use std::hint::select_unpredictable;
 
 /// Most propagations end within this many narrowings, and pay nothing for the watch on slow convergence.
 const QUICK_NARROWINGS: u64 = 256;

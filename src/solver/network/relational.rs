@@ -1,12 +1,11 @@
 //! Relational consistency in the network: each slice is tried by propagating through all the constraints.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use super::{Solved, Solver, Stop};
 use crate::interval::Interval;
 use crate::solver::contract::shave;
 use crate::solver::model::VarId;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 // Tuning: soundness rests on none of these.
 

@@ -1,12 +1,11 @@
 //! A propagator's place in the network, and its state in the queue.
 
-use std::collections::VecDeque;
-
 use super::watch::{Event, Watch};
 use super::{Solver, Undo};
 use crate::solver::model::{Consistency, Constraint, VarId};
 use crate::solver::propagators::Propagator;
 use crate::solver::store::View;
+use std::collections::VecDeque;
 
 /// What a propagator is taken to hold for each variable that it watches, against the memory limit.
 const BYTES_PER_EVENT: usize = 16;

@@ -1,9 +1,5 @@
 //! Reads constraints back from the watches, rows and propagators that enforce them.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use smallvec::SmallVec;
-
 use super::Solver;
 use super::slot::PropagatorId;
 use super::watch::{Event, Watch};
@@ -11,6 +7,9 @@ use crate::solver::model::{Constraint, GlobalKind, LinearForm, Relation, VarId};
 use crate::solver::propagators::global::all_different::GroupId;
 use crate::solver::propagators::integer::rows::RowId;
 use crate::solver::store::{Flag, View};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
 /// `sum(terms) relation limit` in a normal form, the same from whichever of its variables it is found.
 #[derive(Clone, PartialEq, Eq, Hash)]

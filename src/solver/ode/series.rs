@@ -1,9 +1,8 @@
 //! Taylor coefficients of the solutions of a system of differential equations, by automatic differentiation.
 
-use std::ops::{Add, Mul, Neg};
-
 use crate::interval::Interval;
 use crate::solver::function::{Operator, Tape};
+use std::ops::{Add, Mul, Neg};
 
 pub const HIGHEST_ORDER: usize = 16;
 

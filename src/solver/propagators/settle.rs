@@ -1,14 +1,12 @@
 //! Settles a comparison in exact arithmetic, once at most one of its variables is open.
 
-use std::cmp::Ordering;
-
-use dashu_base::BitTest;
-use dashu_int::IBig;
-use dashu_ratio::RBig;
-
 use super::{Entailment, Propagated};
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId, sign};
 use crate::solver::store::{Bounds, Empty, Store, UNBOUNDED, View};
+use dashu_base::BitTest;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+use std::cmp::Ordering;
 
 /// The most bits in the denominator of a deduced value. A recurrence can double them at every step.
 const LARGEST_DENOMINATOR: usize = 256;

@@ -4,11 +4,10 @@
 //! of the unknowns is Cuthill and McKee's ("Reducing the bandwidth of sparse symmetric matrices", 1969), without its
 //! sorting by degree.
 
-use std::mem::replace;
-
 use crate::interval::Interval;
 use crate::solver::function::Problem;
 use crate::solver::graph::{Matching, strong_components};
+use std::mem::replace;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

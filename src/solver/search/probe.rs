@@ -3,13 +3,12 @@
 //! It tries every value of an integer with finite limits, however large they are, and a few likely values of any other
 //! variable. The network checks each constraint exactly once its variables are fixed, so what it finds is proved.
 
-use dashu_base::Abs;
-use dashu_int::IBig;
-use dashu_ratio::RBig;
-
 use crate::solver::model::VarId;
 use crate::solver::network::{Domain, Mark, Solved, Solver, Stop};
 use crate::solver::store::Flag;
+use dashu_base::Abs;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
 
 // Tuning: soundness rests on none of these.
 

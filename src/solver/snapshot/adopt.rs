@@ -1,11 +1,10 @@
 //! Brings what an engine found back into the network.
 
-use dashu_ratio::RBig;
-
 use super::{Origin, Settled, Snapshot};
 use crate::interval::Interval;
 use crate::solver::model::{Status, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
+use dashu_ratio::RBig;
 
 impl Solver {
     /// Narrows to a box that a search found, and propagates. Unless the box `is_implied` by a proof or by the

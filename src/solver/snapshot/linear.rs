@@ -1,13 +1,12 @@
 //! The linear constraints that some variables reach, as a program for the exact simplex.
 
-use dashu_ratio::RBig;
-
 use crate::solver::function::{Effort, Interrupted};
 use crate::solver::lp::exact::{Range, minimize};
 use crate::solver::model::{Relation, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
 use crate::solver::propagators::unconditional;
 use crate::solver::store::Flag;
+use dashu_ratio::RBig;
 
 /// A tableau with more entries than this is not built.
 const MOST_ENTRIES: usize = 1 << 22;

@@ -13,11 +13,10 @@ mod tests;
 pub use replica::Replica;
 pub use take::Request;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use crate::solver::model::{Comparison, Global, Limits, Node, Status, System, VarId};
 use crate::solver::store::Bounds;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 /// The part of the network that some variables reach. Its variables are numbered by their places in the system.

@@ -1,14 +1,13 @@
 //! A network of an engine's own, made again from a snapshot, for what boxes of floats cannot express.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use super::{Snapshot, StoredDomain};
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Workspace};
 use crate::solver::function::Problem;
 use crate::solver::model::{Constraint, Empty, Global, Node, VarId};
 use crate::solver::network::{Solved, Solver, Stop};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 impl Snapshot {
     /// A network whose first variables are the system's, in their order.

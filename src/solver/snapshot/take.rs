@@ -1,16 +1,15 @@
 //! Copies out the part of the network that some variables reach.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::{Omission, Origin, Snapshot, StoredDomain};
 use crate::interval::Interval;
-use crate::solver::function::{Scratch, Tape};
+use crate::solver::function::Tape;
 use crate::solver::model::{
     Binary, Comparison, Constraint, Expr, Global, GlobalKind, LinearForm, Node, NodeId, Relation, Unknown, VarId,
 };
 use crate::solver::network::{Domain, Limit, Solver};
 use crate::solver::propagators::reduce;
 use crate::solver::store::{Bounds, Flag, Store};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Request<'a> {
     pub listed: &'a [VarId],
@@ -224,7 +223,7 @@ fn as_bound(Comparison { expr, relation, truth }: &Comparison) -> Option<(usize,
     let Node::Binary(Binary::Sub, left, right) = nodes[expr.root().index()] else { return None };
     let is_variable = |side: NodeId| nodes[side.index()] == Node::Var(var);
     let constant = if is_variable(left) { right } else { is_variable(right).then_some(left)? };
-    let (value, is_defined) = Tape::new(&Expr::under(nodes, constant)).evaluate(&[], &mut Scratch::default());
+    let (value, is_defined) = Tape::new(&Expr::under(nodes, constant)).enclose(&[]);
     let is_open = *relation == Relation::Less;
     let allowed = match is_variable(left) {
         true => Bounds { hi: value.lo(), hi_open: is_open, ..Bounds::ENTIRE },

@@ -1,11 +1,10 @@
 //! Integer domains: machine-word bounds, with holes.
 
-use std::hint::select_unpredictable;
-use std::ops::Neg;
-
 use super::holes::Holes;
 use super::{Bounds, Cell, Empty, Form, Interest, Narrowed, Store, Undo};
 use crate::solver::model::VarId;
+use std::hint::select_unpredictable;
+use std::ops::Neg;
 
 /// The upper bound of an integer that has none; negated, the lower bound. An integer too large for a word
 /// has the lower bound `UNBOUNDED - 1`, so saturating arithmetic on bounds is sound.

@@ -5,10 +5,9 @@ mod integer;
 mod real;
 pub mod stack;
 
+use dashu_ratio::RBig;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-
-use dashu_ratio::RBig;
 
 pub use crate::solver::model::{Empty, Narrowed};
 pub use integer::{UNBOUNDED, View};

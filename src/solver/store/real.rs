@@ -1,11 +1,10 @@
 //! Any domain seen as a set of reals: float bounds that are open or closed, and exact values.
 
-use dashu_int::IBig;
-use dashu_ratio::RBig;
-
 use super::{Empty, Flag, Form, Narrowed, Store, UNBOUNDED, Undo};
 use crate::interval::Interval;
 use crate::solver::model::{Node, VarId};
+use dashu_int::IBig;
+use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
 
 /// An interval of reals whose ends may be open. An infinite end is never attained, whatever its flag.

@@ -1,10 +1,9 @@
 //! Checks a constraint against a plain test of assignments: posted before and after fixing, pruning and merging,
 //! reified, read back and posted again, and undone.
 
-use fastrand::Rng;
-
 use super::*;
 use crate::solver::network::Stop;
+use fastrand::Rng;
 
 pub struct Case<'a> {
     pub name: String,

@@ -1,13 +1,12 @@
 //! Every form of an expression agrees with its exact value, whichever of its variables were known when it was made.
 
-use dashu_ratio::RBig;
-use fastrand::Rng;
-
 use crate::interval::Interval;
 use crate::solver::contract::{Contractor, Hc4, Workspace};
 use crate::solver::function::{Effort, Problem, Scratch, Tape};
 use crate::solver::model::notation::{Formula, ratio, var};
 use crate::solver::model::{Consistency, Expr, LinearForm, Node, Relation, System, Unknown, VarId, Zero, fold};
+use dashu_ratio::RBig;
+use fastrand::Rng;
 
 /// A formula of three variables, often a power whose exponent has one.
 fn random_formula(rng: &mut Rng) -> Expr {

@@ -1,8 +1,5 @@
 //! Random models: integer ones match brute force, and real ones keep a planted solution.
 
-use dashu_ratio::RBig;
-use fastrand::Rng;
-
 use super::propagators::{RELATIONS, divide};
 use super::*;
 use crate::solver::function::{Scratch, Tape};
@@ -10,6 +7,8 @@ use crate::solver::model::notation::{ratio, var};
 use crate::solver::model::{Binary, Consistency, LinearForm, Node, Unary, Zero};
 use crate::solver::network::Limit;
 use crate::solver::store::Bounds;
+use dashu_ratio::RBig;
+use fastrand::Rng;
 
 fn integer_formula(rng: &mut Rng, depth: u32) -> Formula {
     use Binary::*;

@@ -1,11 +1,10 @@
 //! Every propagator and inline form, through the harness.
 
-use fastrand::Rng;
-
 use super::harness::{Case, check_comparison};
 use super::*;
 use crate::solver::model::notation::{ratio, var};
 use crate::solver::model::{Binary, GlobalKind, Unary};
+use fastrand::Rng;
 
 pub const RELATIONS: [Relation; 4] = [Relation::Equal, Relation::NotEqual, Relation::Less, Relation::LessOrEqual];
 

@@ -1,12 +1,11 @@
 //! The consistencies in the network: none loses a solution, and each is at least as strong as the one before.
 
-use fastrand::Rng;
-
 use super::{new_solver, post};
 use crate::interval::Interval;
 use crate::solver::model::notation::{Formula, var};
 use crate::solver::model::{Consistency, Relation};
 use crate::solver::store::Bounds;
+use fastrand::Rng;
 
 /// The domains after posting the constraints, which have a solution.
 fn narrowed(domains: &[Interval], constraints: &[(Formula, Relation)], consistency: Consistency) -> Vec<Interval> {

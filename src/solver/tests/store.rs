@@ -1,10 +1,8 @@
 //! Domains with holes against a plain set, through narrowing and backtracking.
 
-use std::collections::BTreeSet;
-
-use fastrand::Rng;
-
 use super::*;
+use fastrand::Rng;
+use std::collections::BTreeSet;
 
 #[test]
 fn domains_match_sets_and_are_restored() {

@@ -1,8 +1,5 @@
 //! Linear constraints over integers: inline watches where they fit, then rows, then the general propagator.
 
-use dashu_ratio::RBig;
-use smallvec::SmallVec;
-
 use crate::solver::model::{Coefficient, LinearForm, Relation, VarId};
 use crate::solver::network::propagate::{decide_equals, order};
 use crate::solver::network::watch::{Event, Watch};
@@ -13,6 +10,8 @@ use crate::solver::propagators::integer::linear::IntegerLinear;
 use crate::solver::propagators::integer::rows::RowTerm;
 use crate::solver::propagators::{Propagator, decide, least_integer};
 use crate::solver::store::View;
+use dashu_ratio::RBig;
+use smallvec::SmallVec;
 
 /// A bound on the constant's size plus each term's greatest. Every partial sum is then below 2^61 in size, and a slack,
 /// or a term's rise across its whole domain, is the difference of two such sums: below 2^62, which a word holds.

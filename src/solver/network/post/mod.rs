@@ -5,8 +5,6 @@ mod global;
 mod integer_linear;
 mod integer_terms;
 
-use dashu_base::Abs;
-
 use super::watch::Event;
 use super::{Limit, Solved, Solver};
 use crate::solver::model::{
@@ -16,6 +14,7 @@ use crate::solver::propagators::real::comparison::RealComparison;
 use crate::solver::propagators::real::linear::RealLinear;
 use crate::solver::propagators::{decide, reduce};
 use crate::solver::store::Flag;
+use dashu_base::Abs;
 
 /// For `abs(form) - constant`, the two forms that are zero where it is. As disequalities they make holes, which bounds
 /// on the absolute value would not.

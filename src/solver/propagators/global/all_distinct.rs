@@ -4,13 +4,12 @@
 //! It is posted beside `all_different`, which removes the values of fixed variables, so it looks only at the others.
 //! Of those, a variable with as many values as there are variables can always be matched, and is only filtered.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
 use crate::solver::graph::{Matching, strong_components};
 use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 /// A larger graph would take too long to be interrupted in, so the filter waits until the domains have shrunk.
 const MOST_VALUES: u64 = 1 << 21;

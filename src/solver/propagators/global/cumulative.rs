@@ -1,13 +1,12 @@
 //! At every instant the tasks in progress use at most the limit. In time-tabling, the compulsory parts of the
 //! tasks form a profile that pushes other tasks aside. Overload checking then finds a window with more work than fits.
 
-use dashu_ratio::RBig;
-
 use super::task::{Task, add_down, add_up};
 use crate::interval::Interval;
 use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator, narrow_side};
 use crate::solver::store::{Empty, Narrowed, Store};
+use dashu_ratio::RBig;
 
 pub struct Cumulative {
     pub starts: Vec<VarId>,

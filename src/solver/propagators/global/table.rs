@@ -1,10 +1,9 @@
 //! The variables equal one of the rows. Every value that no possible row holds is removed.
 
-use std::sync::Arc;
-
 use crate::solver::model::{Constraint, GlobalKind, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
+use std::sync::Arc;
 
 pub struct Table {
     pub vars: Vec<VarId>,

@@ -1,11 +1,10 @@
 //! The common divisor of the coefficients of an equation's unknowns must divide the rest of it. Bounds take a step for
 //! each value to find that out, or never do. This stands beside the equation, and only repeats it.
 
-use dashu_base::Gcd;
-
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Store};
+use dashu_base::Gcd;
 
 /// A form over integers that equals zero.
 pub struct Divisibility(pub LinearForm);

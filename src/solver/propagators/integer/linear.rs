@@ -1,12 +1,11 @@
 //! Any linear comparison over integers, from scratch and in 128 bits. It serves where the inline forms and rows
 //! cannot: wide or missing bounds, disequalities, and reified equations. The tests hold those forms to it.
 
-use dashu_ratio::RBig;
-use smallvec::SmallVec;
-
 use crate::solver::model::{Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, required, settle};
 use crate::solver::store::{Narrowed, Store, UNBOUNDED, View};
+use dashu_ratio::RBig;
+use smallvec::SmallVec;
 
 /// A bound is below 2^63 in size. So if the coefficients' sizes add up to less than 2^62, the terms add up to less than
 /// 2^125, and with a constant below that every sum, and the difference of any two, stays below 2^127.

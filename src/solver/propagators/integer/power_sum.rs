@@ -3,12 +3,11 @@
 //! With two unknowns left, the bounds of such an equation push each other on by single steps. Taking those steps here
 //! costs a multiplication each, where separate primitives would go through the queue and take roots.
 
-use smallvec::SmallVec;
-
 use super::power::{largest_base, power};
 use crate::solver::model::{Binary, Comparison, Constraint, LinearForm, Node, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator};
 use crate::solver::store::{Empty, Narrowed, Store};
+use smallvec::SmallVec;
 
 /// The steps of one run. If they move a bound the propagator runs again, which lets an interrupt in.
 const STEPS_PER_RUN: usize = 4096;

@@ -1,16 +1,14 @@
 //! Any comparison, on a tape: intervals narrow it, and exact arithmetic settles it once its inputs are known.
 
-use std::cell::{Cell, RefCell};
-use std::hash::Hasher;
-
-use smallvec::SmallVec;
-
 use crate::interval::Interval;
 use crate::solver::contract::bc4_revise;
 use crate::solver::function::{Tape, target};
 use crate::solver::model::{Comparison, Consistency, Constraint, LinearForm, NoValue, Relation, VarId, Zero};
 use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, has_advanced, required, settle};
 use crate::solver::store::{Empty, Store};
+use smallvec::SmallVec;
+use std::cell::{Cell, RefCell};
+use std::hash::Hasher;
 
 /// In a long propagation a bound may stay this part of the width short of box consistency.
 const THRIFTY_SLACK: f64 = 0.01;

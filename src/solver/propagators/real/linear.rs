@@ -1,12 +1,11 @@
 //! A linear comparison over reals, with exact coefficients. Open bounds carry through it.
 
-use dashu_ratio::RBig;
-use smallvec::SmallVec;
-
 use crate::interval::Interval;
 use crate::solver::model::{Coefficient, Constraint, LinearForm, Relation, VarId};
 use crate::solver::propagators::{Entailment, Propagated, Propagator, decide, required, settle};
 use crate::solver::store::{Bounds, Store};
+use dashu_ratio::RBig;
+use smallvec::SmallVec;
 
 const LARGEST_MULTIPLIER: u32 = 1_000_000;
 

@@ -1,11 +1,10 @@
 //! Depth-first search over integer variables. It stops at each answer, and goes on from there when asked.
 
-use std::hint::select_unpredictable;
-use std::ops::RangeInclusive;
-
 use crate::solver::model::VarId;
 use crate::solver::network::{Mark, Solved, Solver, Stop};
 use crate::solver::store::UNBOUNDED;
+use std::hint::select_unpredictable;
+use std::ops::RangeInclusive;
 
 const WIDEST_ENUMERATED: u64 = 16;
 const SPLITS_PER_CALL: u64 = 1 << 14;

@@ -3,13 +3,12 @@
 //! No one way to bound boxes suits every problem. So each of two methods has a tree of its own, they share their
 //! incumbent, and most of the effort goes to the one whose lower bound is ahead.
 
-use std::sync::Mutex;
-
 use super::tree::{BoundedBox, Incumbent, Method, Tolerance, Tree};
 use super::worker::Worker;
 use crate::interval::Interval;
 use crate::solver::function::{Effort, Program};
 use crate::solver::snapshot::{Replica, Snapshot};
+use std::sync::Mutex;
 
 // Tuning: soundness rests on none of these.
 

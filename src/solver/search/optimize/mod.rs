@@ -15,22 +15,18 @@ mod tree;
 mod whole;
 mod worker;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
-
-use dashu_base::Gcd;
-use dashu_int::UBig;
-use dashu_ratio::RBig;
-
 use crate::interval::Interval;
 use crate::solver::function::{Effort, Interrupted, Program};
 use crate::solver::model::{Expr, Node};
 use crate::solver::network::Stop;
 use crate::solver::snapshot::Snapshot;
 use branch_and_bound::BranchAndBound;
+use dashu_ratio::RBig;
 use scale::ObjectiveScale;
 use separate::Part;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 use sum::{Addend, PartSearches};
 
 const ALARM_TICK: Duration = Duration::from_millis(20);
@@ -102,6 +98,10 @@ pub fn minimize(
     options: &Options,
     report: &mut dyn FnMut(Interval, u64),
 ) -> Result<Option<Minimum>, Interrupted> {
+    // Exact limits beyond machine words may cross without the network's noticing.
+    if snapshot.system.variables.iter().any(|unknown| unknown.domain.is_empty()) {
+        return Ok(None);
+    }
     let stop = if options.time_limit.is_some() { Arc::default() } else { options.interrupt.clone() };
     let (effort, start) = (Effort::new(Arc::clone(&stop)), Instant::now());
     let is_interrupted = || options.interrupt.load(Ordering::Relaxed);
@@ -128,19 +128,8 @@ pub fn minimize(
             sum.advance();
         }
         let mut minimum = sum.conclude(snapshot.system.variables.len(), &effort);
-        if let Some(open) = minimum
-            .as_mut()
-            .filter(|it| it.exact.is_some() && matches!(it.status, Optimality::Feasible | Optimality::Unknown))
-        {
-            let factors =
-                programs.iter().filter_map(|(.., scale)| UBig::try_from(scale.factor.numerator().clone()).ok());
-            let multiple =
-                factors.fold(UBig::ONE, |multiple, factor| &multiple / (&multiple).gcd(&factor) * factor).into();
-            let closed = snapshot
-                .network(Arc::clone(&stop))
-                .and_then(|mut solver| whole::close_gap(&mut solver, objective, &multiple, open));
-            minimum.take_if(|_| closed == Err(Stop::Failed));
-        }
+        let scales = programs.iter().map(|(.., scale)| scale);
+        minimum.take_if(|open| whole::close_gap(snapshot, objective, scales, open, &effort) == Err(Stop::Failed));
         check().map(|()| minimum)
     })
 }
@@ -160,16 +149,12 @@ fn parts(snapshot: &Snapshot, objective: &Expr, effort: &Effort) -> (Vec<Part>, 
     }
     let (objective, removed) = define::remove_defined(&mut system, &snapshot.limits, objective, effort);
     let (mut parts, constant) = separate::independent_parts(system, &objective);
-    // A part with no variable and nothing to do is kept only if it is the only one.
-    let is_idle = |part: &Part| {
-        part.places.is_empty()
-            && part.system.comparisons.is_empty()
-            && part.objective.nodes() == [Node::Exact(RBig::ZERO)]
-    };
     parts.retain(|part| part.places.first().is_none_or(|&place| !removed[place]));
-    if !parts.iter().all(is_idle) {
-        parts.retain(|part| !is_idle(part));
-    }
+    // The last part has what has no variable. It is often empty, and would then only take a share of the gap.
+    let is_empty =
+        |part: &mut Part| part.system.comparisons.is_empty() && part.objective.nodes() == [Node::Exact(RBig::ZERO)];
+    let has_others = parts.len() > 1;
+    parts.pop_if(|part| has_others && part.places.is_empty() && is_empty(part));
     parts.sort_by_key(|part| part.places.len());
     (parts, constant)
 }

@@ -1,11 +1,10 @@
 //! Frees the search from the objective's units, by multiplying the objective by an exact factor.
 
-use dashu_ratio::RBig;
-
 use super::define::solved;
 use crate::interval::Interval;
 use crate::solver::function::{Tape, denominator, moderate};
 use crate::solver::model::{Expr, System};
+use dashu_ratio::RBig;
 
 // Tuning: soundness rests on none of these.
 

@@ -3,14 +3,13 @@
 //! The gap is relative, so that it does not depend on the objective's units. No relative gap closes on zero, so once
 //! zero has resisted exclusion for long enough, a gap that is small beside the objective's own variation will do.
 
-use dashu_ratio::RBig;
-
 use super::branch_and_bound::BranchAndBound;
 use super::scale::ObjectiveScale;
 use super::tree::{Tolerance, size};
 use super::{Minimum, Optimality};
 use crate::interval::Interval;
 use crate::solver::function::Effort;
+use dashu_ratio::RBig;
 
 // Tuning: soundness rests on none of these.
 
@@ -137,12 +136,9 @@ impl<'a> PartSearches<'a> {
 
     /// Gives `None` if there is no solution. The whole system has `count` variables.
     pub fn conclude(mut self, count: usize, effort: &Effort) -> Option<Minimum> {
-        if self.enclosure().contains(0.0) && !effort.is_interrupted() {
-            self.addends
-                .iter_mut()
-                .filter(|addend| !addend.search.enclosure().is_point())
-                .for_each(|addend| addend.search.polish());
-        }
+        let is_around_zero = self.enclosure().contains(0.0) && !effort.is_interrupted();
+        let open = self.addends.iter_mut().filter(|addend| is_around_zero && !addend.search.enclosure().is_point());
+        open.for_each(|addend| addend.search.polish());
         let (mut region, value) = (vec![Interval::ENTIRE; count], self.enclosure());
         // One part may exceed its own minimum by as much as the whole gap.
         let gap = Interval::point(value.hi()) - Interval::point(value.lo());
@@ -151,11 +147,8 @@ impl<'a> PartSearches<'a> {
             addend.places.iter().zip(addend.search.region(ceiling)).for_each(|(&place, x)| region[place] = x);
         }
         let witness = self.addends.iter().try_fold(vec![Interval::ENTIRE; count], |mut whole, addend| {
-            addend
-                .places
-                .iter()
-                .zip(&addend.search.incumbent()?.witness.domains)
-                .for_each(|(&place, &x)| whole[place] = x);
+            let sides = &addend.search.incumbent()?.witness.domains;
+            addend.places.iter().zip(sides).for_each(|(&place, &x)| whole[place] = x);
             Some(whole)
         });
         let (value, exact) = (self.enclosure(), self.exact_ends());

@@ -1,19 +1,33 @@
 //! Closes the gap of an objective with whole values where floats cannot, by bisection in an exact network.
 
-use dashu_ratio::RBig;
-
+use super::scale::ObjectiveScale;
 use super::{Minimum, Optimality};
+use crate::solver::function::Effort;
 use crate::solver::model::{Constraint, Expr, Node, Relation, VarId};
-use crate::solver::network::{Domain, Solved, Solver, Stop};
+use crate::solver::network::{Domain, Solved, Stop};
 use crate::solver::search::probe::{Aim, Probed, probe};
+use crate::solver::snapshot::Snapshot;
+use dashu_ratio::RBig;
 
 /// Enough to bisect the rounding of any float.
 const MOST_PROBES: usize = 1100;
 
-/// The objective times `multiple` must be whole but for a constant, and `solver` must be a snapshot's network.
-/// Fails if there is no solution.
-pub fn close_gap(solver: &mut Solver, objective: &Expr, multiple: &RBig, minimum: &mut Minimum) -> Solved {
-    let Some([lower, upper]) = minimum.exact.clone() else { return Ok(()) };
+/// `scales` are those of the objective's parts. Fails if there is no solution.
+pub fn close_gap<'a>(
+    snapshot: &Snapshot,
+    objective: &Expr,
+    scales: impl Iterator<Item = &'a ObjectiveScale>,
+    minimum: &mut Minimum,
+    effort: &Effort,
+) -> Solved {
+    let (Some([lower, upper]), Optimality::Feasible | Optimality::Unknown) = (minimum.exact.clone(), minimum.status)
+    else {
+        return Ok(());
+    };
+    // The least number that makes every part whole.
+    let multiple = &scales
+        .fold(RBig::ONE, |multiple, scale| RBig::from((&multiple / &scale.factor).denominator().clone()) * multiple);
+    let mut solver = snapshot.network(effort.interrupt_flag())?;
     // The cost counts steps from a value that the objective can take.
     let Some(origin) = lower.clone().or(upper.clone()) else { return Ok(()) };
     let steps = |value: Option<RBig>| value.map(|value| (value - &origin) * multiple);

@@ -1,7 +1,5 @@
 //! Branch and prune, depth first, in jobs of bounded effort. `Explorer::visit` is the recipe.
 
-use std::cmp::{Ordering, Reverse};
-
 use super::patience::Patience;
 use super::{Answer, Counters, Status};
 use crate::interval::Interval;
@@ -11,6 +9,7 @@ use crate::solver::contract::{
 use crate::solver::function::{Effort, Interrupted, Problem, Split, halves};
 use crate::solver::model::{Consistency, Empty};
 use crate::solver::prove::{Role, RootProver, Shape};
+use std::cmp::{Ordering, Reverse};
 
 // Tuning: soundness rests on none of these.
 
