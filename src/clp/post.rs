@@ -139,7 +139,7 @@ impl Walk {
     #[cold]
     fn check(&self, m: &mut Machine, first: Task, looks_for_cycle: bool) -> Result<()> {
         m.poll()?;
-        m.reserve(CELLS_PER_NODE * (self.formula.node_count() + self.tasks.len()))?;
+        m.reserve(CELLS_PER_NODE * (self.formula.nodes().len() + self.tasks.len()))?;
         match first {
             Task::Require(term) | Task::Push(term) if looks_for_cycle && m.is_cyclic(term) => {
                 Err(Error::type_error("acyclic_term", term))

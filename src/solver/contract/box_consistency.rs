@@ -31,11 +31,9 @@ struct Goal {
 /// A bound may stop short of its quasi-zero by `slack` times the width.
 pub fn bc4_revise(tape: &Tape, domains: &mut [Interval], target: Interval, slack: f64, scratch: &mut Scratch) -> bool {
     let deadline = scratch.operations + WORK_LIMIT;
-    if !tape.hc4_revise(domains, target, scratch) {
-        return false;
-    }
-    if !tape.has_repeats() {
-        return true;
+    let is_consistent = tape.hc4_revise(domains, target, scratch);
+    if !is_consistent || !tape.has_repeats() {
+        return is_consistent;
     }
     tape.evaluate(domains, scratch);
     let mut changed = false;

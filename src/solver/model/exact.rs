@@ -24,7 +24,8 @@ pub enum NoValue {
     Inexact,
 }
 
-fn bits(value: &RBig) -> usize {
+/// The size of a rational, by which exact work is bounded.
+pub fn bits(value: &RBig) -> usize {
     value.numerator().bit_len() + value.denominator().bit_len()
 }
 

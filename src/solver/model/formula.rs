@@ -40,10 +40,6 @@ impl Formula {
         self.starts.clear();
     }
 
-    pub fn node_count(&self) -> usize {
-        self.nodes.len()
-    }
-
     #[inline]
     pub fn leaf(&mut self, node: Node) {
         self.starts.push(self.nodes.len() as u32);

@@ -1,7 +1,8 @@
 //! Finds the equations that are linear combinations of others, as Kirchhoff's laws and balances of mass often are.
 //! Left in, they would make every solution singular.
 
-use super::polynomial::{Monomial, Polynomial, bits};
+use super::polynomial::{Monomial, Polynomial};
+use crate::solver::model::bits;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 

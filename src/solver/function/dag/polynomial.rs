@@ -2,8 +2,7 @@
 
 use crate::solver::function::Operator;
 use crate::solver::function::translate::{Emit, binary_operator, unary_operator};
-use crate::solver::model::{Binary, Expr, Node, NodeId, linear_parts};
-use dashu_base::BitTest;
+use crate::solver::model::{Binary, Expr, Node, NodeId, bits, linear_parts};
 use dashu_ratio::RBig;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -110,10 +109,6 @@ impl Emit for Atoms {
     fn binary(&mut self, operator: Operator, x: AtomId, y: AtomId) -> AtomId {
         self.intern(Atom::Apply(operator, x, y))
     }
-}
-
-pub fn bits(number: &RBig) -> usize {
-    number.numerator().bit_len().max(number.denominator().bit_len())
 }
 
 impl Atoms {
