@@ -44,11 +44,11 @@ impl Solver {
         }
         let quick = QUICK_NARROWINGS.min(self.postponed.allowance);
         loop {
-            if let Some((var, seen)) = self.store.next_change() {
+            if let Some((var, lower, upper)) = self.store.next_change() {
                 if *narrowings < quick {
-                    self.notify::<true>(var, seen)?;
+                    self.notify::<true>(var, [lower, upper])?;
                 } else {
-                    self.notify_if_worthwhile(var, seen, *narrowings)?;
+                    self.notify_if_worthwhile(var, [lower, upper], *narrowings)?;
                 }
             } else if let Some(row) = self.rows.next_queued() {
                 self.rows.narrow(&mut self.store, row)?;
