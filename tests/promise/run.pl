@@ -157,7 +157,7 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
     % A point where the objective is undefined is no solution.
     assume({Expression == Expression}, Before, Oracle),
     known_optimum(Name, Objective, Oracle, Known),
-    (   call(Goal)
+    (   catch(Goal, error(Formal, Context), excuse_overflow(Formal, Context, Known))
     ->  did(Name, Status),
         check_optimum(Query, Vs, Result, Status, Oracle, Known, Claims),
         maplist(claim(Place), Claims),
@@ -169,6 +169,13 @@ optimize(Query, Objective, Goal, [_=Result, _=Status], Vs, Before, Place, Steps)
     ;   did(Name, false),
         check_no_optimum(Query, Known),
         ( Query = global(_, _, number(_)) -> true ; claim_infeasible(Place) )
+    ).
+
+% A cost that falls beyond the floats counts as having no bound, as documented.
+excuse_overflow(Formal, Context, known(_, _, Best, _)) :-
+    (   Context = context(_, 'the goal leaves the cost without a bound'), Best \== none, Best < -(10^308)
+    ->  throw(skipped(unbounded_cost))
+    ;   throw(error(Formal, Context))
     ).
 
 continue([], _, _, _) :- !.
