@@ -29,22 +29,30 @@ optimize(Goal, Cost, Options, Caller) :-
     '$check_options'(Options, [time_limit(number), status(any)], Caller),
     touched_variables(Goal-Cost, Variables),
     '$stop_outer_bounds',
-    Incumbent = best(none, bounding, none),
-    Problem = problem(Goal, Cost, Variables, Deadline),
-    (   memberchk(time_limit(Seconds), Options)
-    ->  search_for(Seconds, Deadline, search(Problem, Incumbent), Ending)
-    ;   Deadline = inf,
-        search(Problem, Incumbent),
-        Ending = complete
-    ),
-    (   Incumbent = best(answer(Values, Goals, Bound, Proof), _, Floor)
-    ->  restore(Values, Goals, Variables, Cost, Caller)
-    ;   Ending == late,                 % failure would claim that there is no answer
-        throw(time_limit_exceeded)
-    ),
+    ( memberchk(time_limit(Seconds), Options) -> get_time(Now), Deadline is Now+Seconds ; Deadline = inf ),
+    best_answer(problem(Goal, Cost, Variables, Deadline), [], Caller, Ending, Best),
+    Best = best(answer(_, _, Bound, Proof), _, Floor),
     (   caveat(Ending, Proof, Bound, Floor, Text)
     ->  ( memberchk(status(Status), Options) -> Status = unproved ; print_message(warning, format(Text, [])) )
     ;   ( memberchk(status(Status), Options) -> Status = optimal ; true )
+    ).
+
+% Searches, and restores the best answer. An unproved one may be refuted only then, and has cut off real ones, so the
+% search starts again. From then on it makes no guess, which lets it pass over the answers that were refuted.
+best_answer(Problem, Refuted, Caller, Ending, Best) :-
+    Problem = problem(_, Cost, Variables, Deadline),
+    Incumbent = best(none, bounding, none),
+    search_until(Deadline, search(Problem, Refuted, Incumbent), Ended),
+    (   Incumbent = best(answer(Values, Goals, _, Proof), _, _)
+    ->  (   restore(Values, Goals, Variables, Cost)
+        ->  Ending = Ended, Best = Incumbent
+        ;   Proof == unknown, length(Refuted, Count), Count < 100
+        ->  ( Refuted == [] -> Last = guess ; Last = Values-Goals ),
+            best_answer(Problem, [Last|Refuted], Caller, Ending, Best)
+        ;   throw(error(evaluation_error(undefined), context(Caller, 'the best answer could not be restored')))
+        )
+    ;   Ended == late,                  % failure would claim that there is no answer
+        throw(time_limit_exceeded)
     ).
 
 caveat(late, _, _, _, "The time is up: this is the best answer so far, not proved to be optimal").
@@ -67,19 +75,20 @@ touched_variables(Term, Variables) :-
     ;   true
     ).
 
-search(Problem, Incumbent) :-
-    catch(\+ improve(Problem, Incumbent), '$nested_optimum', \+ improve(Problem, Incumbent)).
+search(Problem, Refuted, Incumbent) :-
+    catch(\+ improve(Problem, Refuted, Incumbent), '$nested_optimum', \+ improve(Problem, Refuted, Incumbent)).
 
 % An enclosing time limit throws the same ball, and must not be taken for this one.
-search_for(Seconds, Deadline, Search, Ending) :-
+search_until(inf, Search, complete) :- !, call(Search).
+search_until(Deadline, Search, Ending) :-
     get_time(Start),
-    Deadline is Start+Seconds,
+    Seconds is Deadline-Start,
     catch(( call_with_time_limit(Seconds, Search), Ending = complete ),
           time_limit_exceeded,
-          ( get_time(End), End-Start >= Seconds -> Ending = late ; throw(time_limit_exceeded) )).
+          ( get_time(End), End >= Deadline -> Ending = late ; throw(time_limit_exceeded) )).
 
 % Records ever better answers, and fails. The bound lives on a variable made here, so it goes when the search does.
-improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
+improve(problem(Goal, Cost, Variables, Deadline), Refuted, Incumbent) :-
     '$doubts'(Doubts),
     include(interval, Variables, Intervals),
     '$scope'(Intervals, Scope),
@@ -93,11 +102,13 @@ improve(problem(Goal, Cost, Variables, Deadline), Incumbent) :-
     ( Rival == none -> true ; \+ \+ {Value < Rival} ),
     '$posted'(Compared),
     '$left_open'(Scope, Open),
-    least_cost(Value, Variables-Open, clp_best_answer:rival(Incumbent), Deadline, Proof),
+    ( Refuted == [] -> Guesses = true ; Guesses = false ),
+    least_cost(Value, Variables-Open, clp_best_answer:rival(Incumbent), Guesses, Deadline, Proof),
     '$posted'(Settled),
     ( Before-Compared == After-Settled -> HasConstraints = false ; HasConstraints = true ),
     rank(Value, Proof, Incumbent, Bound),
     '$exact_copy'([Value|Variables], HasConstraints, Doubts, Values, Goals),
+    \+ ( member(Answer, Refuted), Answer =@= Values-Goals ),
     nb_setarg(1, Incumbent, answer(Values, Goals, Bound, Proof)),
     arg(2, Incumbent, bounding),
     Bound \== none,
@@ -134,14 +145,11 @@ lower_floor(Incumbent, Low) :-
     ( Floor \== none, Floor =< Low -> true ; nb_setarg(3, Incumbent, Low) ).
 
 % The copy has every goal that still waits, and the effects of those that have run. So the originals must not wake.
-restore([Best|Values], Goals, Variables, Cost, Caller) :-
+restore([Best|Values], Goals, Variables, Cost) :-
     maplist(forget_goals, Variables),
-    (   Variables = Values,
-        '$call_all'(Goals),
-        ( ground(Cost) -> true ; {Cost == Best} )
-    ->  true
-    ;   throw(error(evaluation_error(undefined), context(Caller, 'the best answer was unproved, and is now refuted')))
-    ).
+    Variables = Values,
+    '$call_all'(Goals),
+    ( ground(Cost) -> true ; {Cost == Best} ).
 
 forget_goals(X) :- ( get_attrs(X, Attributes) -> forget_goals(Attributes, X) ; true ).
 

@@ -1,4 +1,4 @@
-:- module(clp_remainder, [least_cost/5]).
+:- module(clp_remainder, [least_cost/6]).
 :- autoload(false).
 /** The least cost of what one answer of a goal leaves open
 
@@ -8,25 +8,27 @@ accepted a solution with that cost.
 
 % Narrows Value to its least, and fails if the answer has no solution below the cost that call(Incumbent, Rival) gives.
 % Integers that floats cannot tell apart are halved, as are those on which goals wait if these refuse the least cost.
-% There is then an answer for each part. Proof is as '$least_cost'/8 gives it.
-least_cost(Value, Variables, Incumbent, Deadline, Proof) :-
+% There is then an answer for each part. Proof is as '$least_cost'/8 gives it. If Guesses is true, an unproved answer
+% may be narrowed to where its least cost seems to be.
+least_cost(Value, Variables, Incumbent, Guesses, Deadline, Proof) :-
     call(Incumbent, Rival),
     Term = Value-Variables,
     (   var(Value), '$reached'([Value], Xs), member(X, Xs), is_blurred(X)
     ->  halve(X),
-        least_cost(Value, Variables, Incumbent, Deadline, Proof)
+        least_cost(Value, Variables, Incumbent, Guesses, Deadline, Proof)
     ;   \+ is_awaited(Term)
     ->  narrow_cost(Value, Term, Rival, true, Deadline, Found),
         unless_doubted(Found, Proof)
     ;   narrow_cost(Value, Term, Rival, true, Deadline, Found),
-        findall(Verdict, once(try_goals(Term, Deadline, Verdict)), [Verdict])
+        findall(Verdict, once(try_goals(Term, Deadline, Verdict)), [Verdict]),
+        ( Verdict == optimal ; Guesses == true )
     ->  ( Verdict == optimal -> Proof = Found ; Proof = unknown )
     ;   narrow_cost(Value, Term, Rival, false, Deadline, _),
         awaited_integers(Term, Integers),
         (   Integers = [X|_]
         ->  halve(X),
-            least_cost(Value, Variables, Incumbent, Deadline, Proof)
-        ;   guess_through_functions(Value, Deadline),
+            least_cost(Value, Variables, Incumbent, Guesses, Deadline, Proof)
+        ;   ( Guesses == true -> guess_through_functions(Value, Deadline) ; true ),
             Proof = unknown
         )
     ).

@@ -99,6 +99,14 @@ three_within(N) :- between(2, 4, N), Xs = [_,_,_], Xs::integer(1, N), all_differ
 avoids_one(N) :- between(1, 3, N), X::integer(0, N), dif(X, 0), dif(X, 1).
 
 at_most(N, X) :- {X =< N}.
+test(an_unproved_answer_that_is_refuted, fail) :-
+    X::boolean, Y::integer(-9223372036854775810, -9223372036854775808),
+    {(Y + 9223372036854775801)**(log(2)/log(8)) == X},
+    maximize(solve([X,Y]), Y, [status(_)]).
+test(a_guess_that_a_goal_refuses, Status == unproved) :-
+    {W == (Y**(2/(X+1)) - 36)**(2/(X+4))}, X::integer(0, 2), Y::integer(2, 4), {abs(Z + 1) == 1}, Z::real(-30, 30),
+    minimize(( freeze(Z, {Z**3 == -8}), member(X, [0,1]), enumerate([Y,W,Z]) ), W - 2*Z, [status(Status)]),
+    Z = -2.
 
 :- end_tests(best_answers).
 
