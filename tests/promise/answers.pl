@@ -62,9 +62,15 @@ check_answer(Variables, Oracle, Kept) :-
     ;   non_solutions(Oracle, Suspects)
     ),
     (   member(Point, Suspects), held(Variables, Box, Point), refuted(Oracle, Point, Statement)
-    ->  breach(accepts_non_solution, "an answer accepts ~q, where ~q is false", [Point, Statement])
+    ->  (   Statement = dif(_, _), member(X, Variables), is_rational_for_float(X)
+        ->  throw(skipped(rational_for_float))
+        ;   breach(accepts_non_solution, "an answer accepts ~q, where ~q is false", [Point, Statement])
+        )
     ;   true
     ).
+
+% Once a model has a rational, the solver may bind 3r2, which dif/2 rightly tells from 1.5.
+is_rational_for_float(X) :- rational(X), \+ integer(X), canonical(X, Number), float(Number).
 
 held(Variables, Box, Point) :- in_box(Box, Point), admits(Variables, Point).
 

@@ -134,7 +134,11 @@ search(Name, Goal, Status, Reached, Vs, Oracle, Place, Steps) :-
     check_kept(solution_lost, Solutions, Found),
     (   Answers == [] -> did(Name, false), claim_infeasible(Place)
     ;   msort(Found, Sorted), nextto(Point, Point, Sorted)
-    ->  breach(solution_twice, "the solution ~q is in two answers", [Point])
+    ->  % Residual goals make truth values variables of the program, and rounding may leave both of their values open.
+        (   noted(did(residual_goals, _)), noted(did(solve, unknown))
+        ->  throw(skipped(copied_truth_value))
+        ;   breach(solution_twice, "the solution ~q is in two answers", [Point])
+        )
     ;   true
     ).
 

@@ -146,9 +146,12 @@ conjunction((A, B), Rest, (A, Goal)) :- !, conjunction(B, Rest, Goal).
 conjunction(First, Rest, (First, Rest)).
 
 % A rational is written as a quotient. As a literal, it would have the solver bind 3r2 where =/2 and dif/2 expect 1.5.
+% That can still follow from binding a variable to 4r3, so member/2 compares a bound variable by value.
 instance(Variables, Term, Instance) :-
     (   Term = v(I) -> nth1(I, Variables, Instance)
     ;   Term = {Constraint} -> quotients(Constraint, Plain), instance(Variables, Plain, Inner), Instance = {Inner}
+    ;   Term = member(X, Numbers)
+    ->  instance(Variables, X, Y), Instance = ( member(N, Numbers), ( var(Y) -> Y = N ; {Y == N} ) )
     ;   compound(Term) -> Term =.. [Name|Parts], maplist(instance(Variables), Parts, New), Instance =.. [Name|New]
     ;   Instance = Term
     ).
