@@ -181,6 +181,12 @@ test(huge_integers_in_a_paving, [forall(member(Base, [3*2**53, 3*10**30])), Offs
 test(a_huge_range_that_is_empty, Inner-Edge == []-[]) :-
     Z::integer(2, 3), Y::integer(2**64 - 1, 2**64 + 1), {Z + Y > 2**64 + 5}, pave([Z,Y], 1, Inner, Edge).
 test(a_huge_inner_box, Inner == [[[1,High]]]) :- High is 10**30 + 1, X::integer(1, High), pave([X], 1, Inner, []).
+test(a_limit_set_on_a_real, [forall(member(Late, [declare,merge,merge_old])), Inner == [[[Low,High]]]]) :-
+    Low is 2**53, High is Low + 2, Limit is Low + 3,
+    (   Late == merge_old -> X::integer(Low, Limit), {Y < Limit}, Y = X
+    ;   {Y < Limit}, ( Late == declare -> X = Y ; true ), X::integer(Low, Limit), Y = X
+    ),
+    pave([Y], 1, Inner, []).
 test(the_size_of_a_huge_domain, Size == 5) :- X::integer(10**30, 10**30 + 4), domain_size(X, Size).
 
 :- end_tests(users_variables).

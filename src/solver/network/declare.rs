@@ -154,7 +154,8 @@ impl Solver {
     pub fn make_integer(&mut self, var: VarId) -> Solved {
         if !self.store.is_integer(var) {
             // Propagators may have retired on the strength of a deduced bound, so even that must not be dropped.
-            let bounds = Domain::reals(self.store.bounds(var));
+            // A limit that floats had to round is checked only on fixing, and an integer can hold it exactly.
+            let bounds = self.domain(var);
             self.store.make_integer(var)?;
             self.state_limits(var, &bounds)?;
         }
