@@ -162,6 +162,10 @@ test(tiles_share_no_face, Count == 1) :-
     [X,Y]::real(0, 100), {X + Y == 100}, aggregate_all(count, ( solve([X,Y], 1), X = 49 ), Count).
 test(one_ring_inside_another, Count == 1) :-
     [X,Y]::real(-4, 4), {(X*X + Y*Y - 1)*(X*X + Y*Y - 9) == 0}, aggregate_all(count, ( solve([X,Y]), X = 0, Y = 1 ), Count).
+test(singular_roots_within_another_branch, Count == 1) :-
+    X::real(-4, 0), {(X < -3.5) or (X > -2) or integer(X)}, aggregate_all(count, ( solve([X], 1), X = -1 ), Count).
+test(a_singular_continuum_within_another_branch, Count == 1) :-
+    X::real(1, 3), {(X < 7/3) =< 1, (X > 0) or (max(X, X) == X)}, aggregate_all(count, ( solve([X], 1), X = 2 ), Count).
 test(a_goal_that_still_waits, Statuses == [unknown]) :- X::real(0, 2), {X*X == 3}, freeze(X, fail), statuses(X, Statuses).
 test(a_goal_that_has_run, Statuses == [unique,unique]) :- X::integer(1, 3), dif(X, 2), statuses(X, Statuses).
 test(a_goal_that_posts, Statuses == [unknown]) :-

@@ -115,8 +115,10 @@ impl Answers {
             let own = reach(&answer.domains, kind);
             let is_limited = kind == Kind::Cluster && problem.divides_continua && own.len() > 1;
             let joins = |Group { answer: other, reach, .. }: &Group| {
+                // A cluster within a wider answer from another branch adds nothing to it, and must not repeat it.
+                let limit = || CLUSTER_LIMIT.max(spread(&other.domains)).max(spread(&answer.domains));
                 reach.as_ref().is_some_and(|reach| overlap(reach, &answer.domains) || overlap(&own, &other.domains))
-                    && !(is_limited && spread(&hull(&other.domains, &answer.domains)) > CLUSTER_LIMIT)
+                    && !(is_limited && spread(&hull(&other.domains, &answer.domains)) > limit())
             };
             let Some(position) = self.groups.iter().rposition(joins) else {
                 return self.groups.insert(place.min(self.groups.len()), Group { answer, reach: Some(own), kind });
