@@ -71,7 +71,7 @@ def check_optimum(model: Model, oracle: Oracle, answers: list[dict[str, Json]]) 
         raise Breach("optimum_not_attained", f"{claim}, but no solution in the answer is as good")
     if status == "optimal" and model.whole_objective and cost.low != cost.high:
         raise Breach("whole_optimum_inexact", claim)
-    if status == "optimal" and not is_narrow(cost, oracle, domains):
+    if status == "optimal" and not is_narrow(model, cost, oracle, domains):
         raise Breach("optimal_but_wide", claim)
     return [status]
 
@@ -83,11 +83,14 @@ def floor_of(model: Model, low: Fraction) -> Fraction:
     return low - GAP * (1 if abs(low) <= GAP else abs(low))
 
 
-def is_narrow(cost: Range, oracle: Oracle, domains: list[Range]) -> bool:
+def is_narrow(model: Model, cost: Range, oracle: Oracle, domains: list[Range]) -> bool:
     if isinstance(cost.low, float) or isinstance(cost.high, float):
         return False
     size, width = max(abs(cost.low), abs(cost.high)), cost.high - cost.low
     if width <= GAP * size:
+        return True
+    # Where large terms cancel, rounding hides whether the optimum is zero, as documented.
+    if cost.low <= 0 <= cost.high and size <= Fraction(sum(map(abs, model.polynomial)), 10**12):
         return True
     # No relative gap closes around zero, so an absolute one will do if the optimum is zero to well within it.
     return size <= GAP and not oracle.costs_less(-GAP * width) and oracle.costs_at_most(GAP * width, domains)
