@@ -120,7 +120,7 @@ query(global(Name, Objective, Result), Goal, Outputs, Vs, Oracle, Place, Steps) 
 
 search(Name, Goal, Status, Reached, Vs, Oracle, Place, Steps) :-
     most_answers(Most),
-    findall(Kept,
+    findall(Status-Kept,
             (   call_nth(Goal, N),
                 ( N > Most -> throw(skipped(too_many_answers)) ; true ),
                 check_answer(Vs, Oracle, Kept),
@@ -128,19 +128,24 @@ search(Name, Goal, Status, Reached, Vs, Oracle, Place, Steps) :-
                 did(Name, Status),
                 ( N =< 2 -> continue(Steps, Vs, Oracle, Kept) ; true )
             ),
-            Answers),
+            Pairs),
+    pairs_values(Pairs, Answers),
     append(Answers, Found),
     solutions(Oracle, Solutions),
     check_kept(solution_lost, Solutions, Found),
     (   Answers == [] -> did(Name, false), claim_infeasible(Place)
     ;   msort(Found, Sorted), nextto(Point, Point, Sorted)
-    ->  % Residual goals make truth values variables of the program, and rounding may leave both of their values open.
-        (   noted(did(residual_goals, _)), noted(did(solve, unknown))
-        ->  throw(skipped(copied_truth_value))
+    ->  (   member(unknown-Held, Pairs), memberchk(Point, Held), may_overlap(Goal, Vs, Why)
+        ->  throw(skipped(Why))
         ;   breach(solution_twice, "the solution ~q is in two answers", [Point])
         )
     ;   true
     ).
+
+% Why an `unknown` answer may repeat a solution. The first is the documented exception. In the second, truth values have
+% become variables of the program, and the answers differ in those.
+may_overlap(guarded(solve(_, Options), _, _), [_,_|_], singular_overlap) :- memberchk(precision(_), Options).
+may_overlap(_, _, copied_truth_value) :- noted(did(residual_goals, _)).
 
 % A status speaks only of the variables that are reached. The others cannot matter if the model has a solution.
 check_status(Status, Reached, Vs, Oracle, Kept, Place) :-
