@@ -90,7 +90,7 @@ def is_narrow(model: Model, cost: Range, oracle: Oracle, domains: list[Range]) -
     if width <= GAP * size:
         return True
     # Where large terms cancel, rounding hides whether the optimum is zero, as documented.
-    if cost.low <= 0 <= cost.high and size <= Fraction(sum(map(abs, model.polynomial)), 10**12):
+    if cost.low <= 0 <= cost.high and size <= model.unit / 10**12:
         return True
     # No relative gap closes around zero, so an absolute one will do if the optimum is zero to well within it.
     return size <= GAP and not oracle.costs_less(-GAP * width) and oracle.costs_at_most(GAP * width, domains)

@@ -53,6 +53,15 @@ class Model:
         """An optimizer seeks the least value of this times the objective."""
         return -1 if "max" in self.operation else 1
 
+    @property
+    def unit(self) -> Fraction:
+        """Roughly the size of the objective's coefficients."""
+        match self.objective:
+            case Apply("*", (Fraction() as factor, _)):
+                return abs(factor)
+            case _:
+                return Fraction(max(1, sum(map(abs, self.polynomial))))
+
     def query(self) -> str:
         goals = [
             f"{v.name}::{'integer' if v.whole else 'real'}({prolog(v.low)}, {prolog(v.high)})" for v in self.variables
